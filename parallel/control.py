@@ -1,0 +1,41 @@
+"""Cancellation and the time limit."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from .errors import Cancelled, TimeLimitError
+
+
+class Control:
+    """The stop signal of some work. Cancelling it stops its children too, but not its parent."""
+
+    def __init__(self, time_limit: float | None, deadline: float | None = None) -> None:
+        self.time_limit = time_limit
+        if deadline is None:
+            deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self.deadline = deadline
+        self.cancelled = False
+        self._parent: Control | None = None
+
+    def child(self) -> Control:
+        child = Control(self.time_limit, self.deadline)
+        child._parent = self
+        return child
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+        if self._parent is not None:
+            self._parent.check()
+        elif time.monotonic() >= self.deadline:
+            raise TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Monotonic clocks differ between machines, so the deadline travels as a time of day.
+        return _arrive, (self.time_limit, time.time() + self.deadline - time.monotonic())
+
+
+def _arrive(time_limit: float | None, wall_deadline: float) -> Control:
+    return Control(time_limit, time.monotonic() + wall_deadline - time.time())

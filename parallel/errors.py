@@ -1,0 +1,21 @@
+"""The error types. They live in the lowest layer because every layer raises them."""
+
+
+class ConesError(Exception):
+    """The root of every error that sympy_cones raises."""
+
+
+class InputError(ConesError, ValueError):
+    """The input is malformed. The message names the term, or the file and line."""
+
+
+class LimitError(ConesError):
+    """A limit on time, memory or size was reached."""
+
+
+class TimeLimitError(LimitError):
+    """The call ran past its ``time_limit``."""
+
+
+class Cancelled(BaseException):
+    """Unwinds a worker after another has failed. The caller sees that failure instead."""

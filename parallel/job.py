@@ -1,0 +1,168 @@
+"""The one interface that the engines are written against."""
+
+from __future__ import annotations
+
+import itertools
+import random
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from .control import Control
+from .progress import Progress
+from .settings import Workers, check_options, choose_workers, read_time_limit
+from .team import LocalTeam, Mailboxes, Team
+
+if TYPE_CHECKING:
+    from .threads import Crew
+
+Item = TypeVar("Item")
+T = TypeVar("T")
+
+# Entering and leaving joblib costs about 12 ms, so a job must be several times that long.
+START_SECONDS = 0.05
+# Handing a step to running threads and collecting it costs about 0.1 ms.
+STEP_SECONDS = 0.0005
+# Worker processes take most of a second to start and every task is pickled.
+PROCESS_SECONDS = 0.5
+
+
+class Job:
+    """One call's workers, stop signal and progress bar. Use it as a context manager.
+
+    A driver runs top to bottom and hands out steps through ``map``, ``share`` and ``team``,
+    each with an estimate of the step's serial ``seconds``; small steps run in place. A task gets
+    a serial job of its own, with the same stop signal. Where several processes run the driver
+    together they must take the same path, so it draws randomness from ``random`` alone.
+    """
+
+    def __init__(
+        self,
+        n_jobs: int | None = None,
+        backend: Any = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        check_options(n_jobs, backend, progress)
+        self._options = n_jobs, backend
+        self._control = Control(read_time_limit(time_limit))
+        self._progress = Progress(progress)
+        self._started = time.monotonic()
+        self._crew: Crew | None = None
+
+    @classmethod
+    def serial(cls) -> Job:
+        """A silent job without workers or limit. It needs no closing."""
+        return cls(1, progress=False)
+
+    def __enter__(self) -> Job:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._progress.close()
+        if self._crew is not None:
+            crew, self._crew = self._crew, None
+            crew.close()
+
+    def check(self) -> None:
+        """Raise if the work should stop. Call it at least every 0.1 s."""
+        self._control.check()
+
+    def report(self, stage: str, done: int, total: int | None = None) -> None:
+        """Move the progress bar, and ``check``."""
+        self._control.check()
+        self._progress.report(stage, done, total)
+
+    @property
+    def seconds_left(self) -> float:
+        """Until the time limit; infinite without one."""
+        return max(0.0, self._control.deadline - time.monotonic())
+
+    @cached_property
+    def random(self) -> random.Random:
+        """Seeded from the ``random`` module, so that ``random.seed`` repeats a run."""
+        return random.Random(random.getrandbits(64))
+
+    @cached_property
+    def _workers(self) -> Workers:
+        return choose_workers(*self._options)
+
+    def workers(self, seconds: float) -> int:
+        """How many workers a step of that length gets. Results must not depend on it."""
+        if seconds < STEP_SECONDS:
+            return 1
+        if self._crew is None and seconds + time.monotonic() - self._started < START_SECONDS:
+            return 1
+        return self._workers.count
+
+    def map(self, task: Callable[[Job, Item], T], items: Sequence[Item], seconds: float) -> list[T]:
+        """``task(job, item)`` for each item, in order, on any backend.
+
+        The task (a module-level function or a partial of one), the items and the results must
+        pickle, and the task changes nothing that it is given.
+        """
+        spread = len(items) > 1 and seconds >= PROCESS_SECONDS and self.workers(seconds) > 1
+        if not spread or self._workers.backend is None:
+            return self.share(task, items, seconds)
+        import joblib
+
+        parallel = joblib.Parallel(n_jobs=self._workers.count, backend=self._workers.backend)
+        call = joblib.delayed(_run_elsewhere)
+        return list(parallel(call(task, self._control, item) for item in items))
+
+    def share(
+        self, task: Callable[[Job, Item], T], items: Sequence[Item], seconds: float
+    ) -> list[T]:
+        """Like ``map``, on this process's threads: tasks may be closures and write to arrays."""
+        results: list[Any] = [None] * len(items)
+        tickets = itertools.count()
+
+        def take_items(job: Job, _rank: int) -> None:
+            while (index := next(tickets)) < len(items):
+                job.check()
+                results[index] = task(job, items[index])
+
+        self._on_threads(take_items, min(len(items), self.workers(seconds)))
+        return results
+
+    def team(self, member: Callable[[Job, Team], T], seconds: float) -> T:
+        """Run ``member(job, team)`` on every worker at once, and return rank 0's result."""
+        size = self.workers(seconds)
+        boxes = Mailboxes(size)
+        results: list[Any] = [None] * size
+
+        def take_part(job: Job, rank: int) -> None:
+            results[rank] = member(job, LocalTeam(rank, boxes, job.check))
+
+        self._on_threads(take_part, size)
+        first: T = results[0]
+        return first
+
+    def _on_threads(self, work: Callable[[Job, int], None], ranks: int) -> None:
+        if ranks <= 1:
+            work(_task_job(self._control, self._progress), 0)
+            return
+        if self._crew is None:
+            from .threads import Crew
+
+            self._crew = Crew(self._workers.count)
+        control = self._control.child()
+
+        def run_rank(rank: int) -> None:
+            work(_task_job(control, self._progress if rank == 0 else None), rank)
+
+        self._crew.run(run_rank, ranks, control)
+
+
+def _task_job(control: Control, progress: Progress | None = None) -> Job:
+    job = Job.serial()
+    job._control = control
+    if progress is not None:
+        job._progress = progress
+    return job
+
+
+def _run_elsewhere(task: Callable[[Job, Item], T], control: Control, item: Item) -> T:
+    control.check()
+    return task(_task_job(control), item)

@@ -1,0 +1,64 @@
+"""Turning ``n_jobs``, ``backend`` and ``joblib.parallel_config`` into workers."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Workers:
+    count: int
+    # The joblib backend of independent tasks, or None where they run on the job's threads.
+    backend: Any = None
+
+
+def check_options(n_jobs: object, backend: object, progress: object) -> None:
+    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+        raise InputError(f"n_jobs must be a nonzero integer or None, not {n_jobs!r}")
+    if progress not in (None, True, False):
+        raise InputError(f"progress must be True, False or None, not {progress!r}")
+    if backend is not None:
+        from joblib.parallel import BACKENDS, EXTERNAL_BACKENDS
+
+        names = sorted({*BACKENDS, *EXTERNAL_BACKENDS})
+        if backend not in names:
+            raise InputError(f"backend must be None or one of {', '.join(names)}, not {backend!r}")
+
+
+def read_time_limit(time_limit: Any) -> float | None:
+    if time_limit is None:
+        return None
+    try:
+        seconds = math.nan if isinstance(time_limit, str | bool) else float(time_limit)
+    except (TypeError, ValueError):
+        seconds = math.nan
+    if not seconds >= 0:
+        raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    return seconds
+
+
+def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
+    if n_jobs == 1 or backend == "sequential":
+        return Workers(1)
+    import joblib
+    from joblib.parallel import SequentialBackend, ThreadingBackend, get_active_backend
+
+    # Preferring threads shows whether the user configured a backend, but hides their n_jobs.
+    configured, _ = get_active_backend(prefer="threads")
+    _, configured_jobs = get_active_backend()
+    if n_jobs is None:
+        n_jobs = configured_jobs
+    if n_jobs is None:
+        # Inside the user's own joblib worker the cores are taken already.
+        n_jobs = 1 if configured.nesting_level else -1
+    count = int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
+    if backend is not None:
+        return Workers(count, None if backend == "threading" else backend)
+    if isinstance(configured, SequentialBackend):
+        return Workers(1)
+    return Workers(count, None if isinstance(configured, ThreadingBackend) else configured)

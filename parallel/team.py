@@ -1,0 +1,78 @@
+"""A team: members that run one function side by side and exchange messages."""
+
+from __future__ import annotations
+
+import queue
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+# How long a waiting thread sleeps between looks at the stop signal.
+WAIT_SECONDS = 0.05
+
+
+class Team(ABC):
+    """One member's view. All members call the collectives, in the same order.
+
+    Values may be shared rather than copied, so nobody changes one after passing it on.
+    """
+
+    rank: int
+    size: int
+
+    @abstractmethod
+    def allgather(self, value: T) -> list[T]:
+        """Every member's value, by rank."""
+
+    @abstractmethod
+    def send(self, rank: int, message: object) -> None:
+        """Post a message without waiting. Those of one sender arrive in order."""
+
+    @abstractmethod
+    def receive(self, wait: bool = True) -> tuple[int, Any] | None:
+        """The next (sender, message), or None if there is none and ``wait`` is false."""
+
+    def broadcast(self, value: T, root: int = 0) -> T:
+        return self.allgather(value if self.rank == root else None)[root]  # type: ignore[return-value]
+
+
+class Mailboxes:
+    """The queues between the members of a team in one process."""
+
+    def __init__(self, size: int) -> None:
+        self.messages: list[queue.SimpleQueue[Any]] = [queue.SimpleQueue() for _ in range(size)]
+        self.gathered: list[list[queue.SimpleQueue[Any]]] = [
+            [queue.SimpleQueue() for _ in range(size)] for _ in range(size)
+        ]
+
+
+class LocalTeam(Team):
+    """A team of threads, or of the calling thread alone."""
+
+    def __init__(self, rank: int, boxes: Mailboxes, check: Callable[[], None]) -> None:
+        self.rank = rank
+        self.size = len(boxes.messages)
+        self._boxes = boxes
+        self._check = check
+
+    def allgather(self, value: T) -> list[T]:
+        for inboxes in self._boxes.gathered:
+            inboxes[self.rank].put(value)
+        return [wait_for(inbox, self._check) for inbox in self._boxes.gathered[self.rank]]
+
+    def send(self, rank: int, message: object) -> None:
+        self._boxes.messages[rank].put((self.rank, message))
+
+    def receive(self, wait: bool = True) -> tuple[int, Any] | None:
+        inbox: queue.SimpleQueue[tuple[int, Any]] = self._boxes.messages[self.rank]
+        return wait_for(inbox, self._check) if wait or not inbox.empty() else None
+
+
+def wait_for(inbox: queue.SimpleQueue[T], check: Callable[[], None]) -> T:
+    while True:
+        try:
+            return inbox.get(timeout=WAIT_SECONDS)
+        except queue.Empty:
+            check()
