@@ -9,14 +9,33 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from .parallel.errors import ConesError as ConesError
-    from .parallel.errors import InputError as InputError
-    from .parallel.errors import LimitError as LimitError
-    from .parallel.errors import TimeLimitError as TimeLimitError
+    from .formats import read as read
+    from .groebner import PolynomialSystem as PolynomialSystem
+    from .groebner import groebner_parallel as groebner_parallel
+    from .inequalities import Bounds as Bounds
+    from .inequalities import fourier_motzkin as fourier_motzkin
+    from .linear import det_crt as det_crt
+    from .linear import solve_exact_crt as solve_exact_crt
+    from .milp import MilpResult as MilpResult
+    from .milp import Model as Model
+    from .milp import milp_bnb as milp_bnb
+    from .parallel import ConesError as ConesError
+    from .parallel import InputError as InputError
+    from .parallel import LimitError as LimitError
+    from .parallel import TimeLimitError as TimeLimitError
+    from .polyhedra import Cone as Cone
+    from .polyhedra import Polyhedron as Polyhedron
+    from .polyhedra import conehull as conehull
 
 # A name's module is imported on first use, so that nobody pays for engines they do not call.
 _MODULES = {
-    "parallel.errors": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
+    "formats": ["read"],
+    "groebner": ["PolynomialSystem", "groebner_parallel"],
+    "inequalities": ["Bounds", "fourier_motzkin"],
+    "linear": ["det_crt", "solve_exact_crt"],
+    "milp": ["MilpResult", "Model", "milp_bnb"],
+    "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
+    "polyhedra": ["Cone", "Polyhedron", "conehull"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOME)

@@ -1,0 +1,1 @@
+"""Product and peers, run in turn on the same inputs, with their answers compared."""

@@ -1,0 +1,1 @@
+"""One module per suite. Each has ``cases()``, which yields ``benchmarks.harness.Case``."""

@@ -1,0 +1,27 @@
+"""Chinese remaindering."""
+
+from collections.abc import Sequence
+
+import gmpy2
+
+
+class RemainderTree:
+    """Joins residues modulo fixed coprime moduli, pair by pair up a product tree."""
+
+    def __init__(self, moduli: Sequence[int]) -> None:
+        level = [gmpy2.mpz(modulus) for modulus in moduli]
+        self._levels = []
+        while len(level) > 1:
+            pairs = list(zip(level[::2], level[1::2], strict=False))
+            self._levels.append([(p, q, gmpy2.invert(p, q)) for p, q in pairs])
+            level = [p * q for p, q in pairs] + level[2 * len(pairs) :]
+        self.modulus = int(level[0])
+
+    def combine(self, residues: Sequence[int]) -> int:
+        """The number in [0, modulus) with these residues."""
+        values = list(residues)
+        for level in self._levels:
+            pairs = zip(level, values[::2], values[1::2], strict=False)
+            joined = [a + p * ((b - a) * inverse % q) for (p, q, inverse), a, b in pairs]
+            values = joined + values[2 * len(level) :]
+        return int(values[0] % self.modulus)

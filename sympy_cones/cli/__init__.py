@@ -1,0 +1,73 @@
+"""The ``sympy-cones`` command. Each subcommand's module has ``add_arguments`` and ``run``."""
+
+import argparse
+import importlib
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from ..parallel import InputError, LimitError
+
+COMMANDS = {
+    "bounds": "nested bounds of linear inequalities",
+    "hull": "convert between inequalities and vertices, rays and lines",
+    "groebner": "reduced Gröbner basis of polynomials",
+    "solve": "solve linear equations",
+    "milp": "optimise a linear or mixed-integer model",
+}
+EXIT_BAD_INPUT = 2
+EXIT_LIMIT = 3
+EXIT_INTERRUPTED = 130
+EXIT_BROKEN_PIPE = 141
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sympy-cones",
+        description="Exact constraint solving.",
+        epilog="Exit codes: 0 answered (infeasible and unbounded are answers), 2 bad input, "
+        "3 a limit was reached, 130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name != chosen:
+            continue  # importing a command imports its engine
+        command.add_argument("input", help="a file, - for standard input, or the text itself")
+        module = importlib.import_module(f".{name}", __name__)
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print JSON")
+        command.add_argument("-j", "--jobs", type=int, help="workers (default: all, if worthwhile)")
+        command.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up then")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _shield_formula(word: str) -> str:
+    """Keep argparse from taking ``-x+y<=1`` for an option: it spares words with a space."""
+    is_formula = word.startswith("-") and not word.startswith("--") and set(word) & set("<>=+*^,≤≥")
+    return " " + word if is_formula else word
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = [_shield_formula(word) for word in (sys.argv[1:] if words is None else words)]
+    try:
+        arguments = _parser(words[0] if words else None).parse_args(words)
+        report = arguments.run(arguments)
+        print(json.dumps(report.data()) if arguments.json else report.text(), flush=True)
+    except InputError as error:
+        print(f"sympy-cones: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except (LimitError, MemoryError) as error:
+        print(f"sympy-cones: {str(error) or 'out of memory'}", file=sys.stderr)
+        return EXIT_LIMIT
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again at exit, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return EXIT_BROKEN_PIPE
+    return int(report.exit_code)

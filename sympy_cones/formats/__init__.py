@@ -1,0 +1,35 @@
+"""Files, by extension. Each format's module has ``parse(source)``."""
+
+import importlib
+import os
+from typing import Any
+
+from ..parallel import InputError
+from .source import Source, from_file
+
+MODULES = {".ine": "cdd", ".ext": "cdd", ".ms": "ms", ".mps": "mps"}
+
+
+def extension(path: str | os.PathLike[str]) -> str:
+    """In lower case, and ignoring .gz."""
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
+
+
+def _format_of(path: str | os.PathLike[str]) -> Any:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, not a {type(path).__name__}")
+    if extension(path) not in MODULES:
+        raise InputError(f"{os.fspath(path)}: the extension must be one of {', '.join(MODULES)}")
+    return importlib.import_module(f".{MODULES[extension(path)]}", __name__)
+
+
+def parse(source: Source) -> Any:
+    return _format_of(source.name).parse(source)
+
+
+def read(path: str | os.PathLike[str]) -> Any:
+    """Read a file, exactly. Any of them may be gzipped.
+
+    .ine and .ext give a Polyhedron, .ms a PolynomialSystem and .mps a Model.
+    """
+    return _format_of(path).parse(from_file(path))

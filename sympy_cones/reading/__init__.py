@@ -1,0 +1,1 @@
+"""Turning what the user passes in into exact numbers, terms and rows."""

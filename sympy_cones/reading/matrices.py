@@ -1,0 +1,71 @@
+"""Matrices and vectors of numbers."""
+
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from ..parallel import InputError
+from ..printing import excerpt
+from .numbers import read_rational
+
+MATRIX_TYPES = (sympy.MatrixBase, np.ndarray, fmpz_mat, fmpq_mat)
+
+
+def is_sequence(value: object) -> bool:
+    """Whether the value holds items in an order."""
+    if isinstance(value, MATRIX_TYPES):
+        return getattr(value, "ndim", 2) > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def _items(value: Any, name: str) -> list[Any]:
+    if not is_sequence(value):
+        raise InputError(f"{name} must be a matrix or a sequence, not {excerpt(value)}")
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize != 8:
+        return list(value)  # tolist() would widen a float32 and change the decimal it prints
+    return list(value.tolist() if isinstance(value, MATRIX_TYPES) else value)
+
+
+def vector_entries(vector: Any, name: str) -> list[Any]:
+    """The entries, still unread, of a sequence or of a matrix with one row or column."""
+    entries = _items(vector, name)
+    if entries and all(is_sequence(entry) for entry in entries):
+        rows = [_items(entry, name) for entry in entries]
+        if len(rows) > 1 and any(len(row) != 1 for row in rows):
+            raise InputError(f"{name} must be a vector, not a {len(rows)}×{len(rows[0])} matrix")
+        return [entry for row in rows for entry in row]
+    return entries
+
+
+def _read_entries(entries: list[Any], name: str) -> list[fmpq]:
+    try:
+        return [read_rational(entry) for entry in entries]
+    except InputError as error:
+        raise InputError(f"in {name}: {error}") from None
+
+
+def read_vector(vector: Any, name: str, length: int | None = None) -> list[fmpq]:
+    entries = vector_entries(vector, name)
+    if length is not None and len(entries) != length:
+        raise InputError(f"{name} has {len(entries)} entries where {length} are expected")
+    return _read_entries(entries, name)
+
+
+def read_rows(matrix: Any, name: str, width: int | None = None) -> list[list[fmpq]]:
+    """The rows of a matrix, or a sequence of vectors, all of one length."""
+    rows = []
+    for index, row in enumerate(_items(matrix, name), 1):
+        rows.append(read_vector(row, f"row {index} of {name}", width))
+        width = len(rows[-1])
+    return rows
+
+
+def column_count(matrix: Any) -> int | None:
+    """The width that a matrix declares even when it has no rows."""
+    if isinstance(matrix, fmpz_mat | fmpq_mat):
+        return matrix.ncols()
+    shape = getattr(matrix, "shape", ())
+    return int(shape[1]) if len(shape) == 2 else None

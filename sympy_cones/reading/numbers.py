@@ -1,0 +1,99 @@
+"""Numbers of every accepted kind, read exactly."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpz
+
+from ..parallel import InputError, LimitError
+from ..printing import excerpt
+
+# 10**100000 takes a millisecond to build; 1e999999999 would take minutes and 400 MB.
+MAX_DECIMAL_EXPONENT = 100_000
+
+_NUMBER = re.compile(
+    r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([-+]?\d+))?(?:/\+?(\d+))?", re.ASCII
+)
+_DOUBLE_BITS = 53
+
+
+def parse_number(token: str) -> fmpq:
+    """An integer, a decimal with an optional exponent, or a fraction such as ``-3/4``."""
+    match = _NUMBER.fullmatch(token.replace("−", "-"))
+    if match is None:
+        raise InputError(f"{excerpt(token)} is not a number")
+    sign, whole, fraction, exponent, denominator = match.groups("")
+    value = fmpq(fmpz(whole + fraction))
+    if exponent or fraction:
+        power = fmpz(exponent.lstrip("+") or "0")
+        if abs(power) > MAX_DECIMAL_EXPONENT:
+            raise LimitError(f"the exponent of {excerpt(token)} is past ±{MAX_DECIMAL_EXPONENT:,}")
+        value *= fmpq(10) ** (int(power) - len(fraction))
+    if denominator:
+        if not denominator.strip("0"):
+            raise InputError(f"{excerpt(token)} divides by zero")
+        value /= fmpz(denominator)
+    return -value if sign == "-" else value
+
+
+def _float_digits(value: Any) -> str:
+    """The shortest decimal that gives a double back; at other precisions, the printed one."""
+    if isinstance(value, sympy.Float):
+        if value._prec == _DOUBLE_BITS and sympy.Float(double := float(value)) == value:
+            return repr(double)
+        return str(value)
+    return str(value)
+
+
+def as_rational(value: Any) -> fmpq | None:
+    """The exact value of a number, or None for anything else. ``0.1`` is 1/10."""
+    if isinstance(value, int | fmpz | fmpq):
+        return fmpq(value)
+    if isinstance(value, sympy.Basic):
+        if value.is_Rational:
+            return fmpq(value.p, value.q)
+        return parse_number(_float_digits(value)) if value.is_Float else None
+    if isinstance(value, numbers.Integral):
+        return fmpq(int(value))
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real | Decimal):
+        digits = _float_digits(value)
+        if not _NUMBER.fullmatch(digits):
+            raise InputError(f"{digits} is not a finite number")
+        return parse_number(digits)
+    return None
+
+
+def read_rational(value: Any) -> fmpq:
+    """Like ``as_rational``, with text and constant SymPy arithmetic too, or an InputError."""
+    number = parse_number(value.strip()) if isinstance(value, str) else as_rational(value)
+    if number is None and isinstance(value, sympy.Expr) and not value.is_Atom:
+        number = as_rational(exact_floats(value).doit())
+    if number is None:
+        raise InputError(f"{excerpt(value)} is not a rational number")
+    return number
+
+
+def exact_floats(expression: Any) -> Any:
+    """The SymPy expression with each Float replaced by the Rational that it is read as."""
+    floats = expression.atoms(sympy.Float)
+    return expression.xreplace({f: to_sympy(read_rational(f)) for f in floats})
+
+
+def to_sympy(number: fmpq | fmpz | int) -> Any:
+    if isinstance(number, fmpq):
+        return sympy.Rational.from_coprime_ints(int(number.p), int(number.q))
+    return sympy.Integer(int(number))
+
+
+def clear_denominators(values: Iterable[fmpq]) -> tuple[list[int], int]:
+    """(integers, d) with values = integers / d and the least positive d."""
+    pairs = [(int(value.p), int(value.q)) for value in values]
+    common = math.lcm(*(q for _, q in pairs))
+    return [p * (common // q) for p, q in pairs], common

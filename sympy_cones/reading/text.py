@@ -1,0 +1,225 @@
+"""Typed mathematics, through our own grammar. Every name is just a symbol."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+import sympy
+
+from ..parallel import InputError, LimitError
+from ..printing import excerpt
+from .numbers import parse_number, to_sympy
+
+# SymPy recurses over nested expressions, and Python's stack holds about 150 such levels.
+MAX_NESTING = 60
+MAX_EXPONENT = 1_000_000
+MAX_POWER_BITS = 4_000_000
+
+_RELATIONS = {
+    spelling: relation
+    for relation, spellings in [
+        (sympy.Le, "<= =< ≤ ⩽"),
+        (sympy.Ge, ">= => ≥ ⩾"),
+        (sympy.Lt, "<"),
+        (sympy.Gt, ">"),
+        (sympy.Eq, "= =="),
+        (sympy.Ne, "!= <> ≠"),
+    ]
+    for spelling in spellings.split()
+}
+# Name, in lower case: the function and its number of arguments (None for any).
+_FUNCTIONS = {
+    "abs": (sympy.Abs, 1),
+    "min": (lambda *args: sympy.Min(*args, evaluate=False), None),
+    "max": (lambda *args: sympy.Max(*args, evaluate=False), None),
+    "floor": (sympy.floor, 1),
+    "ceil": (sympy.ceiling, 1),
+    "ceiling": (sympy.ceiling, 1),
+    "sqrt": (sympy.sqrt, 1),
+    "mod": (lambda a, b: sympy.Mod(a, _divisor(b)), 2),
+    "eq": (lambda a, b: sympy.Eq(a, b, evaluate=False), 2),
+    "ne": (lambda a, b: sympy.Ne(a, b, evaluate=False), 2),
+}
+_OPENING, _CLOSING = {"_OPEN", "_OPEN_INDEX"}, {"_CLOSE", "_CLOSE_INDEX"}
+_OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
+
+
+def _value(item: Any) -> Any:
+    if isinstance(item, lark.Token):
+        return to_sympy(parse_number(item))
+    if not isinstance(item, sympy.Expr):
+        raise InputError(f"{excerpt(item)} is a condition where a number is expected")
+    return item
+
+
+def _condition(item: Any) -> Any:
+    if isinstance(item, sympy.Expr) and not item.is_Symbol:
+        raise InputError(f"{excerpt(item)} is a number where a condition is expected")
+    return item
+
+
+def _divisor(value: Any) -> Any:
+    if value == 0:
+        raise InputError("division by zero")
+    return value
+
+
+def _join(connective: Any, items: list[Any]) -> Any:
+    return items[0] if len(items) == 1 else connective(*map(_condition, items), evaluate=False)
+
+
+class _ToSymPy(lark.Transformer[lark.Token, list[Any]]):
+    """Called by the parser at each reduction, so long input needs no recursion."""
+
+    def start(self, items: list[Any]) -> list[Any]:
+        return items
+
+    def any_of(self, items: list[Any]) -> Any:
+        return _join(sympy.Or, items)
+
+    def all_of(self, items: list[Any]) -> Any:
+        return _join(sympy.And, items)
+
+    def negate(self, items: list[Any]) -> Any:
+        return sympy.Not(_condition(items[0]))
+
+    def chain(self, items: list[Any]) -> Any:
+        if len(items) == 1:
+            return items[0]
+        links = zip(items[::2], items[1::2], items[2::2], strict=False)
+        return _join(
+            sympy.And, [_RELATIONS[op](_value(a), _value(b), evaluate=False) for a, op, b in links]
+        )
+
+    def add(self, items: list[Any]) -> Any:
+        if len(items) == 1:
+            return items[0]
+        rest = (self.signed(items[i : i + 2]) for i in range(1, len(items), 2))
+        return sympy.Add(_value(items[0]), *rest)
+
+    def multiply(self, items: list[Any]) -> Any:
+        if len(items) == 1:
+            return items[0]
+        factors = [_value(items[0])]
+        for operator, item in zip(items[1::2], items[2::2], strict=True):
+            if operator in ("%", "mod"):
+                factors = [sympy.Mod(sympy.Mul(*factors), _divisor(_value(item)))]
+            else:
+                factors.append(1 / _divisor(_value(item)) if operator == "/" else _value(item))
+        return sympy.Mul(*factors)
+
+    def signed(self, items: list[Any]) -> Any:
+        return _value(items[1]) if items[0] == "+" else -_value(items[1])
+
+    def scaled(self, items: list[Any]) -> Any:
+        return _value(items[0]) * _value(items[1])
+
+    def power(self, items: list[Any]) -> Any:
+        if len(items) == 1:
+            return _value(items[0]) if isinstance(items[0], lark.Token) else items[0]
+        base, exponent = map(_value, items)
+        if exponent.is_Rational:
+            size = abs(exponent.p)
+            bits = max(
+                (max(abs(n.p), n.q).bit_length() for n in base.atoms(sympy.Rational)), default=0
+            )
+            if size > MAX_EXPONENT or size * bits > MAX_POWER_BITS:
+                raise LimitError(f"the power with exponent {excerpt(exponent)} is too large")
+            if exponent < 0:
+                _divisor(base)
+        return base**exponent
+
+    def symbol(self, items: list[Any]) -> Any:
+        return getattr(items[0], "meaning", None) or sympy.Symbol(str(items[0]))
+
+    def call(self, items: list[Any]) -> Any:
+        name, *arguments = items
+        if name.lower() not in _FUNCTIONS:
+            raise InputError(f"{name} is not a known function; write {name}*(…) for a product")
+        function, count = _FUNCTIONS[name.lower()]
+        if count not in (None, len(arguments)):
+            raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
+        return function(*map(_value, arguments))
+
+    def indexed(self, items: list[Any]) -> Any:
+        return sympy.IndexedBase(str(items[0]))[tuple(map(_value, items[1:]))]
+
+
+@cache
+def _parser() -> lark.Lark:
+    grammar = Path(__file__).with_suffix(".lark").read_text(encoding="utf-8")
+    return lark.Lark(grammar, parser="lalr", lexer="basic", transformer=_ToSymPy())
+
+
+class _Name(lark.Token):
+    """A name with the symbol that the caller already has for it."""
+
+    meaning: Any
+
+
+def _tokens(source: str, known: dict[str, Any]) -> Iterator[lark.Token]:
+    """The tokens, less the line ends inside brackets or after an operator."""
+    depth, powers, previous = 0, 0, ""
+    for token in _parser().lex(source):
+        depth += (token.type in _OPENING) - (token.type in _CLOSING)
+        if token.type == "_POWER":
+            powers += 1
+        elif token.type in _OPERATORS | {"_COMMA", "_BREAK"} and previous not in _OPERATORS:
+            powers = 0
+        if depth + powers > MAX_NESTING:
+            raise LimitError(f"line {token.line}: nested more than {MAX_NESTING} deep")
+        if token == "\n" and (depth > 0 or previous in _OPERATORS):
+            continue
+        previous = token.type
+        if token.type == "NAME" and str(token) in known:
+            token = _Name.new_borrow_pos(token.type, str(token), token)
+            token.meaning = known[str(token)]
+        yield token
+
+
+def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
+    """The expressions and formulas of a text. Names of ``symbols`` stand for those symbols.
+
+    >>> parse_list("0 <= i < N, 2x^2 ≥ 0.5")
+    [(0 <= i) & (i < N), 2*x**2 >= 1/2]
+    """
+    symbols = list(symbols)
+    known = {symbol.name: symbol for symbol in symbols if symbol.is_Symbol}
+    parser = _parser().parse_interactive("")
+    token = None
+    try:
+        for token in _tokens(source, known):
+            try:
+                parser.feed_token(token)
+            except InputError as error:
+                raise InputError(f"line {token.line}: {error}") from None
+        items: list[Any] = parser.feed_eof(token)  # type: ignore[no-untyped-call]
+    except lark.UnexpectedInput as error:
+        raise InputError(_syntax_message(source, error)) from None
+    # An indexed symbol cannot be told by one token, so it is matched afterwards.
+    indexed = {str(symbol): symbol for symbol in symbols if isinstance(symbol, sympy.Indexed)}
+    if indexed:
+        with sympy.evaluate(False):
+            return [
+                item.xreplace({s: indexed.get(str(s), s) for s in item.atoms(sympy.Indexed)})
+                for item in items
+            ]
+    return items
+
+
+def parse_one(source: str, symbols: Iterable[Any] = ()) -> Any:
+    items = parse_list(source, symbols)
+    if len(items) != 1:
+        raise InputError(f"expected one expression, found {len(items)} in {excerpt(source)}")
+    return items[0]
+
+
+def _syntax_message(source: str, error: lark.UnexpectedInput) -> str:
+    token = getattr(error, "token", None)
+    line = source.split("\n")[max(error.line, 1) - 1].strip()
+    if token is not None and token.type == "$END":
+        return f"line {error.line}: the text ends too early: {excerpt(line)}"
+    found = str(token) if token is not None else getattr(error, "char", "")
+    return f"line {error.line}, column {error.column}: unexpected {found!r} in {excerpt(line)}"
