@@ -1,7 +1,13 @@
 """Prime selection, Chinese remaindering and rational reconstruction, for every engine."""
 
-from .primes import random_primes
+from .primes import descending_primes, random_primes
 from .rational import reconstruct_rational
-from .remainders import RemainderTree
+from .remainders import RemainderTree, single_radix_weights
 
-__all__ = ["RemainderTree", "random_primes", "reconstruct_rational"]
+__all__ = [
+    "RemainderTree",
+    "descending_primes",
+    "random_primes",
+    "reconstruct_rational",
+    "single_radix_weights",
+]

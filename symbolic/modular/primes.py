@@ -1,11 +1,17 @@
 """Prime selection."""
 
+import functools
+import math
 import random
 from collections.abc import Iterator
 
 import gmpy2
+import numpy as np
 
 from sympy_cones.parallel import LimitError
+
+# Sieving this many numbers takes about half a millisecond.
+SEGMENT = 1 << 16
 
 
 def random_primes(source: random.Random, bits: int, avoid: int = 1) -> Iterator[int]:
@@ -23,3 +29,23 @@ def random_primes(source: random.Random, bits: int, avoid: int = 1) -> Iterator[
             if avoid % candidate:
                 yield candidate
     raise LimitError(f"the answer needs more than {supply:,} primes of {bits} bits")
+
+
+def descending_primes(bits: int) -> Iterator[int]:
+    """The odd primes below 2**bits, largest first.
+
+    They cost next to nothing, and suit algorithms that recognise every unlucky prime.
+    """
+    for stop in range(1 << bits, 3, -SEGMENT):
+        yield from _sieve(max(3, stop - SEGMENT), stop)
+    raise LimitError(f"the answer needs more primes than there are below 2^{bits}")
+
+
+@functools.lru_cache(maxsize=8)
+def _sieve(start: int, stop: int) -> list[int]:
+    is_prime = np.ones(stop - start, bool)
+    root = math.isqrt(stop)
+    for p in (2, *(_sieve(3, root + 1) if root >= 3 else ())):
+        is_prime[max(p * p - start, -start % p) :: p] = False
+    primes: list[int] = (start + np.flatnonzero(is_prime))[::-1].tolist()
+    return primes

@@ -1,5 +1,6 @@
 """Chinese remaindering."""
 
+import math
 from collections.abc import Sequence
 
 import gmpy2
@@ -25,3 +26,13 @@ class RemainderTree:
             joined = [a + p * ((b - a) * inverse % q) for (p, q, inverse), a, b in pairs]
             values = joined + values[2 * len(level) :]
         return int(values[0] % self.modulus)
+
+
+def single_radix_weights(primes: Sequence[int]) -> tuple[list[int], int]:
+    """(w, M) such that Σ w[i]·r[i] has the residue r[i] modulo each prime, and M is their product.
+
+    For many numbers and few primes this is one matrix product, and beats the tree.
+    """
+    modulus = gmpy2.mpz(math.prod(primes))
+    cofactors = ((modulus // p, p) for p in primes)
+    return [int(c * gmpy2.invert(c % p, p)) for c, p in cofactors], int(modulus)

@@ -1,15 +1,15 @@
 """Matrices and vectors of numbers."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from ..parallel import InputError
 from ..printing import excerpt
-from .numbers import read_rational
+from .numbers import clear_denominators, read_rational
 
 MATRIX_TYPES = (sympy.MatrixBase, np.ndarray, fmpz_mat, fmpq_mat)
 
@@ -61,6 +61,35 @@ def read_rows(matrix: Any, name: str, width: int | None = None) -> list[list[fmp
         rows.append(read_vector(row, f"row {index} of {name}", width))
         width = len(rows[-1])
     return rows
+
+
+def _stored_rows(matrix: Any, name: str) -> list[Any]:
+    """The rows, without making a SymPy object of each entry where the matrix holds none."""
+    stored: Any = getattr(matrix, "_rep", None) if isinstance(matrix, sympy.MatrixBase) else None
+    if stored is None or not (stored.domain.is_ZZ or stored.domain.is_QQ):
+        return _items(matrix, name)
+    rows = [[0] * matrix.cols for _ in range(matrix.rows)]
+    for (i, j), entry in stored.iter_items():
+        rows[i][j] = int(entry) if stored.domain.is_ZZ else entry
+    return rows
+
+
+def read_integer_rows(matrix: Any, name: str) -> tuple[list[Sequence[int]], list[int]]:
+    """Each row as integers, and its least denominator. Rows of ``int`` are not copied."""
+    rows: list[Sequence[int]] = []
+    denominators = []
+    for index, row in enumerate(_stored_rows(matrix, name), 1):
+        width = len(rows[0]) if rows else None
+        regular = type(row) in (list, tuple) and width in (None, len(row))
+        kinds = set(map(type, row)) if regular else None
+        denominator = 1
+        if kinds == {fmpz}:
+            row = list(map(int, row))
+        elif kinds != {int}:
+            row, denominator = clear_denominators(read_vector(row, f"row {index} of {name}", width))
+        rows.append(row)
+        denominators.append(denominator)
+    return rows, denominators
 
 
 def column_count(matrix: Any) -> int | None:

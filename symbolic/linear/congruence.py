@@ -1,0 +1,140 @@
+"""Koç's congruence algorithm: d = det A and Z = adj(A) B modulo many primes, and X = Z / d."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+
+import gmpy2
+import numpy as np
+
+from sympy_cones.parallel import Job, LimitError, require_memory
+from sympy_cones.symbolic.modular import RemainderTree, single_radix_weights
+
+from . import costs
+from .elimination import solve_modulo
+from .hadamard import Bounds
+from .limbs import weighted_sums
+from .matrix import (
+    DIGIT_BLOCK,
+    PRIME_BITS,
+    Doubles,
+    IntegerMatrix,
+    Quotient,
+    symmetric,
+    weight_limbs,
+)
+
+# The product of all primes below 2^24 has 24.2 million bits.
+MAX_MODULUS_BITS = 24_000_000
+# Several tasks for each worker even out their speeds.
+TASKS_PER_WORKER = 4
+# A worker gets about this much between two updates of the progress bar.
+ROUND_SECONDS = 2.0
+
+
+def _solve_each(a: Doubles, b: Doubles, size: int, job: Job, primes: Sequence[int]) -> Doubles:
+    return solve_modulo(job, a, b, size, np.array(primes, float))
+
+
+def solve_modulo_primes(
+    job: Job, a: IntegerMatrix, b: IntegerMatrix, primes: Sequence[int]
+) -> Doubles:
+    """Step 1, in parallel: the row (d, Z) for each prime, or zeros if the prime divides d."""
+    seconds = len(primes) * costs.one_prime(a, b)
+    workers = job.workers(seconds)
+    tasks = 1 if workers == 1 else min(len(primes), TASKS_PER_WORKER * workers)
+    cuts = [len(primes) * i // tasks for i in range(tasks + 1)]
+    shares = [primes[cuts[i] : cuts[i + 1]] for i in range(tasks)]
+    require_memory(16 * len(primes) * b.height * b.width, "the solution")
+    return np.concatenate(
+        job.map(partial(_solve_each, a.limbs, b.limbs, a.height), shares, seconds)
+    )
+
+
+def next_primes(job: Job, source: Iterator[int], bits: int, seconds_each: float) -> list[int]:
+    """One round of primes towards a modulus that is longer by ``bits``."""
+    if bits > MAX_MODULUS_BITS:
+        raise LimitError(f"the congruence method ends at numbers of {MAX_MODULUS_BITS:,} bits")
+    count = bits // PRIME_BITS + 1
+    workers = job.workers(count * seconds_each)
+    each = min(-(-count // workers), 1 + int(ROUND_SECONDS / seconds_each))
+    return list(islice(source, workers * each))
+
+
+def combine(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[int], int]:
+    """Step 2: the number nearest to zero for each column of residues, and the modulus.
+
+    Each block of primes is converted by the single-radix formula, and a tree joins the blocks.
+    """
+    blocks, moduli = [], []
+    for start in range(0, len(primes), DIGIT_BLOCK):
+        block = slice(start, start + DIGIT_BLOCK)
+        weights, modulus = single_radix_weights(primes[block])
+        blocks.append(weighted_sums(job, residues[block], weight_limbs(job, weights)))
+        moduli.append(modulus)
+    tree = RemainderTree(moduli)
+    modulus = gmpy2.mpz(tree.modulus)
+    numbers = []
+    for parts in zip(*blocks, strict=True):
+        job.check()
+        numbers.append(symmetric(tree.combine(parts) if len(parts) > 1 else parts[0], modulus))
+    return numbers, modulus
+
+
+class Congruences:
+    """A nonsingular system, solved modulo a growing product of primes."""
+
+    def __init__(
+        self, job: Job, a: IntegerMatrix, b: IntegerMatrix, bounds: Bounds, source: Iterator[int]
+    ) -> None:
+        self._job, self._a, self._b, self._source = job, a, b, source
+        self._primes: list[int] = []
+        self._rounds: list[Doubles] = []
+        self._modulus = gmpy2.mpz(1)
+        # Step 0: the modulus must exceed twice d and twice each entry of Z.
+        self.enough_bits = max(bounds) + 1
+
+    def extend(self, bits: int) -> None:
+        """Make the modulus exceed 2**bits. A prime that divides d is replaced."""
+        job, a, b = self._job, self._a, self._b
+        while (reached := self._modulus.bit_length() - 1) < bits:
+            job.report("bits of the modulus", reached, self.enough_bits)
+            primes = next_primes(job, self._source, bits - reached, costs.one_prime(a, b))
+            residues = solve_modulo_primes(job, a, b, primes)
+            lucky = residues[:, 0] != 0
+            self._rounds.append(residues if lucky.all() else residues[lucky])
+            primes = np.array(primes)[lucky].tolist()
+            self._primes += primes
+            self._modulus *= product(primes)
+
+    def _combine(self, entries: slice) -> tuple[int, list[int], int]:
+        residues = np.concatenate(
+            [np.hstack([r[:, :1], r[:, 1:][:, entries]]) for r in self._rounds]
+        )
+        (d, *z), modulus = combine(self._job, self._primes, residues)
+        return d, z, modulus
+
+    def residues(self, entries: slice) -> tuple[list[int], int]:
+        """These entries of X, row by row, modulo the number that is returned with them."""
+        d, z, modulus = self._combine(entries)
+        inverse = gmpy2.invert(d, modulus)
+        x = []
+        for entry in z:
+            self._job.check()
+            x.append(entry * inverse % modulus)
+        return x, modulus
+
+    def solution(self) -> Quotient:
+        """Step 3, once the modulus has ``enough_bits``."""
+        d, z, _ = self._combine(slice(None))
+        return Quotient.from_entries(z, self._b.width, d)
+
+
+def product(factors: Sequence[int]) -> int:
+    """By halves, since a running product takes quadratic time."""
+    if len(factors) <= DIGIT_BLOCK:
+        result: int = gmpy2.mpz(math.prod(factors))
+        return result
+    middle = len(factors) // 2
+    return product(factors[:middle]) * product(factors[middle:])

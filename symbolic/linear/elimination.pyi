@@ -1,0 +1,14 @@
+from sympy_cones.parallel import Job
+
+from .matrix import Doubles
+
+def find_pivots(
+    job: Job, a: Doubles, rows: int, columns: int, prime: int
+) -> tuple[list[int], list[int]]:
+    """The rows and the leftmost columns of a largest minor that the prime does not divide."""
+
+def invert(job: Job, a: Doubles, size: int, prime: int) -> Doubles | None:
+    """The inverse modulo the prime, if there is one."""
+
+def solve_modulo(job: Job, a: Doubles, b: Doubles, size: int, primes: Doubles) -> Doubles:
+    """A row for each prime: det A, then adj(A) B. All zero where the prime divides det A."""

@@ -1,0 +1,101 @@
+"""Systems of any shape and rank."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.modular import descending_primes
+
+from .elimination import find_pivots
+from .matrix import PRIME_BITS, IntegerMatrix, Quotient, Rows, wrong_columns
+from .square import solve_square
+
+# Fraction-free elimination in FLINT ends sooner than the kernels start while the number of its
+# word products stays below this (about 0.5 ms).
+TINY_WORK = 30_000
+
+
+class Solution(NamedTuple):
+    """The reduced echelon form of (A | B): X[pivots] + C·X[free] = P, with table = (C | P)."""
+
+    pivots: list[int]
+    free: list[int]
+    consistent: bool
+    table: Quotient
+
+    def fractions(self, job: Job, divisors: Sequence[int] | None = None) -> list[list[fmpq]]:
+        """The table in lowest terms, with each column divided by its divisor."""
+        numerators, denominator = self.table
+        if not numerators:
+            return []
+        common = fmpz(denominator)
+        below = [common * d for d in divisors] if divisors else [common] * len(numerators[0])
+        rows: list[list[fmpq]] = []
+        for row in numerators:
+            rows.append([])
+            for numerator, divisor in zip(row, below, strict=True):
+                job.check()
+                rows[-1].append(fmpq(numerator, divisor))
+        return rows
+
+
+def is_tiny(a: IntegerMatrix, b: IntegerMatrix) -> bool:
+    rank = min(a.height, a.width)
+    words = 1 + (rank * a.bits + b.bits) // 128
+    return rank * a.height * (a.width + b.width) * words * (1 + words // 4) <= TINY_WORK
+
+
+def _others(count: int, chosen: Sequence[int]) -> list[int]:
+    return sorted(set(range(count)).difference(chosen))
+
+
+def _solve_tiny(a: IntegerMatrix, b: IntegerMatrix) -> Solution:
+    augmented = fmpz_mat([[*left, *right] for left, right in zip(a.rows, b.rows, strict=True)])
+    echelon, denominator, rank = augmented.rref()
+    rows = echelon.tolist()[:rank]
+    leading = (next(j for j, entry in enumerate(row) if entry) for row in rows)
+    pivots = [j for j in leading if j < a.width]
+    kept = _others(a.width + b.width, pivots)
+    table = Quotient([[int(row[j]) for j in kept] for row in rows[: len(pivots)]], int(denominator))
+    return Solution(pivots, kept[: a.width - len(pivots)], rank == len(pivots), table)
+
+
+def _solve_on_minor(
+    job: Job, a: IntegerMatrix, b: IntegerMatrix, method: str, prime: int, primes: Iterator[int]
+) -> Solution | None:
+    """Solve on the pivots that the prime finds; None if they are not the true ones."""
+    rows, pivots = find_pivots(job, a.limbs, a.height, a.width, prime)
+    free, rest = _others(a.width, pivots), _others(a.height, rows)
+    width = len(free) + b.width
+    right = [[*(p[j] for j in free), *q] for p, q in zip(a.rows, b.rows, strict=True)]
+    table = Quotient([[] for _ in pivots], 1)
+    if pivots and width:
+        sides = IntegerMatrix(job, [right[i] for i in rows], width)
+        table = solve_square(job, a.part(rows, pivots), sides, method, chain([prime], primes))
+    # The pivots are the true ones when each free column is a combination of the pivot columns
+    # to its left, in the other rows too.
+    for pivot, row in zip(pivots, table.numerators, strict=True):
+        if any(entry for column, entry in zip(free, row, strict=False) if column < pivot):
+            return None
+    wrong = wrong_columns(job, a.part(rest, pivots), table, [right[i] for i in rest])
+    if any(column < len(free) for column in wrong):
+        return None
+    return Solution(pivots, free, not wrong, table)
+
+
+def solve(job: Job, a_rows: Rows, unknowns: int, b_rows: Rows, sides: int, method: str) -> Solution:
+    """All X with A X = B, for A of ``unknowns`` columns and B of ``sides`` columns."""
+    job.check()
+    a, b = IntegerMatrix(job, a_rows, unknowns), IntegerMatrix(job, b_rows, sides)
+    if not a.bits:
+        return Solution([], list(range(unknowns)), not b.bits, Quotient([], 1))
+    if method == "auto" and is_tiny(a, b):
+        return _solve_tiny(a, b)
+    # A failure means that the prime divides one nonzero minor, so few primes fail.
+    primes = descending_primes(PRIME_BITS)
+    while (solution := _solve_on_minor(job, a, b, method, next(primes), primes)) is None:
+        pass
+    return solution

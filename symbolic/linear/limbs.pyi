@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+
+from sympy_cones.parallel import Job
+
+from .matrix import Doubles
+
+def split(job: Job, rows: Sequence[Sequence[int]], columns: int, length: int) -> Doubles:
+    """Row t holds limb t of every entry, with the entry's sign. ``length`` limbs must suffice."""
+
+def weighted_sums(job: Job, digits: Doubles, weights: Doubles) -> list[int]:
+    """Σ digits[t, j] · weight t for each j, as ``mpz``. Row t of ``weights`` is t's limbs."""
+
+def vector_widths() -> list[int]:
+    """The numbers of lanes that this processor can run."""
+
+def multiply(a: Doubles, b: Doubles, prime: int, lanes: int = 0) -> Doubles:
+    """The product of two matrices of residues, by default on the widest vectors."""

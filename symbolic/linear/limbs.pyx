@@ -1,0 +1,96 @@
+"""Between Python's integers and arrays of 16-bit limbs held in doubles."""
+
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+include "arithmetic.pxi"
+
+import numpy as np
+from gmpy2 import mpz
+
+cdef enum:
+    # Sums are formed this many at a time, so that their limbs stay in the cache.
+    BATCH = 64
+
+
+def split(job, rows, Py_ssize_t columns, Py_ssize_t length):
+    result = np.zeros((length, len(rows) * columns))
+    cdef double[:, ::1] limbs = result
+    cdef Py_ssize_t at = 0, t, count
+    cdef long long word
+    cdef unsigned long long magnitude
+    cdef int overflow
+    cdef const unsigned char *data
+    cdef bytes written
+    cdef Poll clock = start_polling(job)
+    for row in rows:
+        if len(row) != columns:
+            raise ValueError("the rows differ in length")
+        for number in row:
+            word = PyLong_AsLongLongAndOverflow(number, &overflow)
+            if overflow:
+                count = min(length, (number.bit_length() + 15) // 16)
+                written = abs(number).to_bytes(2 * count, "little")
+                data = written
+                for t in range(count):
+                    limbs[t, at] = overflow * (data[2 * t] + 256 * data[2 * t + 1])
+                poll(&clock)
+            else:
+                magnitude = -<unsigned long long> word if word < 0 else <unsigned long long> word
+                for t in range(min(length, 4)):
+                    limbs[t, at] = (-1 if word < 0 else 1) * <int> (magnitude >> 16 * t & 0xFFFF)
+            at += 1
+        poll(&clock)
+    return result
+
+
+def weighted_sums(job, const double[:, :] digits, const double[:, ::1] weights):
+    cdef Py_ssize_t terms = digits.shape[0], count = digits.shape[1], length = weights.shape[1]
+    cdef Py_ssize_t start = 0, taken, i, t, size = 2 * (length + 3)  # room for the carry and sign
+    cdef int64_t carry
+    if terms > EXACT_TERMS or terms != weights.shape[0]:
+        raise ValueError("the digits do not fit the weights")
+    cdef double[:, ::1] batch = np.empty((BATCH, terms)), sums = np.empty((BATCH, length))
+    cdef unsigned char[:, ::1] written = np.empty((count, size), np.uint8)
+    cdef Poll clock = start_polling(job)
+    with nogil:
+        while start < count:
+            taken = min(BATCH, count - start)
+            for t in range(terms):
+                for i in range(taken):
+                    batch[i, t] = digits[t, start + i]
+            memset(&sums[0, 0], 0, taken * length * sizeof(double))
+            add_product(taken, length, terms, 1, block(&batch[0, 0], terms),
+                        block(&weights[0, 0], length), block(&sums[0, 0], length), modulo(0),
+                        &clock)
+            for i in range(taken):
+                carry = 0
+                for t in range(length + 3):
+                    if t < length:
+                        carry += <int64_t> sums[i, t]
+                    written[start + i, 2 * t] = carry & 0xFF
+                    written[start + i, 2 * t + 1] = carry >> 8 & 0xFF
+                    carry >>= 16
+            start += taken
+    numbers = []
+    for i in range(count):
+        numbers.append(mpz.from_bytes((<char *> &written[i, 0])[:size], "little", signed=True))
+        poll(&clock)
+    return numbers
+
+
+def vector_widths():
+    return [lanes for lanes in (2, 4, 8) if lanes <= widest_lanes()]
+
+
+def multiply(const double[:, ::1] a, const double[:, ::1] b, double prime, int lanes=0):
+    if a.shape[1] != b.shape[0] or lanes > widest_lanes():
+        raise ValueError("the shapes differ, or this processor has no such vectors")
+    result = np.zeros((a.shape[0], b.shape[1]))
+    cdef double[:, ::1] c = result
+    with nogil:
+        product(lanes or widest_lanes(), a.shape[0], b.shape[1], a.shape[1], 1,
+                block(&a[0, 0], a.shape[1]), block(&b[0, 0], b.shape[1]),
+                block(&c[0, 0], b.shape[1]), modulo(prime))
+    return result

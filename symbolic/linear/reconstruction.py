@@ -1,0 +1,34 @@
+"""From residues to a rational vector."""
+
+from collections.abc import Sequence
+
+import gmpy2
+
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.modular import reconstruct_rational
+
+from .matrix import symmetric
+
+
+def reconstruct_vector(
+    job: Job, residues: Sequence[int], modulus: int, bounds: tuple[int, int]
+) -> tuple[list[int], int]:
+    """Numerators and their least denominator, up to the first entry that has no fraction.
+
+    The bounds (N, D), with 2·N·D < modulus, are on the numerators and the common denominator.
+    Times the denominator so far, nearly every entry is an integer and needs no reconstruction.
+    """
+    largest, largest_denominator = bounds
+    denominator = gmpy2.mpz(1)
+    found = []
+    for residue in residues:
+        job.check()
+        numerator = symmetric(residue * denominator, modulus)
+        if abs(numerator) > largest:
+            room = largest, largest_denominator // denominator
+            fraction = reconstruct_rational(numerator, modulus, room, job.check)
+            if fraction is None:
+                break
+            numerator, denominator = fraction[0], denominator * fraction[1]
+        found.append((numerator, denominator))
+    return [n if d is denominator else n * (denominator // d) for n, d in found], denominator
