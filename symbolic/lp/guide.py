@@ -1,0 +1,65 @@
+"""HiGHS proposes a basis. Nothing else that it says is used."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+import highspy
+
+from sympy_cones.parallel import Job
+
+from .program import AT_LOWER, AT_UPPER, BASIC, Bounds, LinearProgram, nearest_float
+
+# HiGHS refuses larger coefficients, and reads bounds from 10²⁰ on as infinite.
+LARGEST_ENTRY = 1e15
+# A look at the stop signal after every iteration is only worth its cost on a long solve.
+WATCHED_NONZEROS = 3000
+
+
+def propose_basis(job: Job, program: LinearProgram) -> bytes | None:
+    """The basis at which floating-point simplex ends, or None where floats fail."""
+    model = _float_model(program)
+    if model is None:
+        return None
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("solver", "simplex")
+    # Presolve leaves no basis when it finds infeasibility, and cannot be interrupted.
+    highs.setOptionValue("presolve", "off")
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        return None
+    if program.nonzeros >= WATCHED_NONZEROS:
+        highs.cbSimplexInterrupt.subscribe(lambda _event: job.check())
+    highs.run()
+    job.check()
+    basis = highs.getBasis()
+    if not basis.valid:
+        return None
+    names = highspy.HighsBasisStatus
+    states = {names.kBasic.value: BASIC, names.kUpper.value: AT_UPPER}
+    return bytes(states.get(state.value, AT_LOWER) for state in basis.col_status + basis.row_status)
+
+
+def _floats(bounds: Bounds, missing: float) -> list[float]:
+    return [missing if bound is None else nearest_float(bound) for bound in bounds]
+
+
+def _float_model(program: LinearProgram) -> Any:
+    size = len(program.cost)
+    cost = [nearest_float(entry) for entry in program.cost]
+    entries = [nearest_float(entry) for row in program.rows for entry in row.values()]
+    if max(map(abs, cost + entries), default=0) >= LARGEST_ENTRY:
+        return None
+    lower, upper = _floats(program.lower, -math.inf), _floats(program.upper, math.inf)
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = size, len(program.rows)
+    model.col_cost_ = cost
+    model.col_lower_, model.row_lower_ = lower[:size], lower[size:]
+    model.col_upper_, model.row_upper_ = upper[:size], upper[size:]
+    model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    model.a_matrix_.start_ = [0, *itertools.accumulate(map(len, program.rows))]
+    model.a_matrix_.index_ = [variable for row in program.rows for variable in row]
+    model.a_matrix_.value_ = entries
+    return model

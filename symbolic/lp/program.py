@@ -1,0 +1,100 @@
+"""A sparse linear program, its bases and its answers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from flint import fmpq
+
+Sparse = dict[int, fmpq]  # the nonzero entries of a vector
+Bounds = list[fmpq | None]  # None is infinite
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+# A basis is a byte for each variable. One that lacks the named bound rests on its other, or on 0.
+BASIC, AT_LOWER, AT_UPPER = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    """Minimise cost·x subject to lower ≤ (x, Ax) ≤ upper.
+
+    The variables are the n entries of x, then the activities of the m rows of A, so the
+    constraints are [A, −I]·z = 0 and bounds on z. Nobody changes the lists once they are here.
+    """
+
+    cost: list[fmpq]
+    rows: list[Sparse]
+    lower: Bounds
+    upper: Bounds
+
+    @cached_property
+    def columns(self) -> list[Sparse]:
+        """The columns of [A, −I]."""
+        columns: list[Sparse] = [{} for _ in self.cost]
+        for index, row in enumerate(self.rows):
+            for variable, entry in row.items():
+                columns[variable][index] = entry
+        return columns + [{index: -ONE} for index in range(len(self.rows))]
+
+    @cached_property
+    def nonzeros(self) -> int:
+        return sum(map(len, self.rows))
+
+    def with_bounds(self, lower: Bounds, upper: Bounds) -> LinearProgram:
+        program = LinearProgram(self.cost, self.rows, lower, upper)
+        program.__dict__["columns"] = self.columns
+        return program
+
+    def value(self, point: list[fmpq]) -> fmpq:
+        return sum((cost * x for cost, x in zip(self.cost, point, strict=True) if x), ZERO)
+
+    def admits(self, point: list[fmpq]) -> bool:
+        activities: Sparse = {}
+        for x, column in zip(point, self.columns, strict=False):
+            if x:
+                add_multiple(activities, x, column)
+        values = point + [activities.get(index, ZERO) for index in range(len(self.rows))]
+        return all(
+            (lower is None or lower <= value) and (upper is None or value <= upper)
+            for lower, value, upper in zip(self.lower, values, self.upper, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class LpResult:
+    """The answer with its proof; y stands for ``duals``, by row.
+
+    optimal:     the least of (cost − yA)·x + y·r over the bounds of x and r is ``value``;
+    infeasible:  the least of −yA·x + y·r is positive, or some variable's bounds cross;
+    unbounded:   ``point`` is feasible and the cost falls for ever along ``ray``.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded"]
+    basis: bytes
+    value: fmpq = field(default_factory=fmpq)
+    point: list[fmpq] = field(default_factory=list)
+    duals: Sparse = field(default_factory=dict)
+    ray: Sparse = field(default_factory=dict)
+
+
+def add_multiple(target: Sparse, factor: fmpq, source: Sparse) -> None:
+    """target += factor·source, for a nonzero factor."""
+    for key, entry in source.items():
+        if key not in target:
+            target[key] = factor * entry
+        elif total := target[key] + factor * entry:
+            target[key] = total
+        else:
+            del target[key]
+
+
+def nearest_float(number: fmpq) -> float:
+    """Correctly rounded, and infinite where it overflows."""
+    try:
+        return int(number.p) / int(number.q)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf

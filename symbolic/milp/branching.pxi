@@ -1,0 +1,132 @@
+# The choice of a variable: pseudo-costs, made reliable by probing (Achterberg, Koch and Martin).
+
+cdef double INTEGRALITY_TOLERANCE = 1e-6
+cdef double LEAST_GAIN = 1e-6
+
+cdef enum:
+    RELIABLE_COUNT = 4  # observations in each direction
+    PROBE_PIVOTS = 25
+    LOOKAHEAD = 6  # probes in a row that find nothing better
+
+
+cdef struct Choice:
+    int variable  # or −1 if the point is integral
+    double value
+    double bound[2]  # proved for the child below and the child above
+
+
+cdef inline double product_score(double down, double up) noexcept nogil:
+    return max(down, LEAST_GAIN) * max(up, LEAST_GAIN)
+
+
+@cython.final
+cdef class Brancher:
+    cdef Problem p
+    cdef Domain domain
+    cdef Simplex lp
+    cdef Prover prover
+    # At 2j and 2j + 1, variable j downwards and upwards; at 2n and 2n + 1, all variables.
+    cdef double *gains  # per unit of distance, summed
+    cdef double *counts
+    cdef int *doubtful
+    cdef double *scores
+
+    cdef int setup(self, Arena arena, Prover prover, double[:, ::1] history) except -1:
+        self.p = prover.p
+        self.domain, self.lp, self.prover = prover.domain, prover.lp, prover
+        self.gains, self.counts = &history[0, 0], &history[1, 0]
+        self.doubtful, self.scores = arena.ints(self.p.n), arena.doubles(self.p.n)
+        return 0
+
+    cdef void observe(self, Origin origin, double objective) noexcept nogil:
+        cdef double gain = max(objective - origin.objective, 0.0) / origin.distance
+        if origin.variable >= 0 and gain < INFINITY:
+            self.gains[2 * origin.variable + origin.up] += gain
+            self.counts[2 * origin.variable + origin.up] += 1
+            self.gains[2 * self.p.n + origin.up] += gain
+            self.counts[2 * self.p.n + origin.up] += 1
+
+    cdef inline double pseudo_cost(self, int j, bint up) noexcept nogil:
+        cdef int place = 2 * (j if self.counts[2 * j + up] > 0 else self.p.n) + up
+        return max(self.gains[place] / max(self.counts[place], 1.0), 10 * LEAST_GAIN)
+
+    cdef int choose(self, Choice *choice) except -1 nogil:
+        cdef int j, k, count = 0
+        cdef double x, part, score, best = -1
+        choice.variable = -1
+        choice.bound[0] = choice.bound[1] = -INFINITY
+        for k in range(self.p.integer_count):
+            j = self.p.integers[k]
+            x = self.lp.now.x[j]
+            if not (self.domain.lower[j] < x < self.domain.upper[j] and fabs(x) < LARGEST_BOUND):
+                continue
+            part = x - floor(x)
+            if min(part, 1 - part) < INTEGRALITY_TOLERANCE:
+                continue
+            score = product_score(part * self.pseudo_cost(j, 0), (1 - part) * self.pseudo_cost(j, 1))
+            if min(self.counts[2 * j], self.counts[2 * j + 1]) < RELIABLE_COUNT:
+                self.doubtful[count], self.scores[count] = j, score
+                count += 1
+            elif score > best:
+                best, choice.variable, choice.value = score, j, x
+        if count:
+            self.probe_doubtful(choice, best, count)
+        return 0
+
+    cdef int probe_doubtful(self, Choice *choice, double best, int count) except -1 nogil:
+        cdef Choice trial
+        cdef int k, top, idle = 0
+        cdef double down, up
+        cdef bint closes
+        self.lp.save()
+        while count and idle < LOOKAHEAD:
+            top = 0
+            for k in range(count):
+                if self.scores[k] > self.scores[top]:
+                    top = k
+            trial.variable = self.doubtful[top]
+            trial.value = self.lp.now.x[trial.variable]
+            count -= 1
+            self.doubtful[top], self.scores[top] = self.doubtful[count], self.scores[count]
+            down = self.probe(&trial, False)
+            up = self.probe(&trial, True)
+            closes = trial.bound[0] == INFINITY or trial.bound[1] == INFINITY
+            idle += 1
+            if closes or choice.variable < 0 or product_score(down, up) > best:
+                choice[0], best, idle = trial, product_score(down, up), 0
+            if closes:
+                break
+        return 0
+
+    cdef double probe(self, Choice *trial, bint up) except -1 nogil:
+        """Pivot a little in one child. Set its bound, infinite if it closes; return its gain."""
+        cdef int ending, j = trial.variable
+        cdef double split = floor(trial.value) + up
+        cdef Origin origin = Origin(j, up, fabs(split - trial.value), self.lp.now.objective)
+        cdef double *guiding = &self.lp.lower[j] if up else &self.lp.upper[j]
+        cdef double *proving = &self.domain.lower[j] if up else &self.domain.upper[j]
+        cdef double gain, old_guiding = guiding[0], old_proving = proving[0]
+        guiding[0] = proving[0] = split
+        self.lp.probing = True
+        ending = self.lp.iterate(beyond(self.domain.cutoff), PROBE_PIVOTS)
+        self.lp.probing = False
+        if ending == NO_ENTERING and self.prover.refutes():
+            trial.bound[up] = INFINITY
+        else:
+            self.observe(origin, self.lp.now.objective)
+            trial.bound[up] = self.prover.lower_bound()
+            if trial.bound[up] > self.domain.cutoff:
+                trial.bound[up] = INFINITY
+        gain = self.lp.now.objective - origin.objective
+        guiding[0], proving[0] = old_guiding, old_proving
+        self.lp.restore()
+        return gain if gain > 0 else 0
+
+
+cdef inline double doubt(double objective) noexcept nogil:
+    """Floating objectives closer than this may be equal."""
+    return 1e-9 * (1 + fabs(objective))
+
+
+cdef inline double beyond(double cutoff) noexcept nogil:
+    return cutoff + 100 * doubt(cutoff)

@@ -1,0 +1,119 @@
+# The open nodes of one worker.
+
+# Past this many bytes new nodes go on a stack: the search turns depth first and stops growing.
+cdef size_t POOL_BYTES = 400 << 20
+
+
+cdef struct Change:
+    int variable
+    bint is_upper
+    double bound
+
+
+cdef struct Origin:  # the branching that made a node, for the pseudo-costs
+    int variable  # or −1
+    bint up
+    double distance, objective
+
+
+cdef struct Node:  # followed in memory by its changes and its basis
+    double bound
+    long long age
+    Origin origin
+    Node *below
+    size_t size
+    int change_count
+
+
+cdef inline Change *changes_of(Node *node) noexcept nogil:
+    return <Change *> (node + 1)
+
+
+cdef inline char *basis_of(Node *node) noexcept nogil:
+    return <char *> (changes_of(node) + node.change_count)
+
+
+cdef inline bint precedes(Node *a, Node *b) noexcept nogil:
+    # Among equal bounds the oldest comes first, so that no endless branch starves the others.
+    return a.bound < b.bound or (a.bound == b.bound and a.age < b.age)
+
+
+@cython.final
+cdef class Pool:
+    cdef Node **heap
+    cdef Node *stack
+    cdef Node *taken  # the latest node popped; it is freed by the next pop
+    cdef size_t count, heaped, room, size
+    cdef long long age
+
+    def __dealloc__(self):
+        self.discard_heap()
+        while self.count:
+            self.pop()
+        free(self.taken)
+        free(self.heap)
+
+    cdef void discard_heap(self) noexcept nogil:
+        while self.heaped:
+            self.heaped -= 1
+            self.count -= 1
+            self.size -= self.heap[self.heaped].size
+            free(self.heap[self.heaped])
+
+    cdef int push(
+        self, double bound, Origin origin, const Change *changes, int change_count,
+        const char *basis, int basis_size,
+    ) except -1 nogil:
+        cdef size_t size = sizeof(Node) + change_count * sizeof(Change) + basis_size
+        cdef size_t place = self.heaped
+        cdef Node *node
+        if self.heaped == self.room:
+            self.heap = <Node **> resized(self.heap, (2 * self.room + 64) * sizeof(Node *))
+            self.room = 2 * self.room + 64
+        node = <Node *> resized(NULL, size)
+        node[0] = Node(bound, self.age, origin, self.stack, size, change_count)
+        memcpy(changes_of(node), changes, change_count * sizeof(Change))
+        memcpy(basis_of(node), basis, basis_size)
+        self.age += 1
+        self.count += 1
+        self.size += size
+        if self.size > POOL_BYTES:
+            self.stack = node
+            return 0
+        self.heaped += 1
+        while place and precedes(node, self.heap[(place - 1) // 2]):
+            self.heap[place] = self.heap[(place - 1) // 2]
+            place = (place - 1) // 2
+        self.heap[place] = node
+        return 0
+
+    cdef Node *pop(self) noexcept nogil:
+        cdef size_t child, place = 0
+        cdef Node *last
+        free(self.taken)
+        if self.stack != NULL:
+            self.taken = self.stack
+            self.stack = self.stack.below
+        else:
+            self.taken = self.heap[0]
+            self.heaped -= 1
+            last = self.heap[self.heaped]
+            while (child := 2 * place + 1) < self.heaped:
+                if child + 1 < self.heaped and precedes(self.heap[child + 1], self.heap[child]):
+                    child += 1
+                if not precedes(self.heap[child], last):
+                    break
+                self.heap[place] = self.heap[child]
+                place = child
+            self.heap[place] = last
+        self.count -= 1
+        self.size -= self.taken.size
+        return self.taken
+
+    cdef double least_bound(self) noexcept nogil:
+        cdef double least = self.heap[0].bound if self.heaped else INFINITY
+        cdef Node *node = self.stack
+        while node != NULL:
+            least = min(least, node.bound)
+            node = node.below
+        return least

@@ -1,0 +1,85 @@
+"""A mixed-integer program, what integrality says of it at once, and the nodes of its search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from flint import fmpq, fmpz
+
+from sympy_cones.symbolic.lp import LinearProgram
+
+# (variable, whether it is the upper bound) -> a bound tighter than the program's.
+Changes = dict[tuple[int, bool], int]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A part of the search space, in the form that passes between workers."""
+
+    bound: fmpq  # proved
+    changes: Changes
+    basis: bytes
+    too_large: bool = False  # its parent's solution was past what floats resolve
+
+
+def rational_gcd(numbers: Iterable[fmpq]) -> fmpq:
+    """The positive generator of the numbers' integer combinations; 1 if they are all zero."""
+    top, bottom = fmpz(0), fmpz(1)
+    for number in numbers:
+        top, bottom = top.gcd(number.p), bottom.lcm(number.q)
+    return fmpq(top or 1, bottom)
+
+
+@dataclass(frozen=True)
+class IntegerProgram:
+    relaxation: LinearProgram
+    integers: tuple[int, ...]
+
+    @cached_property
+    def cost_step(self) -> fmpq | None:
+        """What every point's cost is a multiple of, if there is such a number."""
+        return self._step({j: cost for j, cost in enumerate(self.relaxation.cost) if cost})
+
+    @cached_property
+    def _integer_set(self) -> frozenset[int]:
+        return frozenset(self.integers)
+
+    def _step(self, form: dict[int, fmpq]) -> fmpq | None:
+        return rational_gcd(form.values()) if self._integer_set.issuperset(form) else None
+
+    def sharpen(self, bound: fmpq) -> fmpq:
+        """Round a lower bound up to a cost that a point can have."""
+        step = self.cost_step
+        return bound if step is None else (bound / step).ceil() * step
+
+    def rounded(self) -> IntegerProgram:
+        """The same points, with each bound of an all-integer form rounded inwards."""
+        program = self.relaxation
+        steps = dict.fromkeys(self.integers, fmpq(1))
+        for variable, row in enumerate(program.rows, len(program.cost)):
+            if row and (step := self._step(row)) is not None:
+                steps[variable] = step
+        lower, upper = list(program.lower), list(program.upper)
+        for variable, step in steps.items():
+            if (bound := lower[variable]) is not None:
+                lower[variable] = (bound / step).ceil() * step
+            if (bound := upper[variable]) is not None:
+                upper[variable] = (bound / step).floor() * step
+        return replace(self, relaxation=program.with_bounds(lower, upper))
+
+    def without_cost(self) -> IntegerProgram:
+        program = self.relaxation
+        return replace(self, relaxation=replace(program, cost=[fmpq(0)] * len(program.cost)))
+
+    def restricted(self, changes: Changes) -> LinearProgram:
+        lower, upper = list(self.relaxation.lower), list(self.relaxation.upper)
+        for (variable, is_upper), bound in changes.items():
+            (upper if is_upper else lower)[variable] = fmpq(bound)
+        return self.relaxation.with_bounds(lower, upper)
+
+    def most_fractional(self, point: list[fmpq]) -> int | None:
+        fractional = [j for j in self.integers if point[j].q != 1]
+        half = fmpq(1, 2)
+        return min(fractional, key=lambda j: abs(point[j] - point[j].floor() - half), default=None)

@@ -1,0 +1,31 @@
+"""What is known so far. It is true at every moment, so it outlives a limit or Ctrl-C."""
+
+from __future__ import annotations
+
+import threading
+from typing import NamedTuple
+
+from flint import fmpq
+
+
+class Incumbent(NamedTuple):
+    value: fmpq
+    point: list[fmpq]
+
+
+class Record:
+    """Shared by the threads of one process."""
+
+    def __init__(self) -> None:
+        self.best: Incumbent | None = None
+        self.bound: fmpq | None = None  # on the points that are better than ``best``
+        self.nodes = 0
+        self._lock = threading.Lock()
+
+    def offer(self, candidate: Incumbent) -> None:
+        with self._lock:
+            if self.best is None or candidate.value < self.best.value:
+                self.best = candidate
+
+    def closes(self, bound: fmpq) -> bool:
+        return self.best is not None and bound >= self.best.value

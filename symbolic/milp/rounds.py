@@ -1,0 +1,101 @@
+"""A team's search, in rounds of work and exchange.
+
+At each exchange every open node is with exactly one member, so the least of their bounds is a
+proved bound, and the search is over when nobody has a node.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from sympy_cones.parallel import Job, Team
+
+from .record import Incumbent
+from .worker import Worker
+
+# An exchange costs about 0.3 ms, and a member that runs dry idles for the rest of its round.
+ROUND_SECONDS = 0.015
+# Members wait for each other's last node, so a round should hold several.
+ROUND_NODES = 10
+LONGEST_ROUND_SECONDS = 0.5
+# Passing a node on costs about as much as processing it.
+GIFT_NODES = 4
+GIFT_NODES_TO_IDLE = 16
+
+
+class Status(NamedTuple):
+    open_nodes: int
+    bound: fmpq | None
+    nodes: int
+    best: Incumbent | None
+    learnt: NDArray[np.float64]  # pseudo-cost observations since the last exchange
+
+
+def search_in_rounds(job: Job, team: Team, worker: Worker, node_limit: int) -> bool:
+    """Search until no node is open (True), or the team's count of nodes reaches the limit."""
+    shared, seconds = worker.history.copy(), ROUND_SECONDS
+    while True:
+        learnt = worker.history - shared
+        mine = Status(len(worker), worker.least_bound(), worker.nodes, worker.record.best, learnt)
+        statuses = team.allgather(mine)
+        shared += sum(status.learnt for status in statuses)
+        worker.history[:] = shared
+        nodes = sum(status.nodes for status in statuses)
+        finished = _update_record(worker, statuses, nodes)
+        if finished or nodes >= node_limit:
+            return finished
+        job.report("nodes", nodes)
+        ranks = _by_promise(statuses)
+        _balance(team, worker, statuses, ranks)
+        allowed = (node_limit - nodes + team.size - 1 - ranks.index(team.rank)) // team.size
+        start = time.monotonic()
+        worker.work(job, allowed, seconds)
+        pace = (time.monotonic() - start) / max(1, worker.nodes - mine.nodes)
+        seconds = min(max(ROUND_SECONDS, ROUND_NODES * pace), LONGEST_ROUND_SECONDS)
+
+
+def _update_record(worker: Worker, statuses: list[Status], nodes: int) -> bool:
+    """Whether the search is over. Every member decides from the same statuses."""
+    found = [status.best for status in statuses if status.best is not None]
+    for incumbent in found:
+        worker.record.offer(incumbent)
+    worker.record.nodes = nodes
+    bounds = [status.bound for status in statuses if status.bound is not None]
+    if not bounds:
+        return True
+    bound = worker.record.bound = worker.problem.sharpen(min(bounds))
+    return any(incumbent.value <= bound for incumbent in found)
+
+
+def _by_promise(statuses: list[Status]) -> list[int]:
+    """The ranks, from the one with the best nodes to those with none."""
+
+    def promise(rank: int) -> tuple[object, ...]:
+        status = statuses[rank]
+        return status.bound is None, status.bound, -status.open_nodes
+
+    return sorted(range(len(statuses)), key=promise)
+
+
+def _balance(team: Team, worker: Worker, statuses: list[Status], ranks: list[int]) -> None:
+    """The best placed member gives every second of its best nodes to the worst, and so on."""
+    place = ranks.index(team.rank)
+    partner = ranks[-1 - place]
+    if 2 * place + 1 < team.size:
+        wanted = GIFT_NODES if statuses[partner].open_nodes else GIFT_NODES_TO_IDLE
+        nodes = [worker.pop() for _ in range(2 * min(wanted, len(worker) // 2))]
+        team.send(partner, nodes[1::2])
+        nodes = nodes[::2]
+    elif partner != team.rank:
+        message = team.receive()
+        assert message is not None
+        nodes = message[1]
+    else:
+        return
+    for node in nodes:
+        worker.push(node)

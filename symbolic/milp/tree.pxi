@@ -1,0 +1,249 @@
+# The search: plunge from the best open node, and hand back what floats cannot decide.
+
+# A plunge goes on while its bound is in this share of the gap above the best open node.
+cdef double PLUNGE_SHARE = 0.5
+
+cdef enum Event:  # as in worker.py
+    PAUSED = 0  # out of nodes or of time
+    UNDECIDED = 1  # the current node needs exact arithmetic
+    INTEGRAL = 2  # likewise, and its floating point looks integral
+
+cdef enum Verdict:
+    CLOSED
+    SOLVED
+    UNPROVED
+
+cdef Origin NO_ORIGIN
+NO_ORIGIN.variable, NO_ORIGIN.distance = -1, 1
+
+
+@cython.final
+cdef class Tree:
+    cdef Arena arena
+    cdef Problem p
+    cdef Poll clock
+    cdef Simplex lp
+    cdef Domain domain, root
+    cdef Prover prover
+    cdef Brancher brancher
+    cdef Pool pool
+    cdef object history
+    cdef Change *changes
+    cdef bint ties_close  # a bound equal to the cutoff closes a node, which only exactness shows
+    cdef bint root_stale
+    cdef bint plunging  # the current node is open, and is not in the pool
+    cdef int plunge_length
+    cdef double bound  # of the current node
+    cdef Origin origin
+    cdef readonly long long nodes
+
+    def __init__(self, problem, history):
+        cdef int row
+        self.arena, self.pool, self.history = Arena(), Pool(), history
+        self.p = copy_problem(self.arena, problem)
+        self.ties_close = problem.ties_close
+        self.changes = <Change *> self.arena.take((2 * self.p.n + 1) * sizeof(Change))
+        self.lp, self.domain, self.root = Simplex(), Domain(), Domain()
+        self.prover, self.brancher = Prover(), Brancher()
+        self.lp.setup(self.arena, self.p, &self.clock)
+        self.domain.setup(self.arena, self.p)
+        self.root.setup(self.arena, self.p)
+        self.prover.setup(self.arena, self.p, self.domain, self.lp)
+        self.brancher.setup(self.arena, self.prover, history)
+        for row in range(self.p.m):
+            self.root.enqueue(row)
+        self.root_stale = True
+
+    def __len__(self):
+        return self.pool.count + self.plunging
+
+    def least_bound(self):
+        return min(self.pool.least_bound(), self.bound if self.plunging else INFINITY)
+
+    def set_cutoff(self, double cutoff):
+        if cutoff < self.root.cutoff:
+            self.root.cutoff = self.domain.cutoff = cutoff
+            self.root.enqueue(self.p.m)
+            self.root_stale = True
+
+    def push(self, double bound, changes, bytes basis):
+        cdef int count = 0
+        if len(changes) > 2 * self.p.n or len(basis) != self.lp.size:
+            raise ValueError("the node is not of this problem")
+        for (variable, is_upper), value in changes.items():
+            self.changes[count] = Change(variable, is_upper, value)
+            count += 1
+        self.pool.push(bound, NO_ORIGIN, self.changes, count, basis, self.lp.size)
+
+    def pop(self):
+        cdef Node *node
+        cdef Change *changes
+        cdef int k
+        if self.pool.count == 0:
+            self.plunging = False
+            return self.current()
+        node = self.pool.pop()
+        changes, listed = changes_of(node), self.export(self.root)
+        for k in range(node.change_count):
+            key, value = (changes[k].variable, changes[k].is_upper), int(changes[k].bound)
+            if key not in listed or (value < listed[key]) == changes[k].is_upper:
+                listed[key] = value
+        return node.bound, listed, basis_of(node)[: self.lp.size]
+
+    def current(self):
+        return self.bound, self.export(self.domain), self.lp.now.state[: self.lp.size]
+
+    def point(self):
+        return [self.lp.now.x[j] for j in range(self.p.n)]
+
+    def run(self, job, long long nodes, double seconds):
+        cdef long long last = self.nodes + nodes
+        cdef double deadline = seconds_now() + seconds
+        cdef int event = PAUSED
+        self.clock = start_polling(job)
+        with nogil:
+            while event == PAUSED and self.nodes < last and (self.plunging or self.take_next()):
+                self.nodes += 1
+                event = self.process()
+                poll(&self.clock)
+                if seconds_now() >= deadline:
+                    break
+        return event
+
+    cdef dict export(self, Domain domain):
+        cdef Change *changes = self.changes
+        cdef int k, count = self.list_changes(domain, self.p.lower, self.p.upper)
+        listed = {}
+        for k in range(count):
+            listed[changes[k].variable, changes[k].is_upper] = int(changes[k].bound)
+        return listed
+
+    cdef int list_changes(self, Domain domain, double *lower, double *upper) noexcept nogil:
+        """The domain's bounds on integer variables that are tighter than those given."""
+        cdef int j, k, count = 0
+        for k in range(self.p.integer_count):
+            j = self.p.integers[k]
+            if domain.lower[j] > lower[j]:
+                self.changes[count] = Change(j, False, domain.lower[j])
+                count += 1
+            if domain.upper[j] < upper[j]:
+                self.changes[count] = Change(j, True, domain.upper[j])
+                count += 1
+        return count
+
+    cdef int take_next(self) except -1 nogil:
+        """Make the best open node current. False if there is none."""
+        cdef Node *node
+        cdef Change *changes
+        cdef int k
+        if self.root_stale and not self.root.propagate(&self.clock):
+            self.root.cutoff = self.domain.cutoff = -INFINITY
+        self.root_stale = False
+        if self.pool.heaped and self.closes(self.pool.heap[0].bound):
+            self.pool.discard_heap()
+        while self.pool.count:
+            node = self.pool.pop()
+            if self.closes(node.bound):
+                continue
+            self.bound, self.origin, self.plunge_length = node.bound, node.origin, 0
+            self.domain.reset(self.root.lower, self.root.upper)
+            changes = changes_of(node)
+            for k in range(node.change_count):
+                self.domain.tighten(changes[k].variable, changes[k].is_upper, changes[k].bound)
+            self.lp.load(basis_of(node))
+            return True
+        return False
+
+    cdef inline bint closes(self, double bound) noexcept nogil:
+        cdef double cutoff = self.domain.cutoff
+        return bound > cutoff or bound == INFINITY or cutoff == -INFINITY
+
+    cdef int process(self) except -1 nogil:
+        """Close the current node, branch on it, or return why it needs exact arithmetic."""
+        cdef Choice choice
+        cdef int verdict
+        self.plunging = False
+        if self.closes(self.bound) or not self.domain.propagate(&self.clock):
+            return PAUSED
+        verdict = self.relax()
+        if verdict != SOLVED:
+            return PAUSED if verdict == CLOSED else UNDECIDED
+        self.brancher.choose(&choice)
+        if choice.variable < 0:
+            return INTEGRAL
+        self.branch(&choice)
+        return PAUSED
+
+    cdef int relax(self) except -1 nogil:
+        """Solve the linear relaxation, and prove what it suggests."""
+        cdef int j, k, ending, pivots = 1000 + 10 * self.lp.size
+        cdef double proved, cutoff = self.domain.cutoff, limit = beyond(cutoff)
+        # The rows imply the bounds found for real variables, which would only add degeneracy.
+        for k in range(self.p.integer_count):
+            j = self.p.integers[k]
+            self.lp.lower[j], self.lp.upper[j] = self.domain.lower[j], self.domain.upper[j]
+        self.lp.place()
+        while True:
+            ending = self.lp.iterate(limit, pivots)
+            if ending == NO_ENTERING and self.prover.refutes():
+                return CLOSED
+            self.brancher.observe(self.origin, self.lp.now.objective)
+            self.origin = NO_ORIGIN
+            proved = self.prover.lower_bound()
+            if proved > self.bound:
+                self.bound = proved
+            if self.closes(self.bound):
+                return CLOSED
+            if ending != PAST_LIMIT:
+                break
+            limit = INFINITY
+        if ending != OPTIMAL:
+            return UNPROVED
+        if self.lp.now.objective > cutoff + (-1 if self.ties_close else 1) * doubt(cutoff):
+            return UNPROVED
+        self.prover.fix_by_reduced_cost(proved)
+        return SOLVED
+
+    cdef int branch(self, Choice *choice) except -1 nogil:
+        """Shelve one child, and plunge into the other if it is promising."""
+        cdef int j = choice.variable
+        cdef double below = floor(choice.value)
+        cdef bint up = choice.value - below > 0.3
+        if self.closes(choice.bound[up]):
+            up = not up
+        self.shelve(choice, not up)
+        if self.closes(choice.bound[up]):
+            return 0
+        if not self.worth_plunging(max(self.bound, choice.bound[up])):
+            return self.shelve(choice, up)
+        self.bound = max(self.bound, choice.bound[up])
+        self.origin = self.origin_of(choice, up)
+        self.domain.tighten(j, not up, below + up)
+        self.plunging = True
+        self.plunge_length += 1
+        return 0
+
+    cdef bint worth_plunging(self, double bound) noexcept nogil:
+        cdef double least
+        # Unbounded integers allow an endless plunge.
+        if self.plunge_length > 50 + 2 * self.p.integer_count:
+            return False
+        if self.domain.cutoff == INFINITY or self.pool.heaped == 0:
+            return True
+        least = self.pool.heap[0].bound
+        return bound <= least + PLUNGE_SHARE * (self.domain.cutoff - least)
+
+    cdef Origin origin_of(self, Choice *choice, bint up) noexcept nogil:
+        cdef double distance = fabs(floor(choice.value) + up - choice.value)
+        return Origin(choice.variable, up, distance, self.lp.now.objective)
+
+    cdef int shelve(self, Choice *choice, bint up) except -1 nogil:
+        cdef int count
+        if self.closes(choice.bound[up]):
+            return 0
+        count = self.list_changes(self.domain, self.root.lower, self.root.upper)
+        self.changes[count] = Change(choice.variable, not up, floor(choice.value) + up)
+        return self.pool.push(
+            max(self.bound, choice.bound[up]), self.origin_of(choice, up),
+            self.changes, count + 1, self.lp.now.state, self.lp.size,
+        )

@@ -1,0 +1,263 @@
+"""MPS files, fixed and free. Decimals are read exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from flint import fmpq
+
+from ..milp.compile import Compiled
+from ..milp.model import Model
+from ..parallel import InputError
+from ..printing import excerpt
+from ..symbolic.lp import Bounds, LinearProgram, Sparse
+from ..symbolic.milp import IntegerProgram
+from .source import Source
+
+ZERO = fmpq(0)
+# The format's writers spell an absent bound as this number, or a greater one.
+INFINITE_BOUND = fmpq(10**30)
+FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
+SENSES |= {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
+REFUSED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
+    **dict.fromkeys(("SOS", "SETS", "'SOSORG'"), "special ordered sets (SOS)"),
+    **dict.fromkeys(("SC", "SI"), "semi-continuous variables"),
+    "CSECTION": "conic constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise linear objectives",
+}
+
+
+def parse(source: Source) -> Model:
+    """Read fields between spaces, or else in the fixed columns, where names may hold spaces."""
+    failures = []
+    for split in (str.split, _fixed_fields):
+        reader = _Reader(source, split)
+        try:
+            return reader.read()
+        except InputError as error:
+            failures.append((reader.line or 0, error))
+    # The reading that got further is the one that the file was meant for.
+    raise max(failures, key=lambda failure: failure[0])[1]
+
+
+def _fixed_fields(line: str) -> list[str]:
+    fields = [field for start, end in FIXED_FIELDS if (field := line[start:end].strip())]
+    # Text between the fields would be lost. Past the last, from column 73, cards were numbered.
+    aligned = " ".join(fields).split() == line[:72].split()
+    return fields if aligned else line.split()
+
+
+class _Reader:
+    def __init__(self, source: Source, split: Callable[[str], list[str]]) -> None:
+        self.source = source
+        self.split = split
+        self.line: int | None = None
+        self.name = ""
+        self.maximize = False
+        self.objective: str | None = None
+        self.kinds: dict[str, str] = {}
+        self.rows: dict[str, Sparse] = {}
+        self.sides: dict[str, fmpq | None] = {}
+        self.ranges: dict[str, fmpq | None] = {}
+        self.columns: dict[str, int] = {}
+        self.lower: dict[int, fmpq | None] = {}
+        self.upper: dict[int, fmpq | None] = {}
+        self.integers: set[int] = set()
+        self.in_marker = False
+        self.vectors: dict[str, str] = {}
+        self.numbers: dict[str, fmpq] = {}
+
+    def error(self, message: str) -> InputError:
+        return self.source.error(self.line, message)
+
+    def read(self) -> Model:
+        sections = {
+            "OBJSENSE": self.read_sense,
+            "OBJSENS": self.read_sense,
+            "OBJNAME": self.read_objective_name,
+            "ROWS": self.read_row,
+            "LAZYCONS": self.read_row,
+            "COLUMNS": self.read_column,
+            "RHS": self.read_side,
+            "RANGES": self.read_range,
+            "BOUNDS": self.read_bound,
+        }
+        section, ended = None, False
+        for self.line, line in self.source.lines():
+            if line.lstrip().startswith("*"):
+                continue
+            word, *rest = line.split()
+            word = "" if line[0].isspace() else word.upper()
+            if word in REFUSED and (len(rest) < 2 or ended):
+                raise self.refusal(word)
+            if ended or word == "ENDATA":
+                ended = True  # a quadratic part may follow
+            elif word == "NAME" and not self.rows:
+                self.name = " ".join(rest)
+            elif word in sections and (not rest or word.startswith("OBJ")):
+                section = sections[word]
+                if rest:
+                    section(rest)
+            elif section is None or (word and not rest and section != self.read_sense):
+                raise self.error(f"{excerpt(line.strip())} is not the name of an MPS section")
+            else:
+                section(self.split(line))
+        if not ended:
+            raise self.error("the file ends without ENDATA")
+        return self.model()
+
+    def refusal(self, word: str) -> InputError:
+        return self.error(f"{REFUSED[word]} are not supported ({word})")
+
+    def number(self, token: str) -> fmpq:
+        if token not in self.numbers:
+            self.numbers[token] = self.source.number(self.line or 0, token)
+        return self.numbers[token]
+
+    def limit(self, token: str, open_sign: int) -> fmpq | None:
+        """A bound: None if it is infinite, which it may be on the side of ``open_sign`` (0: any)."""
+        if token.lower().lstrip("+-") in ("inf", "infinity"):
+            if open_sign == (1 if token.startswith("-") else -1):
+                raise self.error(f"no number meets the bound {token}")
+            return None
+        value = self.number(token)
+        infinite = abs(value) >= INFINITE_BOUND and value * open_sign >= 0
+        return None if infinite else value
+
+    def read_sense(self, fields: list[str]) -> None:
+        if len(fields) != 1 or fields[0].upper() not in SENSES:
+            raise self.error(f"the sense must be MIN or MAX, not {excerpt(' '.join(fields))}")
+        self.maximize = SENSES[fields[0].upper()]
+
+    def read_objective_name(self, fields: list[str]) -> None:
+        self.objective = " ".join(fields)
+
+    def read_row(self, fields: list[str]) -> None:
+        if len(fields) != 2 or fields[0].upper() not in ("N", "E", "L", "G"):
+            raise self.error("a row is N, E, L or G, and then a name")
+        kind, name = fields[0].upper(), fields[1]
+        if name in self.rows:
+            raise self.error(f"the row {name} is declared twice")
+        self.kinds[name], self.rows[name] = kind, {}
+        if kind == "N" and self.objective is None:
+            self.objective = name
+
+    def pairs(self, fields: list[str]) -> list[tuple[str, str]]:
+        if len(fields) not in (2, 4):
+            raise self.error("expected a name, and then one or two pairs of a row and a number")
+        for row in fields[::2]:
+            if row not in self.rows:
+                raise self.error(f"the row {excerpt(row)} is not declared in ROWS")
+        return list(zip(fields[::2], fields[1::2], strict=True))
+
+    def read_column(self, fields: list[str]) -> None:
+        if "'MARKER'" in fields[1:3]:
+            if fields[-1] in REFUSED:
+                raise self.refusal(fields[-1])
+            if fields[-1] not in ("'INTORG'", "'INTEND'"):
+                raise self.error(f"a marker is 'INTORG' or 'INTEND', not {fields[-1]}")
+            self.in_marker = fields[-1] == "'INTORG'"
+            return
+        for row, token in self.pairs(fields[1:]):
+            column = self.columns.setdefault(fields[0], len(self.columns))
+            if column in self.rows[row]:
+                raise self.error(f"the column {fields[0]} has a second entry in the row {row}")
+            self.rows[row][column] = self.number(token)
+            if self.in_marker:
+                self.integers.add(column)
+
+    def one_vector(self, section: str, name: str) -> None:
+        if self.vectors.setdefault(section, name) != name:
+            raise self.error(f"{section} has a second vector, {name}; a model takes one")
+
+    def row_values(self, section: str, fields: list[str]) -> list[tuple[str, str]]:
+        """The vector's name may be left out."""
+        pairs = self.pairs(fields[len(fields) % 2 :])
+        if len(fields) % 2:
+            self.one_vector(section, fields[0])
+        return pairs
+
+    def read_side(self, fields: list[str]) -> None:
+        for row, token in self.row_values("RHS", fields):
+            if row in self.sides:
+                raise self.error(f"the row {row} has a second right-hand side")
+            sign = {"L": 1, "G": -1}.get(self.kinds[row])
+            self.sides[row] = self.number(token) if sign is None else self.limit(token, sign)
+
+    def read_range(self, fields: list[str]) -> None:
+        for row, token in self.row_values("RANGES", fields):
+            if row in self.ranges:
+                raise self.error(f"the row {row} has a second range")
+            if self.kinds[row] == "E":
+                self.kinds[row] = "L" if token.startswith("-") else "G"
+            self.ranges[row] = self.limit(token, 0)
+
+    def read_bound(self, fields: list[str]) -> None:
+        kind, *names = fields
+        kind = kind.upper()
+        if kind in REFUSED:
+            raise self.refusal(kind)
+        if kind not in ("LO", "UP", "FX", "LI", "UI", "FR", "MI", "PL", "BV"):
+            raise self.error(f"{excerpt(kind)} is not a type of bound")
+        # The last four types need no number, but some writers put one.
+        has_number = kind not in ("FR", "MI", "PL", "BV") or len(names) == 3
+        has_number |= len(names) == 2 and names[0] in self.columns and names[1] not in self.columns
+        token = names.pop() if has_number and names else ""
+        if len(names) not in (1, 2):
+            raise self.error("a bound is its type, a vector's name, a column and a number")
+        if names[-1] not in self.columns:
+            raise self.error(f"the column {excerpt(names[-1])} is not in COLUMNS")
+        if len(names) == 2:
+            self.one_vector("BOUNDS", names[0])
+        self.set_bound(kind, self.columns[names[-1]], token)
+
+    def set_bound(self, kind: str, column: int, token: str) -> None:
+        if kind in ("LI", "UI", "BV"):
+            self.integers.add(column)
+        if kind in ("LO", "LI"):
+            self.lower[column] = self.limit(token, -1)
+        elif kind in ("UP", "UI"):
+            self.upper[column] = self.limit(token, 1)
+        elif kind == "FX":
+            self.lower[column] = self.upper[column] = self.number(token)
+        elif kind == "BV":
+            self.lower[column], self.upper[column] = ZERO, fmpq(1)
+        if kind in ("FR", "MI"):
+            self.lower[column] = None
+        if kind in ("FR", "PL"):
+            self.upper[column] = None
+
+    def column_bounds(self, column: int) -> tuple[fmpq | None, fmpq | None]:
+        if column in self.integers and column not in self.lower and column not in self.upper:
+            return ZERO, fmpq(1)
+        upper = self.upper.get(column)
+        return self.lower.get(column, None if upper is not None and upper < 0 else ZERO), upper
+
+    def row_bounds(self, row: str) -> tuple[fmpq | None, fmpq | None]:
+        kind, side, span = self.kinds[row], self.sides.get(row, ZERO), self.ranges.get(row)
+        if kind == "E" or side is None:
+            return side, side
+        if kind == "G":
+            return side, None if span is None else side + abs(span)
+        return None if span is None else side - abs(span), side
+
+    def model(self) -> Model:
+        if self.objective is not None and self.kinds.get(self.objective) != "N":
+            raise self.error(f"the objective {excerpt(self.objective)} is not a row of type N")
+        size, objective = len(self.columns), self.objective or ""
+        entries = self.rows.get(objective, {})
+        cost = [entries.get(j, ZERO) * (-1 if self.maximize else 1) for j in range(size)]
+        names = [name for name, kind in self.kinds.items() if kind != "N"]
+        rows = [{j: entry for j, entry in self.rows[name].items() if entry} for name in names]
+        bounds = [*map(self.column_bounds, range(size)), *map(self.row_bounds, names)]
+        lower: Bounds = [pair[0] for pair in bounds]
+        upper: Bounds = [pair[1] for pair in bounds]
+        program = LinearProgram(cost, rows, lower, upper)
+        problem = IntegerProgram(program, tuple(sorted(self.integers)))
+        constant = -(self.sides.get(objective) or ZERO)
+        compiled = Compiled(problem, constant, self.maximize, tuple(self.columns))
+        return Model._from_compiled(compiled, self.name)

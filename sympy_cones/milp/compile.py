@@ -1,0 +1,122 @@
+"""From an objective and constraints in SymPy to the engine's program."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from ..parallel import InputError
+from ..printing import excerpt
+from ..reading.constraints import Comparison, flatten, read_comparisons
+from ..reading.linear import System, classify, nonlinear_error
+from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
+from ..reading.terms import ONE, Terms, read_terms
+from ..symbolic.lp import Bounds, LinearProgram, Sparse
+from ..symbolic.milp import IntegerProgram
+from ..symbolic.milp.problem import rational_gcd
+
+ZERO = fmpq(0)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """The user's objective is ``constant`` plus the program's cost, or minus it to maximise."""
+
+    problem: IntegerProgram
+    constant: fmpq
+    maximize: bool
+    columns: tuple[Any, ...]  # symbols, or the names in a file
+
+    def objective_at(self, cost: fmpq) -> fmpq:
+        return self.constant - cost if self.maximize else self.constant + cost
+
+
+def compile_model(objective: Any, constraints: Any, integers: Any, maximize: bool) -> Compiled:
+    if maximize not in (True, False):
+        raise InputError(f"maximize must be True or False, not {excerpt(maximize)}")
+    integers = listed(integers) or []
+    terms, system = _read(objective, constraints, integers)
+    declared = set(read_symbols(integers, system.variables, "integers"))
+    position = {symbol: j for j, symbol in enumerate(system.variables)}
+    if absent := sort_symbols(declared - position.keys()):
+        raise InputError(f"the integer {absent[0]} is in neither the objective nor a constraint")
+    integral = {j for symbol, j in position.items() if symbol in declared or symbol.is_integer}
+    builder = _Rows(len(position))
+    for comparison in system.comparisons:
+        row = {position[term]: entry for term, entry in comparison.terms.items() if term != ONE}
+        side = -comparison.terms.get(ONE, ZERO)
+        if comparison.kind == ">":
+            side = _next_above(side, row, integral, comparison.source)
+        builder.add(row, side, comparison.kind == "==")
+    cost = [terms.get(symbol, ZERO) * (-1 if maximize else 1) for symbol in system.variables]
+    program = LinearProgram(cost, builder.rows, builder.lower, builder.upper)
+    problem = IntegerProgram(program, tuple(sorted(integral)))
+    return Compiled(problem, terms.get(ONE, ZERO), bool(maximize), system.variables)
+
+
+def _read(objective: Any, constraints: Any, integers: list[Any]) -> tuple[Terms, System]:
+    """The objective's terms, and the constraints over the variables of both."""
+    known = [*given_symbols(integers), *symbols_in(objective)]
+    if constraints is None:
+        raise InputError("the constraints are missing; pass [] if there are none")
+    items = flatten(constraints, known)
+    symbols = set().union(*map(symbols_in, items))
+    if isinstance(objective, str):
+        from ..reading.text import parse_one
+
+        objective = parse_one(objective, [*known, *symbols])
+    if isinstance(objective, sympy.MatrixBase | sympy.MatrixExpr) and objective.shape == (1, 1):
+        objective = objective[0, 0]
+    terms = read_terms(objective)
+    comparisons: list[Comparison] = read_comparisons(items)
+    for form in (terms, *(comparison.terms for comparison in comparisons)):
+        symbols.update(*map(symbols_in, form))
+    # A declared integer whose constraints SymPy folded to true is still a variable.
+    variables = sort_symbols(symbols.union(given_symbols(integers)))
+    system = classify(comparisons, variables)
+    system.require_linear()
+    for term in terms.keys() - {ONE, *variables}:
+        if isinstance(term, sympy.Abs | sympy.Max | sympy.Min):
+            raise InputError(
+                f"the objective's term {excerpt(term)} is not linear; "
+                f"optimise a new variable that a constraint compares with it"
+            )
+        raise nonlinear_error(term, objective, variables)
+    return terms, system
+
+
+def _next_above(side: fmpq, row: Sparse, integral: set[int], source: Any) -> fmpq:
+    """The least value above ``side`` that the row can take."""
+    if not integral.issuperset(row):
+        raise InputError(
+            f"{excerpt(source)} is strict and has a real variable, so an optimum need not exist; "
+            "use <= or >=, and nonnegative=True rather than positive=True"
+        )
+    step = rational_gcd(row.values())
+    return ((side / step).floor() + 1) * step
+
+
+class _Rows:
+    """Constraints on one variable become its bounds, and the others rows."""
+
+    def __init__(self, size: int) -> None:
+        self.rows: list[Sparse] = []
+        self.lower: Bounds = [None] * size
+        self.upper: Bounds = [None] * size
+
+    def add(self, row: Sparse, side: fmpq, equal: bool) -> None:
+        """row ≥ side, or row = side."""
+        if len(row) != 1:
+            self.rows.append(row)
+            self.lower.append(side)
+            self.upper.append(side if equal else None)
+            return
+        [(variable, entry)] = row.items()
+        bound, lower, upper = side / entry, self.lower[variable], self.upper[variable]
+        if equal or entry > 0:
+            self.lower[variable] = bound if lower is None else max(lower, bound)
+        if equal or entry < 0:
+            self.upper[variable] = bound if upper is None else min(upper, bound)

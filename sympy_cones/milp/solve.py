@@ -1,0 +1,54 @@
+"""``milp_bnb``."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+from ..parallel import InputError, Job
+from ..printing import excerpt
+from ..reading.symbols import listed
+from ..symbolic.milp import branch_and_bound
+from .model import Model
+from .result import MilpResult
+
+
+def milp_bnb(
+    objective: Any,
+    constraints: Any = None,
+    *,
+    integers: Any = (),
+    maximize: bool = False,
+    node_limit: int | None = None,
+    certify: bool = False,
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> MilpResult:
+    """Minimise, or maximise, a linear objective exactly. A ``Model`` may stand for the problem.
+
+    Variables are free and real unless constrained, listed in ``integers`` or declared so. At
+    ``node_limit``, ``time_limit`` or Ctrl-C the result has status "limit", the best point so far
+    and a proved bound.
+
+    >>> from sympy.abc import a, b
+    >>> milp_bnb(5*a + 4*b, [6*a + 4*b <= 24, a + 2*b <= 6], maximize=True)
+    <MilpResult: optimal, value 21 at a = 3, b = 3/2>
+    >>> milp_bnb(5*a + 4*b, [6*a + 4*b <= 24, a + 2*b <= 6], maximize=True, integers=[a, b])
+    <MilpResult: optimal, value 20 at a = 4, b = 0>
+    """
+    if certify:
+        raise InputError("certify=True is not available: this version records no certificates")
+    if node_limit is not None:
+        if not isinstance(node_limit, numbers.Integral) or node_limit < 1:
+            raise InputError(f"node_limit must be a positive integer, not {excerpt(node_limit)}")
+        node_limit = int(node_limit)
+    with Job(n_jobs, backend, time_limit, progress) as job:
+        if not isinstance(objective, Model):
+            model = Model(objective, constraints, integers=integers, maximize=maximize)
+        elif constraints is not None or listed(integers) or (maximize and not objective.maximize):
+            raise InputError("a Model has its own constraints, integers and sense; pass it alone")
+        else:
+            model = objective
+        return MilpResult(model, branch_and_bound(job, model._compiled.problem, node_limit))
