@@ -26,6 +26,9 @@ START_SECONDS = 0.05
 STEP_SECONDS = 0.0005
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
+# Ranges are cut finely enough to even out unequal pieces, each still worth its 20 µs of Python.
+PIECES_PER_WORKER = 16
+PIECE_SECONDS = 0.0005
 
 
 class Job:
@@ -125,6 +128,18 @@ class Job:
 
         self._on_threads(take_items, min(len(items), self.workers(seconds)))
         return results
+
+    def ranges(self, task: Callable[..., T], count: int, seconds: float, *shared: Any) -> list[T]:
+        """``share`` over consecutive pieces of range(count): ``task(job, start, stop, *shared)``.
+
+        There is at least one piece, and their number depends on the workers.
+        """
+        workers = self.workers(seconds)
+        if workers == 1 or count < 2:
+            return [task(self, 0, count, *shared)]
+        pieces = min(count, PIECES_PER_WORKER * workers, max(workers, int(seconds / PIECE_SECONDS)))
+        cuts = list(itertools.pairwise(count * i // pieces for i in range(pieces + 1)))
+        return self.share(lambda job, cut: task(job, *cut, *shared), cuts, seconds)
 
     def team(self, member: Callable[[Job, Team], T], seconds: float) -> T:
         """Run ``member(job, team)`` on every worker at once, and return rank 0's result."""
