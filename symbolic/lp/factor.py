@@ -101,6 +101,9 @@ class Factor:
         self._pivots = list(_ActiveMatrix(tight).eliminate(job))
         self._structural = {pivot.variable for pivot in self._pivots}
         self._loose = set(range(len(program.rows))) - {pivot.row for pivot in self._pivots}
+        for pivot in self._pivots:
+            for dependent in pivot.multiples.keys() & self._loose:
+                del pivot.multiples[dependent]
         self._exchanges: list[_Exchange] = []
         self.basic = self._structural | {size + index for index in self._loose}
 
