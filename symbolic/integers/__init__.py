@@ -1,0 +1,1 @@
+"""Integer matrices of any magnitude that kernels can work on without the GIL."""

@@ -1,0 +1,1 @@
+"""Cones, polyhedra and Fourier–Motzkin elimination, on one double-description engine."""

@@ -1,0 +1,147 @@
+"""The double description method: from a cone's inequalities to its lines and extreme rays.
+
+By duality the same step takes generators to equations and facets, so one type holds either.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sympy_cones.parallel import Job
+
+from ..integers import rows as ops
+from .incidence import Incidence
+from .rays import Rays, adjacent_pairs, maximal_sets
+from ..integers.rows import Bits, Indices, Rows
+from ..integers.spaces import Subspace, as_matrix, independent, primitive, rank
+
+
+class Description(NamedTuple):
+    """(equations, inequalities row · x ≥ 0) of a cone, or its (lines, rays)."""
+
+    linear: Rows
+    conic: Rows
+
+    @property
+    def width(self) -> int:
+        return int(self.conic.shape[1])
+
+
+def canonical(job: Job, description: Description) -> Description:
+    """The same cone, with an echelon basis and distinct, sorted, nonzero rows reduced by it."""
+    space = Subspace.spanned_by(description.linear)
+    conic = ops.in_order(job, space.reduce(job, description.conic))
+    return Description(space.basis, conic[conic[:, :, 0].any(axis=1)])
+
+
+class Conversion:
+    """A conversion that can pause, for callers who have another method to fall back on.
+
+    It starts from the paper's change of variables: a basis among the rows bounds a simplicial
+    cone, whose rays are the columns of the inverse. The other rows then cut it one by one.
+    """
+
+    def __init__(self, job: Job, constraints: Description) -> None:
+        self._width = constraints.width
+        equations = Subspace.spanned_by(constraints.linear).basis
+        # Lexicographic order keeps the intermediate cones small on degenerate input.
+        rows = ops.stack([equations, ops.in_order(job, constraints.conic)])
+        basis = independent(rows)
+        self._lines = rows[:0]
+        self._columns = list(range(self._width))
+        if len(basis) < self._width:
+            # Rays are taken modulo lines, by leaving out the coordinates that the lines fix.
+            lines = Subspace.spanned_by(rows[basis]).complement()
+            self._lines, self._columns = lines.basis, lines.free
+            rows = ops.columns(rows, self._columns)
+        self.rays = _simplicial_cone(rows[basis], len(equations))
+        self._rows = np.delete(rows, basis, axis=0)
+        self._done = 0
+
+    def advance(self, job: Job, budget: float = math.inf) -> bool:
+        """Cut until done, which returns True, or for about ``budget`` seconds in all."""
+        while self._done < len(self._rows) and len(self.rays):
+            if self.rays.seconds > budget:
+                return False
+            job.report("double description", self._done, len(self._rows))
+            self.rays.cut(job, self._rows[self._done : self._done + 1])
+            self._done += 1
+        return True
+
+    def result(self) -> Description:
+        rays = self.rays.vectors()
+        if len(self._lines):
+            rays = ops.scatter(rays, self._columns, self._width)
+        return Description(self._lines, rays)
+
+
+def _simplicial_cone(basis: Rows, equations: int) -> Rays:
+    size = len(basis) - equations
+    vectors = []
+    if size:
+        inverse, _ = as_matrix(basis).transpose().inv().numer_denom()
+        vectors = [primitive(map(int, row)) for row in inverse.tolist()[equations:]]
+    sets = ops.as_bits(~np.eye(size, dtype=np.bool_))
+    return Rays(ops.pack(vectors, len(basis)), sets, size, size, solid=True)
+
+
+def dual(job: Job, description: Description) -> Description:
+    """The minimal generators of the cone with these constraints, or the other way round."""
+    conversion = Conversion(job, description)
+    conversion.advance(job)
+    return conversion.result()
+
+
+def irredundant(job: Job, description: Description, other: Description) -> Description:
+    """The minimal form of ``description``, read off its incidences with its dual ``other``."""
+    rows, count = description.conic, len(other.conic)
+    sets = ops.sign_sets(job, rows, other.conic)
+    always_tight = np.bitwise_count(sets).sum(axis=1) == count
+    linear = ops.stack([description.linear, rows[always_tight]])
+    rows, sets = rows[~always_tight], sets[~always_tight]
+    return canonical(job, Description(linear, rows[maximal_sets(job, sets, count)]))
+
+
+def edges(job: Job, sets: Bits, columns: int, dimension: int) -> Indices:
+    """Every ordered pair of adjacent rays, from their incidences with the facets."""
+    everyone = np.arange(len(sets), dtype=np.int32)
+    return adjacent_pairs(job, Incidence(sets, columns), everyone, everyone, dimension)
+
+
+def motzkin_burger(
+    job: Job, constraints: Description, generators: Description, added: Description
+) -> Description:
+    """The generators after more constraints, taken as they come, without changing variables."""
+    lines, vectors = generators
+    known = constraints.conic
+    rays: Rays | None = None
+    steps = [(row[None], True) for row in added.linear] + [(row[None], False) for row in added.conic]
+    for index, (row, equation) in enumerate(steps):
+        job.report("Motzkin–Burger", index, len(steps))
+        if ops.multiply(job, lines, row)[:, :, 0].any():
+            lines, vectors = _cut_line(job, lines, vectors if rays is None else rays.vectors(), row)
+            vectors, rays = (vectors[1:] if equation else vectors), None
+        else:
+            if rays is None:
+                sets = ops.sign_sets(job, vectors, known)
+                rays = Rays(vectors, sets, len(known), rank(vectors), solid=True)
+            rays.cut(job, row, equation)
+        known = ops.stack([known, row])
+    return Description(lines, vectors if rays is None else rays.vectors())
+
+
+def _cut_line(job: Job, lines: Rows, rays: Rows, row: Rows) -> Description:
+    """A line crosses the hyperplane: half of it becomes the first ray, and the rest slide along
+    it into the hyperplane (the paper's formulas 5 and 6).
+    """
+    slopes = ops.multiply(job, lines, row)[:, 0, 0]
+    crossing = int(slopes.nonzero()[0][0])
+    half = lines[crossing : crossing + 1]
+    half = half if slopes[crossing] > 0 else ops.negated(half)
+    vectors = ops.stack([half, np.delete(lines, crossing, axis=0), rays])
+    others = np.arange(1, len(vectors), dtype=np.int32)
+    values = ops.multiply(job, vectors, row)
+    moved = ops.empty(len(others), *vectors.shape[1:])
+    moved = ops.cancel_into(job, moved, 0, vectors, values, np.zeros_like(others), others)
+    return Description(moved[: len(lines) - 1], ops.stack([half, moved[len(lines) - 1 :]]))

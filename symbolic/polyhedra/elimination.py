@@ -1,0 +1,135 @@
+"""Projections and nested bounds of convex sets, minimal at every level."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sympy_cones.parallel import Job
+
+from ..integers import rows as ops
+from ..lp.tableau import Tableau
+from .convex import Convex, minimal
+from .shadow import Shadow
+from .tightening import is_integral, tightened
+
+WEAK, STRICT, INTEGRAL = range(3)
+
+
+class Levels(NamedTuple):
+    """Level i ends with the column of variable i; its rows that have that variable bound it."""
+
+    conditions: Convex  # on the columns before the variables
+    levels: list[Convex]
+    row_counts: list[int]  # of the whole systems, innermost first, the conditions last
+
+
+class _Projection:
+    """A minimal set from which variables are eliminated, each after those its equation has.
+
+    Among weak rows a strict one becomes row ≥ ε, with ε ≥ 0 in a last column that stays.
+    """
+
+    def __init__(self, convex: Convex) -> None:
+        self._equations, rows, strict = convex
+        self._width = convex.width
+        self._open = bool(strict.any())
+        self._lifted = self._open and not strict.all()
+        if self._lifted:
+            epsilon = -strict.astype(np.int64)[:, None, None]
+            rows = ops.stack([ops.stack([rows, epsilon], 1), ops.unit(self._width, self._width + 1)])
+        self._shadow = Shadow(rows)
+
+    def eliminate(self, job: Job, column: int) -> None:
+        self._equations = self._equations[self._equations[:, column, 0] == 0]
+        self._shadow.eliminate(job, column)
+
+    def cheapest(self, columns: Sequence[int]) -> int:
+        """The column whose elimination can add the fewest rows."""
+        signs = self._shadow.rows[:, columns, 0]
+        lower, upper = (signs > 0).sum(axis=0), (signs < 0).sum(axis=0)
+        return columns[int(np.argmin(lower * upper - lower - upper))]
+
+    def result(self, job: Job, width: int) -> Convex:
+        equations = ops.columns(self._equations, range(width))
+        rows = ops.columns(self._shadow.rows, range(width))
+        if not self._lifted:
+            return Convex(equations, ops.in_order(job, rows), np.full(len(rows), self._open))
+        reduced = minimal(job, Convex(equations, rows, self._shadow.rows[:, -1, 0] < 0))
+        assert reduced is not None
+        return reduced
+
+
+def project(job: Job, convex: Convex, kept: Sequence[int]) -> Convex | None:
+    """The minimal form of the projection onto column 0 and ``kept``; None if it is empty."""
+    others = sorted(set(range(1, convex.width)).difference(kept))
+    start = minimal(job, convex.columns([0, *kept, *others]))
+    if start is None:
+        return None
+    projection = _Projection(start)
+    pending = list(range(1 + len(kept), convex.width))
+    while pending:
+        job.report("elimination", len(others) - len(pending), len(others))
+        pending.remove(column := projection.cheapest(pending))
+        projection.eliminate(job, column)
+    return projection.result(job, 1 + len(kept))
+
+
+def tight_and_minimal(job: Job, convex: Convex, reals: Sequence[int]) -> Convex | None:
+    """Substituting equations may call for more rounding, and rounding may give more equations."""
+    convex = tightened(convex, reals)
+    while (reduced := minimal(job, convex)) is not None:
+        if (convex := tightened(reduced, reals)) is reduced:
+            break
+    return reduced
+
+
+def nested_bounds(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Levels | None:
+    """Eliminate the columns from the last down to ``first``. None if the set is found empty.
+
+    Columns outside ``reals``, which is sorted, are integers: rows in them alone are rounded.
+    """
+    level = tight_and_minimal(job, convex, reals)
+    projection, systems = None, []
+    for column in range(convex.width - 1, first - 1, -1):
+        if level is None:
+            return None
+        job.report("elimination", len(systems), convex.width - first)
+        systems.append(level)
+        projection = projection or _Projection(level)
+        projection.eliminate(job, column)
+        level = projection.result(job, column)
+        if (rounded := tightened(level, reals)) is not level:
+            projection, level = None, tight_and_minimal(job, rounded, reals)
+    if level is None:
+        return None
+    counts = [system.size for system in (*systems, level)]
+    levels = [system.involving(system.width - 1) for system in reversed(systems)]
+    if len(reals) < convex.width - 1 or convex.strict.any():
+        level, *levels = in_context(job, [level, *levels], reals)
+    return Levels(level, levels, counts)
+
+
+def in_context(job: Job, levels: Sequence[Convex], reals: Sequence[int]) -> list[Convex]:
+    """Drop the inequalities that their own level and the earlier ones imply.
+
+    Facets never are; but a strict row may remove a face that an earlier level has removed, and
+    between integers there is room for a row to be violated by less than 1.
+    """
+    width = max(level.width for level in levels)
+    parts = [level.without_equations() for level in levels]
+    rows = ops.stack([ops.scatter(part.inequalities, range(part.width), width) for part in parts])
+    strict = np.concatenate([part.strict for part in parts])
+    integral = np.array([is_integral(row, reals) for row in rows[:, :, 0].tolist()], np.bool_)
+    kinds = np.where(strict, STRICT, INTEGRAL * integral).astype(np.uint8)
+    tableau, start, result = Tableau(rows, points=False), 0, []
+    for level, part in zip(levels, parts, strict=True):
+        if tableau.require(job, range(start, start + part.size)) is not None:
+            raise AssertionError("a level excludes all of its projection")
+        # Rows with larger coefficients are tried first, so that the simpler ones stay.
+        order = np.argsort(-np.abs(level.inequalities[:, 1:, 0].astype(float)).sum(axis=1), 0, "stable")
+        kept = np.ones(len(order), np.bool_)
+        kept[order] = ~tableau.redundant(job, (start + order).astype(np.int32), kinds)
+        result.append(Convex(level.equations, level.inequalities[kept], level.strict[kept]))
+        start += part.size
+    return result
