@@ -2,21 +2,19 @@
 
 cdef double INTEGRALITY_TOLERANCE = 1e-6
 cdef double LEAST_GAIN = 1e-6
+# In units of the mean gain. Without deductions a model with a flat cost took five times the nodes.
+cdef double DEDUCTION_WEIGHT = 0.01
 
 cdef enum:
-    RELIABLE_COUNT = 4  # observations in each direction
+    RELIABLE_COUNT = 8  # observations in each direction; 4 gave more nodes on most of MIPLIB 3
     PROBE_PIVOTS = 25
-    LOOKAHEAD = 6  # probes in a row that find nothing better
+    LOOKAHEAD = 8  # probes in a row that find nothing better
 
 
 cdef struct Choice:
     int variable  # or −1 if the point is integral
     double value
     double bound[2]  # proved for the child below and the child above
-
-
-cdef inline double product_score(double down, double up) noexcept nogil:
-    return max(down, LEAST_GAIN) * max(up, LEAST_GAIN)
 
 
 @cython.final
@@ -28,6 +26,8 @@ cdef class Brancher:
     # At 2j and 2j + 1, variable j downwards and upwards; at 2n and 2n + 1, all variables.
     cdef double *gains  # per unit of distance, summed
     cdef double *counts
+    cdef double *deductions  # bounds that moved in the child, summed; all, if it closed
+    cdef double *children
     cdef int *doubtful
     cdef double *scores
 
@@ -35,6 +35,7 @@ cdef class Brancher:
         self.p = prover.p
         self.domain, self.lp, self.prover = prover.domain, prover.lp, prover
         self.gains, self.counts = &history[0, 0], &history[1, 0]
+        self.deductions, self.children = &history[2, 0], &history[3, 0]
         self.doubtful, self.scores = arena.ints(self.p.n), arena.doubles(self.p.n)
         return 0
 
@@ -46,9 +47,27 @@ cdef class Brancher:
             self.gains[2 * self.p.n + origin.up] += gain
             self.counts[2 * self.p.n + origin.up] += 1
 
+    cdef void observe_deductions(self, Origin origin, double count) noexcept nogil:
+        if origin.variable >= 0:
+            self.deductions[2 * origin.variable + origin.up] += count
+            self.children[2 * origin.variable + origin.up] += 1
+            self.deductions[2 * self.p.n + origin.up] += count
+            self.children[2 * self.p.n + origin.up] += 1
+
+    cdef inline double worth(self, int j, bint up, double gain) noexcept nogil:
+        """A child's gain, and a little for its deductions, which decide where costs do not."""
+        cdef int overall = 2 * self.p.n + up
+        cdef double usual = (self.deductions[overall] + 1) / (self.children[overall] + 1)
+        cdef double own = (self.deductions[2 * j + up] + usual) / (self.children[2 * j + up] + 1)
+        cdef double unit = max(DEDUCTION_WEIGHT * self.pseudo_cost(self.p.n, up), LEAST_GAIN)
+        return gain + unit * own / usual
+
+    cdef inline double score(self, int j, double down, double up) noexcept nogil:
+        return self.worth(j, False, down) * self.worth(j, True, up)
+
     cdef inline double pseudo_cost(self, int j, bint up) noexcept nogil:
         cdef int place = 2 * (j if self.counts[2 * j + up] > 0 else self.p.n) + up
-        return max(self.gains[place] / max(self.counts[place], 1.0), 10 * LEAST_GAIN)
+        return self.gains[place] / max(self.counts[place], 1.0)
 
     cdef int choose(self, Choice *choice) except -1 nogil:
         cdef int j, k, count = 0
@@ -63,7 +82,7 @@ cdef class Brancher:
             part = x - floor(x)
             if min(part, 1 - part) < INTEGRALITY_TOLERANCE:
                 continue
-            score = product_score(part * self.pseudo_cost(j, 0), (1 - part) * self.pseudo_cost(j, 1))
+            score = self.score(j, part * self.pseudo_cost(j, 0), (1 - part) * self.pseudo_cost(j, 1))
             if min(self.counts[2 * j], self.counts[2 * j + 1]) < RELIABLE_COUNT:
                 self.doubtful[count], self.scores[count] = j, score
                 count += 1
@@ -76,7 +95,7 @@ cdef class Brancher:
     cdef int probe_doubtful(self, Choice *choice, double best, int count) except -1 nogil:
         cdef Choice trial
         cdef int k, top, idle = 0
-        cdef double down, up
+        cdef double down, up, score
         cdef bint closes
         self.lp.save()
         while count and idle < LOOKAHEAD:
@@ -91,9 +110,10 @@ cdef class Brancher:
             down = self.probe(&trial, False)
             up = self.probe(&trial, True)
             closes = trial.bound[0] == INFINITY or trial.bound[1] == INFINITY
+            score = self.score(trial.variable, down, up)
             idle += 1
-            if closes or choice.variable < 0 or product_score(down, up) > best:
-                choice[0], best, idle = trial, product_score(down, up), 0
+            if closes or choice.variable < 0 or score > best:
+                choice[0], best, idle = trial, score, 0
             if closes:
                 break
         return 0

@@ -5,10 +5,11 @@
 # an integer variable, rounding.
 
 # A real variable's bound moves only by this share of its range or more, so that it cannot creep.
-cdef double WORTHWHILE_SHARE = 0.05
+cdef double WORTHWHILE_SHARE = 0.3
 
+# Eight visits and a share of 0.05 doubled the cost of a node where real bounds form chains.
 cdef enum:
-    VISITS_PER_ROW = 8
+    VISITS_PER_ROW = 2
 
 
 @cython.final
@@ -20,6 +21,7 @@ cdef class Domain:
     cdef int *queue  # a ring of the rows to visit
     cdef char *queued
     cdef int front, length
+    cdef long long deductions  # on integer variables, ever
 
     cdef int setup(self, Arena arena, Problem p) except -1:
         self.p, self.cutoff = p, INFINITY
@@ -49,6 +51,7 @@ cdef class Domain:
             self.lower[j] = bound
         else:
             return
+        self.deductions += self.p.is_integer[j]
         for k in range(self.p.columns.start[j], self.p.columns.start[j + 1]):
             i = self.p.columns.index[k]
             if (self.p.columns.entry[k] < 0) == is_upper:

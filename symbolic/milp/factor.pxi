@@ -44,6 +44,14 @@ cdef class EtaFile:
         self.used += 1
         self.etas[self.count - 1].end = self.used
 
+    cdef inline void add_all(self, const double *entries, int size) noexcept nogil:
+        cdef Term *terms = self.terms
+        cdef int i, used = self.used
+        for i in range(size):
+            terms[used] = Term(i, entries[i])
+            used += fabs(entries[i]) > NEGLIGIBLE
+        self.used = self.etas[self.count - 1].end = used
+
     cdef void truncate(self, int count) noexcept nogil:
         self.count = count
         self.used = self.etas[count - 1].end if count else 0
@@ -55,7 +63,7 @@ cdef class EtaFile:
         cdef int e, k
         for e in range(self.count):
             eta = &self.etas[e]
-            if x[eta.row] != 0:
+            if fabs(x[eta.row]) > NEGLIGIBLE:
                 value = x[eta.row] * eta.scale
                 x[eta.row] = value
                 for k in range(eta.first, eta.end):

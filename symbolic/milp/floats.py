@@ -8,22 +8,27 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from sympy_cones.symbolic.lp.program import ONE, Sparse, nearest_float
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.lp.program import ONE, ZERO, nearest_float
 
-from .problem import IntegerProgram
+from .problem import IntegerProgram, Row
 
 # Integers up to here, and their neighbours, are doubles. As in storage.pxi.
 LARGEST_BOUND = 2**50
 # Within a row, coefficients further apart than 2**100 leave floats nothing to say.
 WIDEST_ROW_BITS = 100
+# A multiplier this close to a fraction with such a denominator is taken to be that fraction.
+FRACTION_TOLERANCE = 1e-12
+LARGEST_DENOMINATOR = 10**6
 
 
 class Lines(NamedTuple):
@@ -34,20 +39,78 @@ class Lines(NamedTuple):
     entries: NDArray[np.float64]
 
 
+class ScaledRow(NamedTuple):
+    scale: fmpq
+    entries: dict[int, float]
+    lower: float
+    upper: float
+    step: float  # between its values at integer points; 0 if it has a real variable
+
+
 @dataclass(frozen=True)
 class FloatProblem:
-    matrix: Lines  # A, with the cost as a last row
-    transpose: Lines  # of [A, −I]
-    cost: NDArray[np.float64]
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
+    rows: Sequence[ScaledRow]
+    objective: ScaledRow
+    box: list[tuple[float, float]]  # the bounds of x
     integers: NDArray[np.intc]
-    cost_scale: fmpq
-    ties_close: bool  # the cutoff is the best point's own cost, not the next below
+
+    def with_rows(self, rows: Sequence[ScaledRow]) -> FloatProblem:
+        return replace(self, rows=rows)
+
+    @cached_property
+    def matrix(self) -> Lines:
+        """A, with the cost as a last row."""
+        return _compress([row.entries for row in (*self.rows, self.objective)])
+
+    @cached_property
+    def transpose(self) -> Lines:
+        """Of [A, −I]."""
+        n, m = len(self.box), len(self.rows)
+        start, columns, entries = self.matrix
+        rows = np.repeat(np.arange(m), np.diff(start[:-1]))
+        columns = np.concatenate([columns[: len(rows)], n + np.arange(m + 1)])
+        order = np.argsort(columns, kind="stable")
+        return Lines(
+            np.searchsorted(columns[order], np.arange(n + m + 1)).astype(np.intc),
+            np.concatenate([rows, np.arange(m + 1)])[order].astype(np.intc),
+            np.concatenate([entries[: len(rows)], np.full(m + 1, -1.0)])[order],
+        )
+
+    @property
+    def cost(self) -> NDArray[np.float64]:
+        return np.array([self.objective.entries.get(j, 0.0) for j in range(len(self.box))])
+
+    @property
+    def lower(self) -> NDArray[np.float64]:
+        return np.array([bound for bound, _ in self.box] + [row.lower for row in self.rows])
+
+    @property
+    def upper(self) -> NDArray[np.float64]:
+        return np.array([bound for _, bound in self.box] + [row.upper for row in self.rows])
+
+    @property
+    def steps(self) -> NDArray[np.float64]:
+        steps = np.array([0.0] * len(self.box) + [row.step for row in self.rows])
+        steps[self.integers] = 1
+        return steps
 
 
 def exact(number: float) -> fmpq:
     return fmpq(*number.as_integer_ratio())
+
+
+def short_fraction(number: float) -> fmpq | None:
+    """The fraction that a finite float seems to stand for, so that what should cancel does."""
+    top, bottom, old_top, old_bottom, rest = 1, 0, 0, 1, number
+    while True:
+        whole = math.floor(rest)
+        top, old_top = whole * top + old_top, top
+        bottom, old_bottom = whole * bottom + old_bottom, bottom
+        if bottom > LARGEST_DENOMINATOR:
+            return None
+        if rest == whole or abs(top / bottom - number) <= FRACTION_TOLERANCE * abs(number):
+            return fmpq(top, bottom)
+        rest = 1 / max(rest - whole, FRACTION_TOLERANCE)
 
 
 def round_down(number: fmpq) -> float:
@@ -85,29 +148,30 @@ def _compress(rows: list[dict[int, float]]) -> Lines:
     )
 
 
-def float_problem(problem: IntegerProgram) -> FloatProblem | None:
-    program = problem.relaxation
-    size = len(program.cost)
-    cost: Sparse = {j: entry for j, entry in enumerate(program.cost) if entry}
-    scales, rows = [ONE] * size, []
-    for row in (*program.rows, cost):
-        if (scale := _scale(row.values())) is None:
-            return None
-        scales.append(scale)
-        rows.append({j: nearest_float(entry * scale) for j, entry in row.items()})
-    cost_scale = scales.pop()
-    lower = [_floor_of(bound, scale) for bound, scale in zip(program.lower, scales, strict=True)]
-    upper = [-_floor_of(bound, -scale) for bound, scale in zip(program.upper, scales, strict=True)]
-    if max(lower) >= LARGEST_BOUND or min(upper) <= -LARGEST_BOUND:
+def _interval(lower: fmpq | None, upper: fmpq | None, scale: fmpq) -> tuple[float, float] | None:
+    least, most = _floor_of(lower, scale), -_floor_of(upper, -scale)
+    return (least, most) if least < LARGEST_BOUND and most > -LARGEST_BOUND else None
+
+
+def scaled_row(problem: IntegerProgram, row: Row) -> ScaledRow | None:
+    scale = _scale(row.entries.values())
+    if scale is None or (sides := _interval(row.lower, row.upper, scale)) is None:
         return None
-    columns = [{i: rows[i][j] for i in program.columns[j]} for j in range(size)]
-    return FloatProblem(
-        matrix=_compress(rows),
-        transpose=_compress(columns + [{i: -1.0} for i in range(len(program.rows))]),
-        cost=np.array([rows[-1].get(j, 0.0) for j in range(size)]),
-        lower=np.array(lower),
-        upper=np.array(upper),
-        integers=np.array(problem.integers, np.intc),
-        cost_scale=cost_scale,
-        ties_close=problem.cost_step is None,
-    )
+    entries = {j: nearest_float(entry * scale) for j, entry in row.entries.items()}
+    step = problem.step_of(row.entries) or ZERO
+    return ScaledRow(scale, entries, *sides, nearest_float(step * scale))
+
+
+def float_problem(job: Job, problem: IntegerProgram) -> FloatProblem | None:
+    program = problem.relaxation
+    rows, box = [], []
+    for row in (*problem.rows(), Row(problem.cost, None, None)):
+        job.check()
+        if (scaled := scaled_row(problem, row)) is None:
+            return None
+        rows.append(scaled)
+    for j in range(len(program.cost)):
+        if (bounds := _interval(program.lower[j], program.upper[j], ONE)) is None:
+            return None
+        box.append(bounds)
+    return FloatProblem(rows[:-1], rows[-1], box, np.array(problem.integers, np.intc))

@@ -12,8 +12,13 @@ class Tree:
     @property
     def nodes(self) -> int:
         """How many were processed."""
-    def __init__(self, problem: FloatProblem, history: NDArray[np.float64]) -> None:
-        """The tree reads and updates ``history``: pseudo-cost sums and counts, 2 × (2n + 2)."""
+    def __init__(
+        self, problem: FloatProblem, history: NDArray[np.float64], ties_close: bool
+    ) -> None:
+        """The tree reads and updates ``history``: the brancher's sums and counts, 4 × (2n + 2).
+
+        With ``ties_close`` the cutoff is the best point's own cost, not the next below.
+        """
     def __len__(self) -> int: ...
     def least_bound(self) -> float: ...
     def set_cutoff(self, cutoff: float) -> None:
@@ -26,3 +31,14 @@ class Tree:
     def current(self) -> tuple[float, Changes, bytes]: ...
     def point(self) -> list[float]:
         """The current node's floating solution."""
+    def duals(self) -> dict[int, float]:
+        """Its floating duals, by row, without the negligible ones."""
+
+class Separator:
+    def __init__(self, problem: FloatProblem) -> None: ...
+    def solve(self, job: Job, basis: bytes) -> tuple[float, bytes] | None:
+        """The floating optimum and its basis, from a dual feasible one."""
+    def proposals(
+        self, job: Job
+    ) -> list[tuple[float, int, dict[int, float], set[int], tuple[bytes, bytes]]]:
+        """Ways to cut off that optimum, with the fields of ``cuts.Proposal``."""

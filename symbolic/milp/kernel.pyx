@@ -6,7 +6,7 @@ decide goes back to the caller.
 """
 
 cimport cython
-from libc.math cimport INFINITY, ceil, fabs, floor
+from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
@@ -20,3 +20,4 @@ include "prover.pxi"
 include "pool.pxi"
 include "branching.pxi"
 include "tree.pxi"
+include "separator.pxi"

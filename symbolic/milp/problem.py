@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from sympy_cones.symbolic.lp import LinearProgram
+from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
 
 # (variable, whether it is the upper bound) -> a bound tighter than the program's.
 Changes = dict[tuple[int, bool], int]
@@ -22,6 +23,18 @@ class Node:
     changes: Changes
     basis: bytes
     too_large: bool = False  # its parent's solution was past what floats resolve
+
+
+class Row(NamedTuple):
+    """lower ≤ entries·x ≤ upper."""
+
+    entries: Sparse
+    lower: fmpq | None
+    upper: fmpq | None
+
+    def negated(self) -> Row:
+        upper, lower = (None if side is None else -side for side in (self.lower, self.upper))
+        return Row({j: -entry for j, entry in self.entries.items()}, lower, upper)
 
 
 def rational_gcd(numbers: Iterable[fmpq]) -> fmpq:
@@ -40,14 +53,18 @@ class IntegerProgram:
     @cached_property
     def cost_step(self) -> fmpq | None:
         """What every point's cost is a multiple of, if there is such a number."""
-        return self._step({j: cost for j, cost in enumerate(self.relaxation.cost) if cost})
+        return self.step_of(self.cost)
 
     @cached_property
-    def _integer_set(self) -> frozenset[int]:
+    def cost(self) -> Sparse:
+        return {j: cost for j, cost in enumerate(self.relaxation.cost) if cost}
+
+    @cached_property
+    def integer_set(self) -> frozenset[int]:
         return frozenset(self.integers)
 
-    def _step(self, form: dict[int, fmpq]) -> fmpq | None:
-        return rational_gcd(form.values()) if self._integer_set.issuperset(form) else None
+    def step_of(self, form: Sparse) -> fmpq | None:
+        return rational_gcd(form.values()) if self.integer_set.issuperset(form) else None
 
     def sharpen(self, bound: fmpq) -> fmpq:
         """Round a lower bound up to a cost that a point can have."""
@@ -59,7 +76,7 @@ class IntegerProgram:
         program = self.relaxation
         steps = dict.fromkeys(self.integers, fmpq(1))
         for variable, row in enumerate(program.rows, len(program.cost)):
-            if row and (step := self._step(row)) is not None:
+            if row and (step := self.step_of(row)) is not None:
                 steps[variable] = step
         lower, upper = list(program.lower), list(program.upper)
         for variable, step in steps.items():
@@ -68,6 +85,20 @@ class IntegerProgram:
             if (bound := upper[variable]) is not None:
                 upper[variable] = (bound / step).floor() * step
         return replace(self, relaxation=program.with_bounds(lower, upper))
+
+    def rows(self) -> list[Row]:
+        program, size = self.relaxation, len(self.relaxation.cost)
+        return list(map(Row, program.rows, program.lower[size:], program.upper[size:]))
+
+    def with_rows(self, rows: list[Row], lower: Bounds, upper: Bounds) -> IntegerProgram:
+        """The same cost under other rows, and other bounds on x."""
+        program = LinearProgram(
+            self.relaxation.cost,
+            [row.entries for row in rows],
+            lower + [row.lower for row in rows],
+            upper + [row.upper for row in rows],
+        )
+        return replace(self, relaxation=program)
 
     def without_cost(self) -> IntegerProgram:
         program = self.relaxation

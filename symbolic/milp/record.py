@@ -27,5 +27,10 @@ class Record:
             if self.best is None or candidate.value < self.best.value:
                 self.best = candidate
 
+    def raise_bound(self, bound: fmpq) -> None:
+        with self._lock:
+            if self.bound is None or bound > self.bound:
+                self.bound = bound
+
     def closes(self, bound: fmpq) -> bool:
         return self.best is not None and bound >= self.best.value

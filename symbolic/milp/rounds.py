@@ -43,8 +43,9 @@ def search_in_rounds(job: Job, team: Team, worker: Worker, node_limit: int) -> b
         learnt = worker.history - shared
         mine = Status(len(worker), worker.least_bound(), worker.nodes, worker.record.best, learnt)
         statuses = team.allgather(mine)
-        shared += sum(status.learnt for status in statuses)
-        worker.history[:] = shared
+        if team.size > 1:  # rounding here would make a lone search depend on the clock
+            shared += sum(status.learnt for status in statuses)
+            worker.history[:] = shared
         nodes = sum(status.nodes for status in statuses)
         finished = _update_record(worker, statuses, nodes)
         if finished or nodes >= node_limit:
@@ -68,7 +69,8 @@ def _update_record(worker: Worker, statuses: list[Status], nodes: int) -> bool:
     bounds = [status.bound for status in statuses if status.bound is not None]
     if not bounds:
         return True
-    bound = worker.record.bound = worker.problem.sharpen(min(bounds))
+    bound = worker.problem.sharpen(min(bounds))
+    worker.record.raise_bound(bound)
     return any(incumbent.value <= bound for incumbent in found)
 
 

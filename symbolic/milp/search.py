@@ -11,7 +11,9 @@ from sympy_cones.parallel import Job, LimitError, Team, TimeLimitError
 from sympy_cones.parallel.team import LocalTeam, Mailboxes
 from sympy_cones.symbolic.lp import LpResult, solve_lp
 
+from .cuts import add_cuts
 from .floats import float_problem
+from .presolve import presolve
 from .problem import IntegerProgram
 from .record import Incumbent, Record
 from .rounds import search_in_rounds
@@ -21,13 +23,19 @@ Status = Literal["optimal", "infeasible", "unbounded", "limit"]
 Reason = Literal["nodes", "time", "memory", "interrupt"]
 
 NO_NODE_LIMIT = 1 << 62
-# A node costs about 30 ns for each of its nonzeros and NODE_OVERHEAD more. One worker does about
-# 60 ms of nodes before a team, which costs 12 ms, is started.
-SOLO_WORK = 2_000_000
+# A node costs about 30 ns for each of its nonzeros and NODE_OVERHEAD more. A search starts with
+# about 20 ms of nodes on the problem as given, which settle an easy one.
+SOLO_WORK = 600_000
 NODE_OVERHEAD = 500
 SOLO_EXACT_NODES = 100
 # A search that outlasts its start tends to last at least this long.
 TEAM_SECONDS = 0.1
+# Presolve and cuts cost as much as several such starts, so a tree that has closed half of its gap
+# gets this many more first.
+SECOND_WIND = 4
+# Cuts slow every node. They replace the first tree only if they raise the bound by this share of
+# what that tree did.
+RESTART_SHARE = fmpq(2, 3)
 
 
 @dataclass(frozen=True)
@@ -79,12 +87,17 @@ def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, l
     if problem.most_fractional(root.point) is None:
         record.offer(Incumbent(root.value, root.point))
         return True
-    first = Worker(problem, float_problem(problem), record, root.value)
+    first = Worker(problem, float_problem(job, problem), record, root.value)
     first.nodes = 1
     first.settle({}, root)
-    alone = LocalTeam(0, Mailboxes(1), job.check)
-    if search_in_rounds(job, alone, first, min(limit, _solo_nodes(first))):
+    if _search_alone(job, first, limit):
         return True
+    if _half_closed(first) and _search_alone(job, first, limit, SECOND_WIND):
+        return True
+    if record.nodes < limit and first.image is not None:
+        first = _restarted(job, first)
+        if _search_alone(job, first, limit):
+            return True
     if record.nodes >= limit:
         return False
     history = first.history.copy()
@@ -92,13 +105,38 @@ def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, l
     def member(job: Job, team: Team) -> bool:
         worker = first
         if team.rank > 0:
-            worker = Worker(problem, first.image, record, root.value)
+            worker = Worker(first.problem, first.image, record, first.floor)
             worker.history[:] = history
         return search_in_rounds(job, team, worker, limit)
 
     return job.team(member, TEAM_SECONDS)
 
 
-def _solo_nodes(worker: Worker) -> int:
+def _half_closed(worker: Worker) -> bool:
+    best, bound = worker.record.best, worker.record.bound
+    return best is not None and bound is not None and 2 * bound > worker.floor + best.value
+
+
+def _search_alone(job: Job, worker: Worker, limit: int, starts: int = 1) -> bool:
     nodes = SOLO_WORK // (worker.problem.relaxation.nonzeros + NODE_OVERHEAD)
-    return nodes if worker.image is not None else min(nodes, SOLO_EXACT_NODES)
+    if worker.image is None:
+        nodes = min(nodes, SOLO_EXACT_NODES)
+    alone = LocalTeam(0, Mailboxes(1), job.check)
+    return search_in_rounds(job, alone, worker, min(limit, worker.nodes + starts * nodes))
+
+
+def _restarted(job: Job, old: Worker) -> Worker:
+    """A worker at the root of the presolved problem with cuts, or the old one if that is better."""
+    assert old.record.bound is not None
+    goal = old.floor + RESTART_SHARE * (old.record.bound - old.floor)
+    problem = presolve(job, old.problem)
+    root = solve_lp(job, problem.relaxation)
+    if root.status == "optimal" and (image := float_problem(job, problem)) is not None:
+        problem, basis = add_cuts(job, problem, image, root.basis, goal)
+        root = solve_lp(job, problem.relaxation, basis)
+    if root.status == "optimal" and root.value <= goal:
+        return old
+    worker = Worker(problem, float_problem(job, problem), old.record, root.value)
+    worker.nodes = old.nodes
+    worker.settle({}, root)
+    return worker

@@ -7,7 +7,7 @@ cdef double SMALLEST_PIVOT = 1e-9
 cdef double PERTURBATION = 1e-7
 
 cdef enum:
-    REFACTOR_PIVOTS = 40
+    REFACTOR_PIVOTS = 30  # 15 and 40 do as well on models of a few hundred rows
     STALL_PIVOTS = 60
 
 cdef enum Ending:
@@ -181,8 +181,8 @@ cdef class Simplex:
         cdef double excess, score = 0
         for i in range(self.p.m):
             j = self.now.head[i]
-            excess = self.excess(j)
-            if fabs(excess) > PRIMAL_TOLERANCE and excess * excess > score * self.now.weight[j]:
+            excess = max(self.now.x[j] - self.upper[j], self.lower[j] - self.now.x[j])
+            if (excess > PRIMAL_TOLERANCE) & (excess * excess > score * self.now.weight[j]):
                 best, score = i, excess * excess / self.now.weight[j]
         return best
 
@@ -211,11 +211,17 @@ cdef class Simplex:
         cdef double *slope = self.slope
         cdef int j, k, kept, best, passed, count = 0
         cdef double reach
-        for j in range(self.size):
-            if fabs(slope[j]) > SMALLEST_PIVOT and self.now.state[j] != BASIC:
-                if self.now.x[j] != (self.upper[j] if slope[j] > 0 else self.lower[j]):
-                    self.candidates[count] = j
-                    count += 1
+        cdef const char *state = self.now.state
+        cdef const double *x = self.now.x
+        cdef const double *lower = self.lower
+        cdef const double *upper = self.upper
+        cdef int *candidates = self.candidates
+        for j in range(self.size):  # without branches, which would be mispredicted
+            candidates[count] = j
+            count += (state[j] != BASIC) & (
+                (slope[j] > SMALLEST_PIVOT) & (x[j] != upper[j])
+                | (slope[j] < -SMALLEST_PIVOT) & (x[j] != lower[j])
+            )
         self.flip_count = 0
         while count:
             reach = INFINITY
@@ -289,10 +295,10 @@ cdef class Simplex:
         self.now.state[leaving] = AT_UPPER if sign > 0 else AT_LOWER
         self.now.updates += 1
         self.inverse.begin(row, 1 / column[row], self.p.m)
+        column[row] = 0
+        self.inverse.add_all(column, self.p.m)
         for i in range(self.p.m):
             reduced[self.now.head[i]] = 0
-            if i != row and fabs(column[i]) > NEGLIGIBLE:
-                self.inverse.add(i, column[i])
         return True
 
     cdef void update_weights(self, int row, int entering, double sign) noexcept nogil:
@@ -303,9 +309,8 @@ cdef class Simplex:
         copy(self.work, self.ray, self.p.m)
         self.inverse.solve(self.work)
         for i in range(self.p.m):
-            if self.column[i] != 0:
-                j, ratio = self.now.head[i], self.column[i] * scale
-                weight[j] = max(weight[j] + ratio * (ratio * norm - 2 * sign * self.work[i]), 1e-4)
+            j, ratio = self.now.head[i], self.column[i] * scale
+            weight[j] = max(weight[j] + ratio * (ratio * norm - 2 * sign * self.work[i]), 1e-4)
         weight[entering] = max(norm * scale * scale, 1e-4)
 
     cdef void perturb(self) noexcept nogil:

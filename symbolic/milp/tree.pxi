@@ -37,11 +37,11 @@ cdef class Tree:
     cdef Origin origin
     cdef readonly long long nodes
 
-    def __init__(self, problem, history):
+    def __init__(self, problem, history, bint ties_close):
         cdef int row
         self.arena, self.pool, self.history = Arena(), Pool(), history
         self.p = copy_problem(self.arena, problem)
-        self.ties_close = problem.ties_close
+        self.ties_close = ties_close
         self.changes = <Change *> self.arena.take((2 * self.p.n + 1) * sizeof(Change))
         self.lp, self.domain, self.root = Simplex(), Domain(), Domain()
         self.prover, self.brancher = Prover(), Brancher()
@@ -95,6 +95,10 @@ cdef class Tree:
 
     def point(self):
         return [self.lp.now.x[j] for j in range(self.p.n)]
+
+    def duals(self):
+        cdef double *y = self.lp.duals()
+        return {i: y[i] for i in range(self.p.m) if SINGULAR < fabs(y[i]) < LARGEST_MULTIPLIER}
 
     def run(self, job, long long nodes, double seconds):
         cdef long long last = self.nodes + nodes
@@ -161,11 +165,16 @@ cdef class Tree:
     cdef int process(self) except -1 nogil:
         """Close the current node, branch on it, or return why it needs exact arithmetic."""
         cdef Choice choice
+        cdef Origin origin = self.origin
+        cdef long long before = self.domain.deductions
         cdef int verdict
         self.plunging = False
-        if self.closes(self.bound) or not self.domain.propagate(&self.clock):
+        if self.closes(self.bound):
             return PAUSED
-        verdict = self.relax()
+        verdict = self.relax() if self.domain.propagate(&self.clock) else CLOSED
+        self.brancher.observe_deductions(
+            origin, self.p.integer_count if verdict == CLOSED else self.domain.deductions - before
+        )
         if verdict != SOLVED:
             return PAUSED if verdict == CLOSED else UNDECIDED
         self.brancher.choose(&choice)

@@ -17,6 +17,7 @@ from .floats import LARGEST_BOUND, FloatProblem, exact, round_down, round_up
 from .kernel import Tree
 from .problem import Changes, IntegerProgram, Node
 from .record import Incumbent, Record
+from .ties import dual_bound
 
 PAUSED, UNDECIDED, INTEGRAL = range(3)  # as in tree.pxi
 # The exact heap takes about a kilobyte a node on the small models that it can search this far.
@@ -32,10 +33,10 @@ class Worker:
         self.image = image
         self.record = record
         self.floor = floor
-        self.history = np.zeros((2, 2 * len(problem.relaxation.cost) + 2))
+        self.history = np.zeros((4, 2 * len(problem.relaxation.cost) + 2))
         self.nodes = 0
-        self._tree = None if image is None else Tree(image, self.history)
-        self._scale = fmpq(1) if image is None else image.cost_scale
+        self._tree = None if image is None else Tree(image, self.history, problem.cost_step is None)
+        self._scale = fmpq(1) if image is None else image.objective.scale
         self._heap: list[tuple[fmpq, int, Node]] = []
         self._ages = itertools.count()
 
@@ -104,10 +105,19 @@ class Worker:
         before = tree.nodes
         event = tree.run(job, nodes, seconds)
         self.nodes += tree.nodes - before
+        if event == PAUSED:
+            return
+        node = self._node(*tree.current())
+        if best is not None and self._tied(node, tree.duals()):
+            return
         if event == INTEGRAL:
             self._try_rounding(tree.point())
-        if event != PAUSED:
-            self._solve_exactly(job, self._node(*tree.current()))
+        self._solve_exactly(job, node)
+
+    def _tied(self, node: Node, duals: dict[int, float]) -> bool:
+        assert self.image is not None
+        bound = dual_bound(self.problem, self.image, node.changes, duals)
+        return bound is not None and self.record.closes(self.problem.sharpen(bound))
 
     def _try_rounding(self, near: list[float]) -> None:
         program = self.problem.relaxation

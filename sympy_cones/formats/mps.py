@@ -87,7 +87,8 @@ class _Reader:
             "BOUNDS": self.read_bound,
         }
         section, ended = None, False
-        for self.line, line in self.source.lines():
+        for number, line in self.source.lines():
+            self.line = number
             if line.lstrip().startswith("*"):
                 continue
             word, *rest = line.split()
@@ -119,7 +120,7 @@ class _Reader:
         return self.numbers[token]
 
     def limit(self, token: str, open_sign: int) -> fmpq | None:
-        """A bound: None if it is infinite, which it may be on the side of ``open_sign`` (0: any)."""
+        """A bound, or None for infinity, which is allowed on the side ``open_sign`` (0: both)."""
         if token.lower().lstrip("+-") in ("inf", "infinity"):
             if open_sign == (1 if token.startswith("-") else -1):
                 raise self.error(f"no number meets the bound {token}")

@@ -33,6 +33,7 @@ NUMBERS = {
 
 @pytest.fixture
 def teams_at_once(monkeypatch):
+    """Presolve, cuts and the team come straight after the root."""
     monkeypatch.setattr(search, "SOLO_WORK", 0)
     monkeypatch.setattr(rounds, "ROUND_SECONDS", 0)
 
@@ -136,6 +137,13 @@ def test_every_backend(kind, options, teams_at_once):
         check_mixed(seed, kind, **options)
 
 
+@pytest.mark.parametrize("kind", NUMBERS)
+def test_presolve_and_cuts_keep_the_answer(kind, teams_at_once):
+    for seed in range(100, 125):
+        check_pure(seed, kind, n_jobs=1)
+        check_mixed(seed, kind, n_jobs=1)
+
+
 @functools.cache
 def knapsack(n, scale=1):
     """Profits close to the weights make a large tree. Dynamic programming gives the optimum."""
@@ -160,12 +168,18 @@ def test_knapsack_agrees_with_dynamic_programming(n, scale, options, teams_at_on
 
 def test_each_node_limit_brackets_the_optimum(options, teams_at_once):
     model, optimum = knapsack(40)
-    for limit in (1, 2, 3, 10, 77, 150):
+    for limit in (1, 2, 3, 10, 30, 77):
         result = milp_bnb(model, node_limit=limit, **options)
-        assert (result.status, result.reason, result.nodes) == ("limit", "nodes", limit)
         assert optimum <= result.bound < sympy.oo
         assert result.value is None or result.value <= optimum
-    assert result.value == model.objective.subs(result.point)
+        assert result.nodes == limit or (result.nodes < limit and result.status == "optimal")
+
+
+def test_the_node_limit_is_met_exactly(options, teams_at_once):
+    for limit in (1, 2, 77, 500):
+        result = milp_bnb(market_split(), node_limit=limit, **options)
+        assert (result.status, result.reason, result.nodes) == ("limit", "nodes", limit)
+    assert result.value == result.model.objective.xreplace(result.point)
 
 
 @functools.cache
@@ -207,7 +221,7 @@ def test_ctrl_c_keeps_the_best_point_and_stops_the_workers(n_jobs):
     assert time.process_time() - before < 0.1
 
 
-@pytest.mark.parametrize("name", ["p0033", "flugpl", "stein27", "egout"])
+@pytest.mark.parametrize("name", ["p0033", "flugpl", "stein27", "egout", "vpm1"])
 def test_miplib(name, cases, options):
     expected = json.loads((cases / "milp" / "expected.json").read_text())[f"{name}.mps.gz"]
     result = milp_bnb(read(cases / "milp" / f"{name}.mps.gz"), **options)

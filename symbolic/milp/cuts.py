@@ -1,0 +1,112 @@
+"""Rounds of cuts at the root: floats propose and select, rounding.py derives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.lp.program import BASIC, nearest_float
+
+from .floats import FloatProblem, ScaledRow, exact, scaled_row, short_fraction
+from .kernel import Separator
+from .problem import IntegerProgram, Row
+from .rounding import rounding_cut
+
+ROUNDS = 20
+CUTS_PER_ROUND = 50
+# Rounds end after this many in a row that add under this share to the bound's gain.
+STALLED_ROUNDS = 2
+STALLED_SHARE = 0.01
+# The cosine above which a cut repeats a better one.
+PARALLEL = 0.9
+# Every node pays for the cuts, so their nonzeros are limited to the model's own and this many more.
+SPARE_NONZEROS = 500
+
+
+class Proposal(NamedTuple):
+    efficacy: float
+    length: int
+    multipliers: dict[int, float]  # of the scaled rows
+    from_upper: set[int]
+    cut: tuple[bytes, bytes]  # columns and entries, as floats expect them
+
+
+def add_cuts(
+    job: Job, problem: IntegerProgram, image: FloatProblem, basis: bytes, hoped: fmpq
+) -> tuple[IntegerProgram, bytes]:
+    """From an optimal basis: the problem with the cuts that bind, and a basis for that.
+
+    The rounds are given up early if the bound stays below ``hoped``.
+    """
+    goal = nearest_float(hoped * image.objective.scale)
+    rows, scaled = problem.rows(), list(image.rows)
+    size, own = len(problem.relaxation.cost), len(rows)
+    room = problem.relaxation.nonzeros + SPARE_NONZEROS
+    values: list[float] = []
+    while True:
+        job.report("rounds of cuts", len(values))
+        separator = Separator(image.with_rows(scaled))
+        if (solved := separator.solve(job, basis)) is None:
+            break
+        value, basis = solved
+        values.append(value)
+        kept = [i for i in range(len(rows)) if i < own or basis[size + i] != BASIC]
+        cuts = []
+        if len(values) <= ROUNDS and not _stalled(values, goal):
+            left = room - sum(len(rows[i].entries) for i in kept[own:])
+            proposals = list(map(Proposal._make, separator.proposals(job)))
+            for proposal in _select(job, proposals, size, left):
+                if derived := _derive(problem, rows, scaled, proposal):
+                    cuts.append(derived)
+        rows = [rows[i] for i in kept] + [cut for cut, _ in cuts]
+        scaled = [scaled[i] for i in kept] + [near for _, near in cuts]
+        basis = basis[:size] + bytes([basis[size + i] for i in kept] + [BASIC] * len(cuts))
+        if not cuts:
+            break
+    program = problem.relaxation
+    return problem.with_rows(rows, program.lower[:size], program.upper[:size]), basis
+
+
+def _stalled(values: list[float], goal: float) -> bool:
+    """Whether the latest rounds gained little, or too little to bring the goal within reach."""
+    if len(values) <= STALLED_ROUNDS:
+        return False
+    recent = values[-1] - values[-1 - STALLED_ROUNDS]
+    noise = 1e-9 * (1 + abs(values[0]))
+    return (
+        values[-1] + 2 * recent < goal or recent <= STALLED_SHARE * (values[-1] - values[0]) + noise
+    )
+
+
+def _derive(
+    problem: IntegerProgram, rows: list[Row], scaled: list[ScaledRow], proposal: Proposal
+) -> tuple[Row, ScaledRow] | None:
+    multipliers = {
+        i: (short_fraction(y) or exact(y)) * scaled[i].scale
+        for i, y in proposal.multipliers.items()
+    }
+    cut = rounding_cut(problem, rows, multipliers, proposal.from_upper)
+    near = None if cut is None else scaled_row(problem, cut)
+    return None if cut is None or near is None else (cut, near)
+
+
+def _select(job: Job, proposals: list[Proposal], size: int, room: int) -> Iterator[Proposal]:
+    """Deep, short and unlike each other, with at most ``room`` nonzeros in all."""
+    chosen, count = np.zeros((size, CUTS_PER_ROUND)), 0
+    proposals.sort(key=lambda proposal: -proposal.efficacy / math.sqrt(10 + proposal.length))
+    for proposal in proposals:
+        job.check()
+        if proposal.length > room or count == CUTS_PER_ROUND:
+            continue
+        columns, entries = np.frombuffer(proposal.cut[0], np.intc), np.frombuffer(proposal.cut[1])
+        entries = entries / math.sqrt(entries @ entries)
+        if (entries @ chosen[columns]).max() < PARALLEL:
+            chosen[columns, count] = entries
+            count += 1
+            room -= proposal.length
+            yield proposal

@@ -1,0 +1,106 @@
+"""Exact presolve. The integer points stay the same, and so do the variables.
+
+A new bound follows from one row, the other bounds and rounding. A row with a smaller coefficient
+holds on both sides of a split next to that variable's bound, and implies the row it replaces.
+"""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.lp.program import ZERO, Sparse
+
+from .problem import IntegerProgram, Row
+
+# Bounds can creep for ever; on MIPLIB's small models little changes after this many passes.
+PASSES = 6
+# A real variable's bound moves by this share of its range or more, and stays a short number.
+WORTHWHILE_SHARE = fmpq(1, 20)
+LONGEST_BOUND_BITS = 40
+
+
+def presolve(job: Job, problem: IntegerProgram) -> IntegerProgram:
+    box, rows = _Box(problem), problem.rows()
+    moved = set(range(len(box.lower)))
+    for _ in range(PASSES):
+        box.moved = set()
+        for index, row in enumerate(rows):
+            job.check()
+            if not moved.isdisjoint(row.entries):
+                rows[index] = box.reduce(row)
+        moved = box.moved
+    needed = [row for row in rows if row.lower is not None or row.upper is not None]
+    return problem.with_rows(needed, box.lower, box.upper).rounded()
+
+
+class _Box:
+    def __init__(self, problem: IntegerProgram) -> None:
+        size = len(problem.relaxation.cost)
+        self.lower, self.upper = problem.relaxation.lower[:size], problem.relaxation.upper[:size]
+        self.integers = problem.integer_set
+        self.moved: set[int] = set()
+
+    def reduce(self, row: Row) -> Row:
+        """Tighten the box by a row, and the row by the box."""
+        row = self.without_fixed(row)
+        for _ in range(2):
+            if row.upper is not None:
+                self.propagate(row.entries, row.upper)
+                most = self.most(row.entries)
+                if most is not None and most <= row.upper:
+                    row = row._replace(upper=None)
+                elif most is not None and row.lower is None:
+                    row = self.shrink(row.entries, row.upper, most - row.upper)
+            row = row.negated()
+        return row
+
+    def without_fixed(self, row: Row) -> Row:
+        entries, constant = {}, ZERO
+        for j, entry in row.entries.items():
+            if (value := self.lower[j]) is not None and value == self.upper[j]:
+                constant += entry * value
+            else:
+                entries[j] = entry
+        lower, upper = (None if side is None else side - constant for side in row[1:])
+        return Row(entries, lower, upper)
+
+    def most(self, entries: Sparse) -> fmpq | None:
+        total = ZERO
+        for j, entry in entries.items():
+            if (bound := self.upper[j] if entry > 0 else self.lower[j]) is None:
+                return None
+            total += entry * bound
+        return total
+
+    def propagate(self, entries: Sparse, side: fmpq) -> None:
+        """Use entries·x ≤ side."""
+        bases = {j: self.lower[j] if entry > 0 else self.upper[j] for j, entry in entries.items()}
+        slack = side - sum((entries[j] * base for j, base in bases.items() if base), ZERO)
+        unbounded = [j for j, base in bases.items() if base is None]
+        if len(unbounded) <= 1:
+            for j in unbounded or entries:
+                self.limit(j, entries[j] > 0, slack / entries[j] + (bases[j] or ZERO))
+
+    def limit(self, j: int, is_upper: bool, bound: fmpq) -> None:
+        bounds = self.upper if is_upper else self.lower
+        old, lower, upper = bounds[j], self.lower[j], self.upper[j]
+        if old is not None and (bound >= old if is_upper else bound <= old):
+            return
+        span = None if lower is None or upper is None else upper - lower
+        if j in self.integers:
+            bound = fmpq(bound.floor() if is_upper else bound.ceil())
+        elif span is not None and abs(bound - old) < WORTHWHILE_SHARE * span:
+            return
+        if bound.height_bits() <= LONGEST_BOUND_BITS:
+            bounds[j] = bound
+            self.moved.add(j)
+
+    def shrink(self, entries: Sparse, side: fmpq, excess: fmpq) -> Row:
+        """No integer's coefficient need exceed the most by which entries·x can pass its side."""
+        entries = dict(entries)
+        for j in self.integers.intersection(entries):
+            if abs(entry := entries[j]) > excess:
+                entries[j] = excess if entry > 0 else -excess
+                side -= (entry - entries[j]) * (self.upper[j] if entry > 0 else self.lower[j])
+        return Row(entries, None, side)

@@ -1,0 +1,94 @@
+"""Mixed-integer rounding in exact arithmetic: the only source of cuts.
+
+Any multipliers y give the equation y·(Ax − r) = 0 between x and the activities r. Measure each
+variable from one of its bounds, in its own steps, to get Σ g·t = β with t ≥ 0. Rounding the g of
+the integral t gives an integer form, which is at most ⌊β⌋ or at least ⌈β⌉, and Gomory's inequality
+holds in both cases. So a cut is valid whatever was proposed, and its proof is one split.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from flint import fmpq
+
+from sympy_cones.symbolic.lp.program import ONE, ZERO, Bounds, Sparse, add_multiple
+
+from .problem import IntegerProgram, Row, rational_gcd
+
+# A cut's coefficients are integers up to this, which keeps floats steady and exact solves short.
+LARGEST_ENTRY = 1 << 20
+
+
+def rounding_cut(
+    problem: IntegerProgram, rows: Sequence[Row], multipliers: Sparse, from_upper: Collection[int]
+) -> Row | None:
+    """A row that all points of the problem's box and of ``rows`` meet, or None.
+
+    Variables are measured from below, unless they are in ``from_upper`` or have no bound there.
+    """
+    program, size = problem.relaxation, len(problem.relaxation.cost)
+    equation: Sparse = {}
+    for index, multiplier in multipliers.items():
+        add_multiple(equation, multiplier, rows[index].entries)
+        equation[size + index] = -multiplier
+    terms, beta = [], ZERO
+    for j, entry in equation.items():
+        if j < size:
+            lower, upper = program.lower[j], program.upper[j]
+            step = ONE if j in problem.integer_set else None
+        else:
+            entries, lower, upper = rows[j - size]
+            step = problem.step_of(entries)
+        downwards = lower is None or (upper is not None and j in from_upper)
+        if (base := upper if downwards else lower) is None:
+            if step is not None and (entry * step).q == 1:
+                continue  # a whole number, which the split absorbs
+            return None
+        if base:
+            beta -= entry * base
+            if step is not None and (base / step).q != 1:
+                step = None
+        if lower != upper:
+            unit = -(step or ONE) if downwards else step or ONE
+            terms.append((j, entry * unit, unit, base, step is not None))
+    if not (part := beta - beta.floor()):
+        return None
+    cut: Sparse = {}
+    side, ratio = part, part / (part - 1)
+    for j, entry, unit, base, integral in terms:
+        if integral:
+            entry -= entry.floor()
+            if entry > part:
+                entry -= 1
+        if entry:
+            weight = (entry if entry > 0 else entry * ratio) / unit
+            side += weight * base
+            add_multiple(cut, weight, {j: ONE} if j < size else rows[j - size].entries)
+    return _shortened(problem, cut, side, program.lower, program.upper) if cut else None
+
+
+def _shortened(
+    problem: IntegerProgram, cut: Sparse, side: fmpq, lower: Bounds, upper: Bounds
+) -> Row | None:
+    """Scale cut·x ≥ side to short integers, adding multiples of bounds where that is inexact."""
+    scale = min(1 / rational_gcd(cut.values()), LARGEST_ENTRY / max(map(abs, cut.values())))
+    entries: Sparse = {}
+    side *= scale
+    for j, entry in cut.items():
+        entry *= scale
+        if entry.q != 1:
+            below = entry.floor()
+            up = upper[j] is None or (lower[j] is not None and 2 * (entry - below) > 1)
+            if (bound := lower[j] if up else upper[j]) is None:
+                return None
+            whole = fmpq(below + 1 if up else below)
+            side += (whole - entry) * bound
+            entry = whole
+        if entry:
+            entries[j] = entry
+    if (step := problem.step_of(entries)) is not None:
+        side = (side / step).ceil() * step
+    elif side.q > LARGEST_ENTRY:
+        side = fmpq((side * LARGEST_ENTRY).floor(), LARGEST_ENTRY)
+    return Row(entries, side, None) if entries else None
