@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
 
@@ -39,10 +39,7 @@ class Row(NamedTuple):
 
 def rational_gcd(numbers: Iterable[fmpq]) -> fmpq:
     """The positive generator of the numbers' integer combinations; 1 if they are all zero."""
-    top, bottom = fmpz(0), fmpz(1)
-    for number in numbers:
-        top, bottom = top.gcd(number.p), bottom.lcm(number.q)
-    return fmpq(top or 1, bottom)
+    return reduce(fmpq.gcd, numbers, fmpq(0)) or fmpq(1)
 
 
 @dataclass(frozen=True)

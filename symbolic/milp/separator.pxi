@@ -5,7 +5,7 @@
 # variables (Marchand and Wolsey).
 
 # Cuts from a side closer than this to an integer are weak or badly scaled.
-cdef double LEAST_FRACTION = 0.02
+cdef double LEAST_FRACTION = 0.001
 # The distance from the point to a cut.
 cdef double LEAST_EFFICACY = 1e-4
 cdef double TIGHT = 1e-6

@@ -76,8 +76,10 @@ def box(n, variables, low, high):
 
 
 def z3_has_point(rows, n, integers, below=None):
-    xs = [z3.ToReal(z3.Int(f"x{j}")) if j < integers else z3.Real(f"x{j}") for j in range(n)]
-    solver = z3.Solver()
+    """The integers lie in −2..3. Listing their values is far quicker in z3 than its own cuts."""
+    xs = [z3.Real(f"x{j}") for j in range(n)]
+    solver = z3.SolverFor("QF_LRA")
+    solver.add([z3.Or([x == value for value in range(-2, 4)]) for x in xs[:integers]])
     for row, side in [*rows, *([below] if below else [])]:
         left = z3.Sum([z3.RealVal(str(a)) * x for a, x in zip(row, xs, strict=True)])
         right = z3.RealVal(str(side))
