@@ -1,0 +1,59 @@
+"""A basis over Q: learn at one prime, replay at others in parallel, and reconstruct."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
+
+from sympy_cones.parallel import Job, require_memory
+from sympy_cones.symbolic.modular import random_primes
+
+from .orders import Order
+from .polynomials import Polynomial
+from .pools import WORD_BITS
+from .reconstruction import Reconstruction
+from .routes import reduced_basis
+from .steps import Support
+from .trace import Learner, Trace, Unlucky, replay
+
+# Each round adds this share of the primes so far, which bounds the work done in vain.
+GROWTH = 0.125
+# When more primes than this fail and they are the majority, the trace itself is to blame.
+TOLERATED_FAILURES = 3
+
+
+def _collect(job: Job, trace: Trace, images: Reconstruction, primes: Iterator[int]) -> None:
+    """Replay in rounds until every polynomial is recovered."""
+    failures, seconds_each = 0, trace.seconds
+    while not images.advance(job):
+        job.report("primes", len(images.primes))
+        count = 1 + int(GROWTH * len(images.primes))
+        workers = job.workers((count + 1) * seconds_each)
+        batch = list(islice(primes, count + -count % workers))
+        require_memory(4 * (len(batch) * len(trace.result) + workers * trace.room), "the images")
+        results = job.map(partial(replay, trace), batch, len(batch) * seconds_each)
+        for prime, image in zip(batch, results, strict=True):
+            if image is None:
+                failures += 1
+            else:
+                images.add(prime, image)
+        if failures > max(TOLERATED_FAILURES, len(images.primes)):
+            raise Unlucky
+
+
+def rational_basis(
+    job: Job, start: Sequence[int], generators: Sequence[Support], order: Order, bits: int
+) -> list[Polynomial]:
+    """The reduced basis of generators whose coefficients lie in ``start``."""
+    primes = random_primes(job.random, WORD_BITS)
+    while True:
+        learner = Learner(next(primes), next(primes), start, job.random.getrandbits(64))
+        try:
+            supports = reduced_basis(job, learner, generators, order, bits)
+            trace, witness = learner.trace(supports), learner.witness
+            lengths = [len(support.monomials) for support in supports]
+            images = Reconstruction(lengths, witness.prime, witness.values[trace.result])
+            images.add(learner.prime, learner.values[trace.result])
+            _collect(job, trace, images, primes)
+        except Unlucky:
+            continue
+        return [Polynomial(s.monomials, c) for s, c in zip(supports, images.found, strict=True)]

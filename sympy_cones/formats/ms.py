@@ -1,0 +1,74 @@
+"""msolve's format: the variables, the characteristic, then polynomials between commas."""
+
+import re
+
+import sympy
+
+from ..groebner.system import PolynomialSystem
+from ..parallel import InputError, LimitError
+from ..printing import excerpt
+from ..reading.polynomials import PolynomialReader, read_modulus
+from ..reading.text import parse_list
+from .source import Source
+
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+
+
+def _variables(source: Source, number: int, line: str) -> list[str]:
+    names = [name.strip() for name in line.strip().removesuffix(",").split(",")]
+    for i, name in enumerate(names):
+        if not _NAME.fullmatch(name):
+            raise source.error(number, f"expected the variables' names, found {excerpt(name)}")
+        if name in names[:i]:
+            raise source.error(number, f"the variable {name} is listed twice")
+    return names
+
+
+def _modulus(source: Source, number: int, line: str) -> int | None:
+    if not re.fullmatch(r"\s*[0-9]+\s*", line):
+        raise source.error(number, f"expected the characteristic, found {excerpt(line.strip())}")
+    characteristic = source.number(number, line.strip())
+    try:
+        return read_modulus(characteristic) if characteristic else None
+    except InputError as error:
+        raise source.error(number, str(error)) from None
+
+
+def _pieces(source: Source, lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Each polynomial's first line and its text. One may wrap, beside an operator."""
+    pieces: list[tuple[int, list[str]]] = []
+    is_open = False
+    for number, line in lines:
+        for k, part in enumerate(map(str.strip, line.split(","))):
+            is_open = is_open and k == 0
+            if not part:
+                continue
+            if not is_open:
+                pieces.append((number, []))
+            elif part[0] not in "+-*/^)" and pieces[-1][1][-1][-1] not in "+-*/^(":
+                raise source.error(number, "a comma is missing before this line")
+            pieces[-1][1].append(part)
+            is_open = True
+    return [(number, " ".join(parts)) for number, parts in pieces]
+
+
+def parse(source: Source) -> PolynomialSystem:
+    lines = [(number, line) for number, line in source.lines() if line.lstrip()[0] != "#"]
+    if len(lines) < 2:
+        raise source.error(None, "expected a line of variables and one with the characteristic")
+    gens = [sympy.Symbol(name) for name in _variables(source, *lines[0])]
+    modulus = _modulus(source, *lines[1])
+    reader, polys = PolynomialReader(gens), []
+    for number, piece in _pieces(source, lines[2:]):
+        try:
+            items = parse_list(piece, gens)
+            if len(items) != 1 or not isinstance(items[0], sympy.Expr):
+                raise InputError(f"{excerpt(piece)} is not a polynomial")
+            reader.read(items[0])
+        except (InputError, LimitError) as error:
+            message = re.sub(r"^line 1(, column \d+)?: ", "", str(error))
+            raise type(error)(f"{source.where(number)}: {message}") from None
+        polys.append(items[0])
+    if not polys:
+        raise source.error(None, "there are no polynomials")
+    return PolynomialSystem(polys, gens, modulus)
