@@ -23,6 +23,7 @@ lint: .venv/ready
 kernels: .venv/ready
 	$(BIN)/python setup.py -q build_ext --inplace
 
+# Checks the last commit, not the working tree.
 install-check: .venv/ready
 	$(BIN)/python .ci/check_installs.py
 
@@ -31,9 +32,10 @@ bench: kernels
 	sh benchmarks/install_peers.sh $(BIN)/python
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# The install skips the kernels: pip would discard its objects, and `make kernels` compile again.
 .venv/ready: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	KERNELS=no-kernel $(BIN)/python -m pip install -q -e ".[dev]"
 	touch $@
 
 clean:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 FOLDERS = {
     "sympy_cones": "sympy_cones",
@@ -18,6 +19,8 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
 }
+# The kernels need -O3 to be vectorised, so of the levels in $CFLAGS only -O0 is obeyed.
+FLAGS = ["-O0" if "-O0" in os.environ.get("CFLAGS", "").split() else "-O3", "-g1"]
 
 
 def import_name(path):
@@ -35,8 +38,27 @@ def kernels():
                 [str(source)],
                 include_dirs=["symbolic", str(source.parent)],
                 depends=[str(header) for header in headers],
-                extra_compile_args=["-O3", "-g1"],
+                extra_compile_args=FLAGS,
             )
+
+
+class BuildKernels(build_ext):
+    """Runs Cython only for a build, so that metadata and the sdist cost nothing.
+
+    Cython notices changes to .pxd and .pxi files; headers are listed in ``depends``.
+    """
+
+    def run(self):
+        for extension in self.extensions:
+            (translated,) = cythonize(
+                [extension],
+                build_dir="build/cython",
+                include_path=["parallel", "symbolic"],
+                compiler_directives=DIRECTIVES,
+            )
+            extension.sources = translated.sources
+            extension.depends = translated.depends
+        super().run()
 
 
 setup(
@@ -48,11 +70,7 @@ setup(
     ],
     package_data={"": ["*.pyi", "*.lark", "py.typed"]},
     include_package_data=False,
-    ext_modules=cythonize(
-        list(kernels()),
-        build_dir="build/cython",
-        include_path=["parallel", "symbolic"],
-        compiler_directives=DIRECTIVES,
-    ),
+    ext_modules=list(kernels()),
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
