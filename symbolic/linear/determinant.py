@@ -2,14 +2,13 @@
 
 import gmpy2
 import numpy as np
-from flint import fmpz_mat
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.modular import descending_primes
 
-from . import costs
+from . import costs, fraction_free
 from .congruence import combine, next_primes, product, solve_modulo_primes
-from .general import is_tiny, solve
+from .general import solve
 from .hadamard import hadamard_bounds
 from .matrix import PRIME_BITS, IntegerMatrix, Rows
 from .square import seconds_by_congruences, seconds_by_lifting
@@ -45,9 +44,11 @@ def _cofactor(job: Job, a: IntegerMatrix, divisor: int, bits: int) -> int:
 def determinant(job: Job, rows: Rows) -> int:
     """The determinant of a square matrix, guaranteed by Hadamard's bound."""
     job.check()
-    a = IntegerMatrix(job, rows, len(rows))
-    if is_tiny(a, a):
-        return int(fmpz_mat(list(map(list, rows))).det()) if rows else 1
+    if not rows:
+        return 1
+    a, no_sides = IntegerMatrix(job, rows, len(rows)), IntegerMatrix(job, [()] * len(rows), 0)
+    if costs.prefer_fraction_free(a, no_sides):
+        return fraction_free.determinant(job, rows, costs.fraction_free(a, no_sides))
     b = IntegerMatrix(job, [[job.random.getrandbits(SIDE_BITS)] for _ in rows], 1)
     bounds = hadamard_bounds(job, a, b)
     lifting = DIVISOR_ADVANTAGE * seconds_by_lifting(job, a, b, bounds)

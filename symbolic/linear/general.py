@@ -4,18 +4,16 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpz
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.modular import descending_primes
 
+from . import costs
 from .elimination import find_pivots
+from .fraction_free import echelon_form
 from .matrix import PRIME_BITS, IntegerMatrix, Quotient, Rows, wrong_columns
 from .square import solve_square
-
-# Fraction-free elimination in FLINT ends sooner than the kernels start while the number of its
-# word products stays below this (about 0.5 ms).
-TINY_WORK = 30_000
 
 
 class Solution(NamedTuple):
@@ -42,25 +40,18 @@ class Solution(NamedTuple):
         return rows
 
 
-def is_tiny(a: IntegerMatrix, b: IntegerMatrix) -> bool:
-    rank = min(a.height, a.width)
-    words = 1 + (rank * a.bits + b.bits) // 128
-    return rank * a.height * (a.width + b.width) * words * (1 + words // 4) <= TINY_WORK
-
-
 def _others(count: int, chosen: Sequence[int]) -> list[int]:
     return sorted(set(range(count)).difference(chosen))
 
 
-def _solve_tiny(a: IntegerMatrix, b: IntegerMatrix) -> Solution:
-    augmented = fmpz_mat([[*left, *right] for left, right in zip(a.rows, b.rows, strict=True)])
-    echelon, denominator, rank = augmented.rref()
-    rows = echelon.tolist()[:rank]
+def _solve_fraction_free(job: Job, a: IntegerMatrix, b: IntegerMatrix) -> Solution:
+    augmented = [[*left, *right] for left, right in zip(a.rows, b.rows, strict=True)]
+    rows, denominator = echelon_form(job, augmented, costs.fraction_free(a, b))
     leading = (next(j for j, entry in enumerate(row) if entry) for row in rows)
     pivots = [j for j in leading if j < a.width]
     kept = _others(a.width + b.width, pivots)
-    table = Quotient([[int(row[j]) for j in kept] for row in rows[: len(pivots)]], int(denominator))
-    return Solution(pivots, kept[: a.width - len(pivots)], rank == len(pivots), table)
+    table = Quotient([[row[j] for j in kept] for row in rows[: len(pivots)]], denominator)
+    return Solution(pivots, kept[: a.width - len(pivots)], len(rows) == len(pivots), table)
 
 
 def _solve_on_minor(
@@ -92,8 +83,8 @@ def solve(job: Job, a_rows: Rows, unknowns: int, b_rows: Rows, sides: int, metho
     a, b = IntegerMatrix(job, a_rows, unknowns), IntegerMatrix(job, b_rows, sides)
     if not a.bits:
         return Solution([], list(range(unknowns)), not b.bits, Quotient([], 1))
-    if method == "auto" and is_tiny(a, b):
-        return _solve_tiny(a, b)
+    if method == "auto" and costs.prefer_fraction_free(a, b):
+        return _solve_fraction_free(job, a, b)
     # A failure means that the prime divides one nonzero minor, so few primes fail.
     primes = descending_primes(PRIME_BITS)
     while (solution := _solve_on_minor(job, a, b, method, next(primes), primes)) is None:

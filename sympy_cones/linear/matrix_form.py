@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import mul
 from typing import Any
 
 import sympy
@@ -20,9 +21,9 @@ class NoUniqueSolutionError(InputError, NonInvertibleMatrixError):  # type: igno
     """A X = b has no solution, or many."""
 
 
-def _read(matrix: Any, name: str) -> tuple[list[Sequence[int]], list[int], int]:
+def _read(job: Job, matrix: Any, name: str) -> tuple[list[Sequence[int]], list[int], int]:
     """Integer rows, their denominators and their length."""
-    rows, denominators = read_integer_rows(matrix, name)
+    rows, denominators = read_integer_rows(matrix, name, job.check)
     return rows, denominators, len(rows[0]) if rows else column_count(matrix) or 0
 
 
@@ -36,7 +37,7 @@ def _as_columns(b: Any) -> Any:
 
 
 def _scale_sides(
-    rows: list[Sequence[int]], denominators: list[int], factors: list[int]
+    job: Job, rows: list[Sequence[int]], denominators: list[int], factors: list[int]
 ) -> tuple[list[Sequence[int]], list[int] | None]:
     """B with its rows scaled like A's, as integer columns and their denominators.
 
@@ -45,9 +46,13 @@ def _scale_sides(
     if all(d == 1 for d in (*denominators, *factors)) or not rows[0]:
         return rows, None
     scales = [fmpq(f, d) for f, d in zip(factors, denominators, strict=True)]
-    scaled = ([scale * entry for entry in row] for scale, row in zip(scales, rows, strict=True))
-    columns, divisors = zip(*map(clear_denominators, zip(*scaled, strict=True)), strict=True)
-    return list(zip(*columns, strict=True)), list(divisors)
+    columns, divisors = [], []
+    for column in zip(*rows, strict=True):
+        job.check()
+        integers, divisor = clear_denominators(map(mul, scales, column))
+        columns.append(integers)
+        divisors.append(divisor)
+    return list(zip(*columns, strict=True)), divisors
 
 
 def _to_matrix(rows: list[list[fmpq]], shape: tuple[int, int]) -> Any:
@@ -75,14 +80,14 @@ def _not_unique(solution: Solution, height: int, decimals: bool) -> NoUniqueSolu
 
 
 def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
-    left, factors, unknowns = _read(a, "A")
-    right, denominators, sides = _read(_as_columns(b), "b")
+    left, factors, unknowns = _read(job, a, "A")
+    right, denominators, sides = _read(job, _as_columns(b), "b")
     if len(left) != len(right):
         raise InputError(
             f"A is {len(left)}×{unknowns} and b is {len(right)}×{sides}: "
             "they must have the same number of rows"
         )
-    right, divisors = _scale_sides(right, denominators, factors)
+    right, divisors = _scale_sides(job, right, denominators, factors)
     solution = solve(job, left, unknowns, right, sides, method)
     if solution.free or not solution.consistent:
         raise _not_unique(solution, len(left), has_decimals([a, b]))
@@ -90,7 +95,7 @@ def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
 
 
 def matrix_determinant(job: Job, a: Any) -> Any:
-    rows, denominators, width = _read(a, "A")
+    rows, denominators, width = _read(job, a, "A")
     if len(rows) != width:
         raise InputError(f"a determinant needs a square matrix, and A is {len(rows)}×{width}")
     return to_sympy(fmpq(determinant(job, rows), math.prod(map(fmpz, denominators))))

@@ -1,6 +1,6 @@
 """Matrices and vectors of numbers."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -74,11 +74,14 @@ def _stored_rows(matrix: Any, name: str) -> list[Any]:
     return rows
 
 
-def read_integer_rows(matrix: Any, name: str) -> tuple[list[Sequence[int]], list[int]]:
+def read_integer_rows(
+    matrix: Any, name: str, check: Callable[[], None] = lambda: None
+) -> tuple[list[Sequence[int]], list[int]]:
     """Each row as integers, and its least denominator. Rows of ``int`` are not copied."""
     rows: list[Sequence[int]] = []
     denominators = []
     for index, row in enumerate(_stored_rows(matrix, name), 1):
+        check()
         width = len(rows[0]) if rows else None
         regular = type(row) in (list, tuple) and width in (None, len(row))
         kinds = set(map(type, row)) if regular else None
@@ -96,5 +99,5 @@ def column_count(matrix: Any) -> int | None:
     """The width that a matrix declares even when it has no rows."""
     if isinstance(matrix, fmpz_mat | fmpq_mat):
         return matrix.ncols()
-    shape = getattr(matrix, "shape", ())
+    shape: Any = getattr(matrix, "shape", ())
     return int(shape[1]) if len(shape) == 2 else None

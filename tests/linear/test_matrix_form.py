@@ -18,7 +18,8 @@ from sympy.abc import x, y
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from sympy_cones import InputError, TimeLimitError, det_crt, solve_exact_crt
-from sympy_cones.symbolic.linear import square
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.linear import fraction_free, square
 from sympy_cones.symbolic.modular import descending_primes
 
 FIRST_PRIMES = list(islice(descending_primes(24), 12))
@@ -74,7 +75,7 @@ def test_hilbert(method, options):
 
 
 def test_determinants(options):
-    for size, bits in [(1, 50_000), (3, 4), (12, 900), (40, 1), (150, 10)]:
+    for size, bits in [(1, 50_000), (3, 4), (25, 900), (40, 1), (150, 10)]:
         a = matrix(size, size, bits)
         assert det_crt(a, **options) == int(fmpz_mat(a).det())
     for size in (30, 150):
@@ -136,6 +137,18 @@ def test_rational_entries(method, entries):
     assert det_crt(a) == a.det()
     if a.det():
         assert solve_exact_crt(a, b, method=method) == a.solve(b)
+
+
+@given(st.integers(1, 5), st.integers(1, 5), st.data())
+def test_interruptible_elimination_agrees_with_flint(height, width, data):
+    row = st.lists(st.sampled_from([0, 0, 1, -2, 3**50]), min_size=width, max_size=width)
+    rows = data.draw(st.lists(row, min_size=height, max_size=height))
+    found, denominator = fraction_free.echelon_form(Job.serial(), rows, math.inf)
+    expected, rank = fmpq_mat(rows).rref()
+    assert [[fmpq(e, denominator) for e in r] for r in found] == expected.tolist()[:rank]
+    size = min(height, width)
+    corner = [r[:size] for r in rows[:size]]
+    assert fraction_free.determinant(Job.serial(), corner, math.inf) == fmpz_mat(corner).det()
 
 
 @pytest.mark.parametrize(
