@@ -18,7 +18,8 @@ class Workers:
 
 
 def check_options(n_jobs: object, backend: object, progress: object) -> None:
-    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+    is_count = isinstance(n_jobs, numbers.Integral) and not isinstance(n_jobs, bool)
+    if n_jobs is not None and (not is_count or n_jobs == 0):
         raise InputError(f"n_jobs must be a nonzero integer or None, not {n_jobs!r}")
     if progress not in (None, True, False):
         raise InputError(f"progress must be True, False or None, not {progress!r}")
@@ -35,6 +36,8 @@ def read_time_limit(time_limit: Any) -> float | None:
         return None
     try:
         seconds = math.nan if isinstance(time_limit, str | bool) else float(time_limit)
+    except OverflowError:
+        seconds = math.inf if time_limit > 0 else -math.inf
     except (TypeError, ValueError):
         seconds = math.nan
     if not seconds >= 0:
