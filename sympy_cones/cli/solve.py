@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from ..linear.equation_form import Values, solve_equations
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, LimitError, TimeLimitError
 from ..printing import text
 from ..symbolic.linear import METHODS
 from .common import Report, job_options, load
@@ -44,8 +44,10 @@ def run(arguments: argparse.Namespace) -> Report:
         warnings.simplefilter("always", UserWarning)
         try:
             values = solve_equations(job, source.text, arguments.variables, arguments.method)
-        except InputError as error:
-            raise source.error(None, str(error)) from None
+        except TimeLimitError:
+            raise
+        except (InputError, LimitError) as error:
+            raise type(error)(f"{source.name}: {error}") from None
     for warning in caught:
         print(f"sympy-cones: warning: {warning.message}", file=sys.stderr)
     return Report(lambda: _lines(values), lambda: _data(values))

@@ -8,7 +8,14 @@ from ..parallel import InputError
 from ..printing import excerpt
 from .constraints import Bare, Comparison, assumed_comparisons, pieces_of, read_comparisons
 from .numbers import clear_denominators
-from .symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
+from .symbols import (
+    given_symbols,
+    listed,
+    read_symbols,
+    require_distinct_names,
+    sort_symbols,
+    symbols_in,
+)
 from .terms import ONE, Terms
 
 
@@ -72,6 +79,7 @@ def classify(comparisons: list[Comparison], variables: Any, assumptions: bool = 
     sources.pop(ONE, None)
     inside = {term: symbols_in(term) for term in sources}
     symbols = set().union(*inside.values())
+    require_distinct_names(symbols)
     if variables is None:
         # A symbol that cancels, as in 0*x <= 1 typed as x <= x + 1, still spans a dimension.
         cancelled = (c.source for c in comparisons if not c.terms.keys() - {ONE})

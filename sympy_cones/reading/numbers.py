@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+import gmpy2
 import sympy
 from flint import fmpq, fmpz
 
@@ -46,7 +47,8 @@ def _float_digits(value: Any) -> str:
     if isinstance(value, sympy.Float):
         if value._prec == _DOUBLE_BITS and sympy.Float(double := float(value)) == value:
             return repr(double)
-        return str(value)
+    elif isinstance(value, gmpy2.mpfr) and value.precision == _DOUBLE_BITS:
+        return repr(double) if (double := float(value)) == value else str(value)
     return str(value)
 
 

@@ -28,11 +28,27 @@ def symbols_in(expression: Any) -> set[Any]:
     return found
 
 
+def _name(symbol: Any) -> str:
+    return str(symbol.name if symbol.is_Symbol else symbol)
+
+
+def _namesakes(symbol: Any) -> InputError:
+    return InputError(f"two different symbols are called {symbol}: their assumptions differ")
+
+
+def require_distinct_names(symbols: Iterable[Any]) -> None:
+    """Refuse x beside x declared real: they print alike and would be two variables."""
+    seen: dict[str, Any] = {}
+    for symbol in symbols:
+        if type(symbol) is sympy.Symbol and seen.setdefault(symbol.name, symbol) != symbol:
+            raise _namesakes(symbol)
+
+
 def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
     """By name, with x2 before x10."""
 
     def natural(symbol: Any) -> tuple[list[Any], int]:
-        parts = re.split(r"([0-9]+)", symbol.name if symbol.is_Symbol else str(symbol))
+        parts = re.split(r"([0-9]+)", _name(symbol))
         key = [(len(part), part) if i % 2 else part for i, part in enumerate(parts)]
         return key, getattr(symbol, "dummy_index", 0)
 
@@ -65,7 +81,7 @@ def listed(variables: Any) -> Any:
 def read_symbols(variables: Any, known: Iterable[Any] = (), what: str = "variables") -> list[Any]:
     """A symbol, names in a string, or a collection of those. Names refer to ``known`` symbols."""
     known = set(known)
-    by_name = {str(s.name): s for s in known if not isinstance(s, sympy.Dummy)}
+    by_name = {_name(s): s for s in known if not isinstance(s, sympy.Dummy)}
     result = []
     for item in _flatten(variables):
         if isinstance(item, str):
@@ -73,7 +89,7 @@ def read_symbols(variables: Any, known: Iterable[Any] = (), what: str = "variabl
         if not isinstance(item, SYMBOL_TYPES):
             raise InputError(f"{what} must be symbols, and {excerpt(item)} is not one")
         if type(item) is sympy.Symbol and item not in known and item.name in by_name:
-            raise InputError(f"two different symbols are called {item}: their assumptions differ")
+            raise _namesakes(item)
         result.append(item)
     if len(set(result)) < len(result):
         twice = next(item for i, item in enumerate(result) if item in result[:i])

@@ -1,6 +1,6 @@
 """Typed mathematics, through our own grammar. Every name is just a symbol."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -179,6 +179,56 @@ def _tokens(source: str, known: dict[str, Any]) -> Iterator[lark.Token]:
         yield token
 
 
+def _before_signs(tokens: list[lark.Token], index: int) -> int:
+    """The position of the last token before ``index`` that is not a sign; negative for none."""
+    index -= 1
+    while index >= 0 and tokens[index].type == "SIGN":
+        index -= 1
+    return index
+
+
+def _ends_in_divisor(tokens: list[lark.Token]) -> bool:
+    if not tokens or tokens[-1].type != "NUMBER":
+        return False
+    index = _before_signs(tokens, len(tokens) - 1)
+    return index >= 0 and tokens[index] == "/"
+
+
+def _ends_in_fraction(tokens: list[lark.Token]) -> bool:
+    """Whether the divisor at the end is that of a plain fraction: 1/2, but not x^1/2 or a/1/2."""
+    if len(tokens) < 3 or tokens[-2] != "/" or tokens[-3].type != "NUMBER":
+        return False
+    index = _before_signs(tokens, len(tokens) - 3)
+    return index < 0 or tokens[index] not in ("/", "^", "**", "%", "mod")
+
+
+def _with_fractions(source: str, tokens: Iterable[lark.Token]) -> Iterator[lark.Token]:
+    """Read 1/2x as (1/2)*x, and refuse a/2x, which people read in two ways."""
+    formula: list[lark.Token] = []
+    for token in tokens:
+        if token.type in ("NAME", "_OPEN") and _ends_in_divisor(formula):
+            if not _ends_in_fraction(formula):
+                number, factor = formula[-1], token if token.type == "NAME" else "(…)"
+                raise InputError(
+                    f"line {token.line}, column {token.column}: /{number}{factor} is ambiguous in "
+                    f"{_quote_line(source, token.line)}; "
+                    f"write /({number}*{factor}) or /{number}*{factor}"
+                )
+            yield lark.Token.new_borrow_pos("TIMES", "*", token)
+        if token.type in ("_COMMA", "_BREAK"):
+            formula.clear()
+        formula.append(token)
+        yield token
+
+
+def _feed(step: Callable[[Any], Any], token: Any) -> Any:
+    """One step of the parser. What the reductions raise is given the token's line."""
+    try:
+        return step(token)
+    except (InputError, LimitError) as error:
+        raise type(error)(f"line {token.line}: {error}") from None
+
+
 def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
     """The expressions and formulas of a text. Names of ``symbols`` stand for those symbols.
 
@@ -190,12 +240,9 @@ def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
     parser = _parser().parse_interactive("")
     token = None
     try:
-        for token in _tokens(source, known):
-            try:
-                parser.feed_token(token)
-            except InputError as error:
-                raise InputError(f"line {token.line}: {error}") from None
-        items: list[Any] = parser.feed_eof(token)  # type: ignore[no-untyped-call]
+        for token in _with_fractions(source, _tokens(source, known)):
+            _feed(parser.feed_token, token)
+        items: list[Any] = _feed(parser.feed_eof, token)
     except lark.UnexpectedInput as error:
         raise InputError(_syntax_message(source, error)) from None
     # An indexed symbol cannot be told by one token, so it is matched afterwards.
@@ -216,10 +263,14 @@ def parse_one(source: str, symbols: Iterable[Any] = ()) -> Any:
     return items[0]
 
 
+def _quote_line(source: str, number: int | None) -> str:
+    return excerpt(source.split("\n")[max(number or 1, 1) - 1].strip())
+
+
 def _syntax_message(source: str, error: lark.UnexpectedInput) -> str:
     token = getattr(error, "token", None)
-    line = source.split("\n")[max(error.line, 1) - 1].strip()
+    line = _quote_line(source, error.line)
     if token is not None and token.type == "$END":
-        return f"line {error.line}: the text ends too early: {excerpt(line)}"
+        return f"line {error.line}: the text ends too early: {line}"
     found = str(token) if token is not None else getattr(error, "char", "")
-    return f"line {error.line}, column {error.column}: unexpected {found!r} in {excerpt(line)}"
+    return f"line {error.line}, column {error.column}: unexpected {found!r} in {line}"
