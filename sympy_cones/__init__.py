@@ -10,10 +10,12 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from .formats import read as read
+    from .formats import write as write
     from .groebner import PolynomialSystem as PolynomialSystem
     from .groebner import groebner_parallel as groebner_parallel
     from .inequalities import Bounds as Bounds
     from .inequalities import fourier_motzkin as fourier_motzkin
+    from .inequalities import solve_inequalities as solve_inequalities
     from .linear import det_crt as det_crt
     from .linear import solve_exact_crt as solve_exact_crt
     from .milp import MilpResult as MilpResult
@@ -29,9 +31,9 @@ if TYPE_CHECKING:
 
 # A name's module is imported on first use, so that nobody pays for engines they do not call.
 _MODULES = {
-    "formats": ["read"],
+    "formats": ["read", "write"],
     "groebner": ["PolynomialSystem", "groebner_parallel"],
-    "inequalities": ["Bounds", "fourier_motzkin"],
+    "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
     "linear": ["det_crt", "solve_exact_crt"],
     "milp": ["MilpResult", "Model", "milp_bnb"],
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],

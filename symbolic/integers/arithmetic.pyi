@@ -1,6 +1,5 @@
 from collections.abc import Sequence
 
-
 from sympy_cones.parallel import Job
 
 from .rows import Flags, Indices, Rows

@@ -11,10 +11,10 @@ import numpy as np
 from sympy_cones.parallel import Job
 
 from ..integers import rows as ops
-from .incidence import Incidence
-from .rays import Rays, adjacent_pairs, maximal_sets
 from ..integers.rows import Bits, Indices, Rows
 from ..integers.spaces import Subspace, as_matrix, independent, primitive, rank
+from .incidence import Incidence
+from .rays import Rays, adjacent_pairs, maximal_sets
 
 
 class Description(NamedTuple):
@@ -116,7 +116,9 @@ def motzkin_burger(
     lines, vectors = generators
     known = constraints.conic
     rays: Rays | None = None
-    steps = [(row[None], True) for row in added.linear] + [(row[None], False) for row in added.conic]
+    steps = [(row[None], True) for row in added.linear] + [
+        (row[None], False) for row in added.conic
+    ]
     for index, (row, equation) in enumerate(steps):
         job.report("Motzkin–Burger", index, len(steps))
         if ops.multiply(job, lines, row)[:, :, 0].any():

@@ -37,7 +37,9 @@ class _Projection:
         self._lifted = self._open and not strict.all()
         if self._lifted:
             epsilon = -strict.astype(np.int64)[:, None, None]
-            rows = ops.stack([ops.stack([rows, epsilon], 1), ops.unit(self._width, self._width + 1)])
+            rows = ops.stack(
+                [ops.stack([rows, epsilon], 1), ops.unit(self._width, self._width + 1)]
+            )
         self._shadow = Shadow(rows)
 
     def eliminate(self, job: Job, column: int) -> None:
@@ -127,7 +129,9 @@ def in_context(job: Job, levels: Sequence[Convex], reals: Sequence[int]) -> list
         if tableau.require(job, range(start, start + part.size)) is not None:
             raise AssertionError("a level excludes all of its projection")
         # Rows with larger coefficients are tried first, so that the simpler ones stay.
-        order = np.argsort(-np.abs(level.inequalities[:, 1:, 0].astype(float)).sum(axis=1), 0, "stable")
+        order = np.argsort(
+            -np.abs(level.inequalities[:, 1:, 0].astype(float)).sum(axis=1), 0, "stable"
+        )
         kept = np.ones(len(order), np.bool_)
         kept[order] = ~tableau.redundant(job, (start + order).astype(np.int32), kinds)
         result.append(Convex(level.equations, level.inequalities[kept], level.strict[kept]))

@@ -5,9 +5,9 @@ import numpy as np
 from sympy_cones.parallel import Job
 
 from ..integers import rows as ops
-from .incidence import Incidence, transpose
 from ..integers.rows import Bits, Flags, Indices, Rows
 from ..integers.spaces import rank
+from .incidence import Incidence, transpose
 
 # Measured seconds: finding one ray's neighbours, plus a share per slot scanned; one word of a new
 # ray's incidences.
@@ -47,7 +47,9 @@ class Rays:
     are hyperplanes that cut the cone out of a space of ``dimension`` dimensions.
     """
 
-    def __init__(self, vectors: Rows, sets: Bits, columns: int, dimension: int, solid: bool) -> None:
+    def __init__(
+        self, vectors: Rows, sets: Bits, columns: int, dimension: int, solid: bool
+    ) -> None:
         self._vectors = vectors
         self._table = Incidence(sets, columns)
         self._dimension = dimension

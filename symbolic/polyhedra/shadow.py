@@ -113,7 +113,9 @@ class Shadow:
         rows = ops.empty(old + len(met), *self.rows.shape[1:])
         rows[:old] = self.rows[neither]
         values = ops.columns(self.rows, [column])
-        rows = ops.cancel_into(job, rows, old, self.rows, values, lower[met[:, 0]], upper[met[:, 1]])
+        rows = ops.cancel_into(
+            job, rows, old, self.rows, values, lower[met[:, 0]], upper[met[:, 1]]
+        )
         self.rows, self._faces = ops.narrow(rows), faces[facets]
 
     def _change_to_incidences(self, job: Job, origin: _Origin, seconds: float) -> bool:

@@ -13,6 +13,7 @@ from ..parallel import InputError, LimitError
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
     "hull": "convert between inequalities and vertices, rays and lines",
+    "project": "the shadow of a polyhedron on some of its variables",
     "groebner": "reduced Gröbner basis of polynomials",
     "solve": "solve linear equations",
     "milp": "optimise a linear or mixed-integer model",

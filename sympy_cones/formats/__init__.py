@@ -1,11 +1,11 @@
-"""Files, by extension. Each format's module has ``parse(source)``."""
+"""Files, by extension. Each format's module has ``parse(source)`` and ``render``."""
 
 import importlib
 import os
 from typing import Any
 
 from ..parallel import InputError
-from .source import Source, from_file
+from .source import Source, from_file, to_file
 
 MODULES = {".ine": "cdd", ".ext": "cdd", ".ms": "ms", ".mps": "mps"}
 
@@ -33,3 +33,11 @@ def read(path: str | os.PathLike[str]) -> Any:
     .ine and .ext give a Polyhedron, .ms a PolynomialSystem and .mps a Model.
     """
     return _format_of(path).parse(from_file(path))
+
+
+def write(obj: Any, path: str | os.PathLike[str]) -> None:
+    """Write a file that ``read`` gives back. It is replaced whole or not at all."""
+    module = _format_of(path)
+    if not hasattr(module, "render"):
+        raise InputError(f"{extension(path)} files can be read but not written")
+    to_file(path, module.render(obj, extension(path)))

@@ -1,9 +1,11 @@
-"""The one place where files become text."""
+"""The one place where files become text, and text files."""
 
 import codecs
 import gzip
 import io
 import os
+import secrets
+import shutil
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -94,3 +96,25 @@ def from_file(path: str | os.PathLike[str]) -> Source:
             return from_stream(stream, os.fspath(path))
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+
+
+def to_file(path: str | os.PathLike[str], text: str) -> None:
+    """Through a neighbouring file and a rename, so that a failure leaves the old one whole."""
+    data = text.encode()
+    if os.fspath(path).lower().endswith(".gz"):
+        data = gzip.compress(data, mtime=0)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("xb") as stream:
+            try:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+                if target.exists():
+                    shutil.copymode(target, draft)
+                draft.replace(target)
+            finally:
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None

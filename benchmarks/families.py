@@ -1,0 +1,49 @@
+"""Random inputs, from seeds."""
+
+import random
+
+import sympy
+
+# Inequalities, variables and the share of zero coefficients, at the sizes of Šimeček et al.
+SYSTEMS = {
+    "dense 16×5": (16, 5, 0.125),
+    "dense 24×5": (24, 5, 0.125),
+    "dense 54×4": (54, 4, 0.125),
+    "sparse 150×7": (150, 7, 0.875),
+    "sparse 200×10": (200, 10, 0.875),
+}
+HARD_SYSTEMS = {"dense 40×8": (40, 8, 0.125), "sparse 60×14": (60, 14, 0.8)}
+# Dimension, inequalities and rank in Burovsky's table.
+BUROVSKY_SIZES = [(5, 5, 5), (5, 7, 3), (10, 10, 10), (10, 15, 5), (20, 20, 20), (20, 30, 10)]
+BUROVSKY_SIZES += [(30, 30, 15), (40, 40, 20), (40, 40, 30), (50, 50, 40), (50, 50, 45)]
+
+
+def random_rows(family, seed):
+    """Rows (b, a) for b + a·x ≥ 0, all satisfied by one integer point."""
+    count, size, zeros = (SYSTEMS | HARD_SYSTEMS).get(family, family)
+    rng = random.Random(seed)
+    inside, rows = [rng.randint(-5, 5) for _ in range(size)], []
+    for _ in range(count):
+        a = [rng.choice([-1, 1]) * rng.randint(1, 10) * (rng.random() >= zeros) for _ in inside]
+        rows.append([sum(map(int.__mul__, a, inside)) + rng.randint(1, 100), *(-c for c in a)])
+    return rows
+
+
+def random_inequalities(family, seed):
+    """The same as SymPy relations, with their variables."""
+    rows = random_rows(family, seed)
+    variables = sympy.symbols(f"x1:{len(rows[0])}")
+    sides = (sympy.Add(*(-c * x for c, x in zip(a, variables, strict=True))) for _, *a in rows)
+    return [side <= row[0] for side, row in zip(sides, rows, strict=True)], variables
+
+
+def random_cone(size, count, rank, seed):
+    """Rows a for a·x ≤ 0, with small entries and the given rank, that some x satisfies strictly."""
+    rng = random.Random(seed)
+    basis = [[rng.randint(-3, 3) for _ in range(size)] for _ in range(rank)]
+    inside, rows = [rng.randint(-99, 99) for _ in range(size)], []
+    for index in range(count):
+        weights = [int(index == k) if index < rank else rng.randint(-1, 1) for k in range(rank)]
+        row = [sum(map(int.__mul__, weights, column)) for column in zip(*basis, strict=True)]
+        rows.append(row if sum(map(int.__mul__, row, inside)) <= 0 else [-a for a in row])
+    return rows

@@ -1,0 +1,1 @@
+"""Integer points of polyhedra."""

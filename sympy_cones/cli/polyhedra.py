@@ -1,0 +1,84 @@
+"""What the commands on inequalities share: their input, and polyhedra as output."""
+
+import argparse
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..formats import MODULES, cdd, extension
+from ..formats.source import Source, to_file
+from ..parallel import InputError
+from ..polyhedra import Polyhedron
+from ..printing import text
+from .common import Report, job_options, parse_text
+
+
+def is_cdd(source: Source) -> bool:
+    by_name = MODULES.get(extension(source.name)) == "cdd"
+    return by_name or bool(re.search(r"^[ \t]*begin[ \t]*$", source.text, re.I | re.M))
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Put the source's name before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise source.error(None, str(error)) from None
+
+
+def formulas(source: Source) -> list[Any]:
+    found = parse_text(source)
+    if not found:
+        raise source.error(None, "there are no constraints")
+    return found
+
+
+def read_polyhedron(source: Source, arguments: argparse.Namespace) -> Polyhedron:
+    if is_cdd(source):
+        if arguments.variables:
+            raise InputError("--variables is for typed constraints; a file's columns have an order")
+        return cdd.parse(source).using(**job_options(arguments))
+    constraints = formulas(source)
+    with naming(source):
+        return Polyhedron(constraints, arguments.variables, **job_options(arguments))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--variables", metavar="X,Y,…", help="their order, for typed constraints")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write an .ine or .ext file instead")
+
+
+def _data(polyhedron: Polyhedron, generators: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {"variables": list(map(str, polyhedron.variables))}
+    for name in ("vertices", "rays", "lines") if generators else ("equations", "inequalities"):
+        items = getattr(polyhedron, name)
+        data[name] = [list(map(text, item)) if generators else text(item) for item in items]
+    return data | {"empty": polyhedron.is_empty}
+
+
+def _typed(polyhedron: Polyhedron, generators: bool) -> str:
+    if polyhedron.is_empty:
+        return "empty"
+    if not generators:
+        return "\n".join(map(text, polyhedron.equations + polyhedron.inequalities)) or "everything"
+    groups = {"vertex": polyhedron.vertices, "ray": polyhedron.rays, "line": polyhedron.lines}
+    lines = [f"{name} {text(item)}" for name, items in groups.items() for item in items]
+    return "\n".join([f"variables {text(polyhedron.variables)}", *lines])
+
+
+def report(polyhedron: Polyhedron, generators: bool, source: Source, output: str | None) -> Report:
+    """In the input's own style: a cdd file for a cdd file, and else as typed."""
+    if output is not None:
+        if MODULES.get(extension(output)) != "cdd":
+            raise InputError(f"{output}: the extension must be .ine or .ext")
+        to_file(output, cdd.render(polyhedron, extension(output)))
+        return Report(lambda: f"wrote {output}", lambda: {"written": output})
+
+    def show() -> str:
+        if is_cdd(source):
+            return cdd.render(polyhedron, ".ext" if generators else ".ine").rstrip()
+        return _typed(polyhedron, generators)
+
+    return Report(show, lambda: _data(polyhedron, generators))

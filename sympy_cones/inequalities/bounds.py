@@ -1,0 +1,184 @@
+"""``fourier_motzkin`` and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from ..options import Options
+from ..parallel import InputError, Job
+from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..reading.linear import read_system
+from ..relations import all_of
+from ..results import Result
+from .coefficients import Elimination
+from .conflict import Conflict, find_conflict
+from .interval import VariableBounds
+from .nested import Nested, eliminate_rational
+from .problem import Problem
+from .sampling import find_point
+
+# A level with more rows than this is shown by their number.
+SHOWN_ROWS = 40
+
+
+def eliminate(job: Job, problem: Problem, prune: bool = True) -> Nested | None:
+    if problem.is_rational:
+        return eliminate_rational(job, problem, prune)
+    rows = problem.system.comparisons
+    return Elimination(job, rows, problem.variables).nested(rows, problem.variables, prune)
+
+
+class Bounds(Result, Mapping[Any, VariableBounds]):
+    """Maps each variable to its bounds, in terms of the parameters and the variables before it.
+
+    The system holds exactly where ``conditions`` and all the bounds do.
+    """
+
+    _problem: Problem
+    _nested: Nested | None
+    _prune: bool
+    _options: Options
+    _bounds: dict[Any, VariableBounds]
+
+    def __init__(self, problem: Problem, nested: Nested | None, prune: bool, options: Options):
+        bounds = {x: VariableBounds(x, problem, nested, {}) for x in problem.variables}
+        self._fill(_problem=problem, _nested=nested, _prune=prune, _options=options, _bounds=bounds)
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self._problem.variables
+
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        return tuple(self._problem.parameter_symbols)
+
+    def __getitem__(self, variable: Any) -> VariableBounds:
+        if isinstance(variable, str):
+            variable = next((x for x in self.variables if str(x) == variable), variable)
+        return self._bounds[variable]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.variables)
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    @cached_property
+    def conditions(self) -> Any:
+        """What the parameters must satisfy, besides their assumptions."""
+        if self._nested is None:
+            return sympy.false
+        return all_of(c for c in self._nested.conditions() if c.func(*c.args) is not sympy.true)
+
+    @property
+    def row_counts(self) -> list[int]:
+        """The size of the system at the start and after each elimination.
+
+        Without parameters it ends with one variable left. It is empty if there is no solution.
+        """
+        return list(self._nested.row_counts) if self._nested else []
+
+    @cached_property
+    def _point(self) -> dict[Any, Any] | None:
+        if self._nested is None:
+            return None
+        with self._options.job() as job:
+            return find_point(job, self._problem, self._nested)
+
+    @property
+    def is_feasible(self) -> bool:
+        """Whether there is a solution, for some values of the parameters."""
+        return self._point is not None
+
+    def sample(self) -> dict[Any, Any] | None:
+        """Values of the parameters and variables that solve the system, or None."""
+        return None if self._point is None else dict(self._point)
+
+    @cached_property
+    def conflict(self) -> Conflict | None:
+        """A minimal infeasible subset of the input, with multipliers. None if it is feasible."""
+        if self.is_feasible:
+            return None
+        with self._options.job() as job:
+            return find_conflict(job, self._problem)
+
+    def as_relational(self) -> Any:
+        if self.conditions is sympy.false:
+            return sympy.false
+        return all_of([self.conditions, *(r for its in self.values() for r in its.relations())])
+
+    def subs(self, *substitution: Any) -> Bounds:
+        """The bounds of the remaining variables once some symbols have values."""
+        problem = self._problem.subs(self._problem.read_values(*substitution))
+        with self._options.job() as job:
+            return Bounds(problem, eliminate(job, problem, self._prune), self._prune, self._options)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Bounds):
+            return Mapping.__eq__(self, other)
+        return self.variables == other.variables and self.as_relational() == other.as_relational()
+
+    def __hash__(self) -> int:
+        return hash(self.variables)
+
+    def _lines(
+        self, show: Callable[[Any], str], at_most: str, words: str, most: float
+    ) -> list[str]:
+        """One line per level. ``words`` is the format of prose."""
+        if self._nested is None:
+            return [words.format("no solution")]
+        conditions, *sizes = self._nested.sizes
+        if conditions > most:
+            lines = [words.format(f"{conditions:,} conditions")]
+        elif self.conditions is sympy.false:
+            return [words.format("no solution")]
+        else:
+            lines = [words.format("if ") + show(self.conditions)] * (self.conditions != sympy.true)
+        for x, size in zip(self.variables, sizes, strict=True):
+            counted = show(x) + words.format(f": {size:,} bounds")
+            lines.append(counted if size > most else self[x].chain(show, at_most))
+        return lines or [words.format("always true")]
+
+    def __repr__(self) -> str:
+        return "\n".join(abbreviate(self._lines(text, "<=", "{}", SHOWN_ROWS), str))
+
+    def _latex(self, printer: Any = None) -> str:
+        lines = self._lines(latex, r"\le", r"\text{{{}}}", SHOWN_ROWS)
+        return latex_lines(abbreviate(lines, str, LATEX_REST))
+
+
+def fourier_motzkin(
+    constraints: Any,
+    variables: Any = None,
+    *,
+    integer: Any = None,
+    prune: bool = True,
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Bounds:
+    """Solve linear equations and inequalities for nested bounds, outermost variable first.
+
+    Symbols that are not ``variables`` are parameters. ``integer`` lists symbols that are integers
+    besides those declared so; True means all of them, parameters included, and False none.
+    ``prune=False`` keeps every combination of a lower and an upper bound, as the papers do.
+
+    >>> from sympy.abc import x, y
+    >>> b = fourier_motzkin([-x + 2*y <= 3, x + y >= 3, 2*x - y <= 5], [x, y])
+    >>> b
+    1 <= x <= 13/3
+    Max(3 - x, 2*x - 5) <= y <= x/2 + 3/2
+    >>> b[y].subs(x, 2)
+    (1, 5/2)
+    """
+    if not isinstance(prune, bool):
+        raise InputError(f"prune must be True or False, not {prune!r}")
+    options = Options(n_jobs, backend, time_limit, progress)
+    with options.job() as job:
+        problem = Problem.of(read_system(constraints, variables), integer)
+        return Bounds(problem, eliminate(job, problem, prune), prune, options)

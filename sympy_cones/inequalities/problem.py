@@ -1,0 +1,120 @@
+"""A system together with which of its symbols are integers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from ..parallel import InputError, Job
+from ..printing import excerpt
+from ..reading.constraints import Comparison
+from ..reading.linear import System, classify, nonlinear_error
+from ..reading.numbers import as_rational, exact_floats, to_sympy
+from ..reading.symbols import SYMBOL_TYPES, read_symbols, sort_symbols, symbols_in
+from ..reading.terms import Terms, add_terms, nonzero
+from ..relations import as_convex
+from ..symbolic.lattice.points import mixed_point
+from ..symbolic.polyhedra.convex import Convex
+
+
+@dataclass(frozen=True)
+class Problem:
+    system: System
+    integers: frozenset[Any]  # symbols
+
+    @classmethod
+    def of(cls, system: System, integer: Any = None) -> "Problem":
+        """``integer`` is True for all symbols, False for none, or some besides those declared."""
+        for term, source in system.irregular.items():
+            rest = term.as_independent(*system.variables, as_Add=False)[1]
+            if rest != 1 and rest not in system.variables:
+                raise nonlinear_error(term, source, system.variables)
+        symbols = set(system.variables).union(*map(symbols_in, system.parameters))
+        symbols.update(*map(symbols_in, system.irregular))
+        if isinstance(integer, bool):
+            return cls(system, frozenset(symbols if integer else ()))
+        named = [] if integer is None else read_symbols(integer, symbols, "integer variables")
+        return cls(system, frozenset(s for s in symbols if s.is_integer or s in named))
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self.system.variables
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether every coefficient is a rational number."""
+        return not self.system.irregular
+
+    @property
+    def is_linear(self) -> bool:
+        """In the parameters too."""
+        return self.is_rational and all(isinstance(t, SYMBOL_TYPES) for t in self.system.parameters)
+
+    @property
+    def parameter_symbols(self) -> list[Any]:
+        terms = (*self.system.parameters, *self.system.irregular)
+        return sort_symbols(set().union(*map(symbols_in, terms)).difference(self.variables))
+
+    def is_integer(self, term: Any) -> bool:
+        if term in self.integers:
+            return True
+        symbols = symbols_in(term)
+        if term in symbols:
+            return False
+        stand_ins = {s: sympy.Dummy(integer=s in self.integers or None) for s in symbols}
+        return bool(term.xreplace(stand_ins).is_integer)
+
+    @property
+    def columns(self) -> tuple[Any, ...]:
+        """Any term that is no variable counts as a parameter of its own. That only adds points."""
+        return (*self.system.irregular, *self.system.columns)
+
+    @property
+    def reals(self) -> list[int]:
+        return [j for j, term in enumerate(self.columns, 1) if not self.is_integer(term)]
+
+    def convex(self) -> Convex:
+        return as_convex(self.system.comparisons, self.columns)
+
+    def has_no_point(self, job: Job) -> bool:
+        """Exact if it is linear in all its symbols; else True only if it is so."""
+        return mixed_point(job, self.convex(), self.reals) is None
+
+    def restricted_to(self, comparisons: list[Comparison]) -> "Problem":
+        return replace(self, system=classify(comparisons, self.variables, assumptions=False))
+
+    def read_values(self, *substitution: Any) -> dict[Any, Any]:
+        """The arguments of a ``subs``: a symbol and a value, a mapping, or pairs. Names do too."""
+        values: Any = substitution[0] if len(substitution) == 1 else [substitution]
+        try:
+            pairs = dict(values).items()
+        except (TypeError, ValueError):
+            raise InputError(f"{excerpt(values)} does not map symbols to values") from None
+        by_name = {str(s): s for s in (*self.parameter_symbols, *self.variables)}
+        found = {}
+        for key, value in pairs:
+            symbol = by_name.get(key, key) if isinstance(key, str) else key
+            number = as_rational(value)
+            if number is None and not isinstance(value, sympy.Expr):
+                raise InputError(f"{excerpt(value)} is no value for {symbol}")
+            found[symbol] = exact_floats(value) if number is None else to_sympy(number)
+            if symbol in self.integers and found[symbol].is_integer is False:
+                raise InputError(f"{symbol} is an integer, so it cannot be {excerpt(value)}")
+        return found
+
+    def subs(self, values: Mapping[Any, Any]) -> "Problem":
+        comparisons = substituted(self.system.comparisons, values)
+        system = classify(comparisons, [x for x in self.variables if x not in values], False)
+        declared = Problem.of(system).integers.difference(self.parameter_symbols, self.variables)
+        return Problem(system, self.integers.difference(values) | declared)
+
+
+def substituted(comparisons: Iterable[Comparison], values: Mapping[Any, Any]) -> list[Comparison]:
+    result = []
+    for comparison in comparisons:
+        terms: Terms = {}
+        for term, coefficient in comparison.terms.items():
+            add_terms(terms, term.xreplace(values), coefficient)
+        result.append(comparison._replace(terms=nonzero(terms)))
+    return result

@@ -1,0 +1,115 @@
+"""``solve_inequalities``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from ..options import Options
+from ..parallel import InputError, Job
+from ..reading.constraints import assumed_comparisons
+from ..reading.formulas import All, comparisons_in, read_formula
+from ..reading.linear import classify
+from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
+from ..relations import all_of, any_of, as_convex
+from ..symbolic.polyhedra.elimination import project
+from .bounds import Bounds
+from .bounds import eliminate as nested_bounds
+from .cases import Case, as_case, by_signs, cases_of, simplified
+from .coefficients import Elimination
+from .integers import without_integers
+from .problem import Problem
+from .signs import terms_of
+
+
+def _problem(case: Case, variables: Sequence[Any]) -> Problem:
+    return Problem.of(classify(case, variables, assumptions=False))
+
+
+def _without_reals(job: Job, case: Case, gone: Sequence[Any]) -> list[Case]:
+    if not gone:
+        return [case]
+    kept = [term for term in terms_of(case) if term not in gone]
+    if not any(symbols_in(term).intersection(gone) for term in kept):
+        shadow = project(job, as_convex(case, [*kept, *gone]), range(1, 1 + len(kept)))
+        return [] if shadow is None else [as_case(shadow, kept)]
+
+    def step(rows: Case) -> Case:
+        elimination = Elimination(job, rows, gone)
+        for x in reversed(gone):
+            limits, rows = elimination.split(rows, x)
+            rows = elimination.pruned(rows + elimination.combine(limits)[1], ())
+        return rows
+
+    return list(by_signs(job, case, step))
+
+
+def _solved(job: Job, case: Case, variables: Sequence[Any]) -> list[Any]:
+    def step(rows: Case) -> Any:
+        problem = _problem(rows, variables)
+        bounds = Bounds(problem, nested_bounds(job, problem), True, Options(1))
+        if problem.integers and problem.has_no_point(job):
+            return sympy.false
+        return bounds.as_relational()
+
+    return list(by_signs(job, case, step))
+
+
+def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list[Any], list[Any]]:
+    """Those to solve for, and those to eliminate."""
+    terms = terms_of(whole)
+    gone = read_symbols(eliminate, set().union(*map(symbols_in, terms)), "symbols to eliminate")
+    kept = [x for x in classify(whole, variables).variables if x not in gone]
+    if variables is None:
+        scaled = (its for its in map(symbols_in, terms) if not its.isdisjoint(gone))
+        parameters = set().union(*scaled)
+        kept = [x for x in kept if x not in parameters]
+    try:
+        _problem(whole, kept + gone)
+    except InputError as error:
+        hint = "; name the variables, and other symbols are parameters" * (variables is None)
+        raise InputError(f"{error}{hint}") from None
+    return kept, gone
+
+
+def solve_inequalities(
+    formula: Any,
+    variables: Any = None,
+    *,
+    eliminate: Any = (),
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Any:
+    """Solve a Boolean combination of linear relations, which may use Ne, Abs, Min and Max.
+
+    The result is an Or of cases, each with nested bounds on the variables. It holds exactly where
+    some values of the symbols in ``eliminate`` satisfy the formula.
+
+    >>> from sympy.abc import a, x, y
+    >>> solve_inequalities(abs(x - 1) > 2)
+    (x > 3) | (x < -1)
+    >>> solve_inequalities([abs(x) + abs(y) <= 1, y >= 2*x], eliminate=y)
+    (x >= -1) & (x <= 1/3)
+    >>> solve_inequalities(a*x > 1, x)
+    ((a > 0) & (x > 1/a)) | ((a < 0) & (x < 1/a))
+    """
+    with Job(n_jobs, backend, time_limit, progress) as job:
+        variables, eliminate = listed(variables), listed(eliminate) or []
+        tree = read_formula(formula, given_symbols([variables or [], eliminate]))
+        kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
+        cases = cases_of(job, All([tree, *assumed_comparisons(kept + gone)]))
+        reals = [x for x in gone if not x.is_integer]
+        cases = simplified(job, [c for case in cases for c in _without_reals(job, case, reals)])
+        answers = []
+        if integers := [x for x in gone if x.is_integer]:
+            parts = [part for case in cases for part in without_integers(job, case, integers)]
+            cases = simplified(job, [case for case, rounding in parts if not rounding])
+            for case, rounding in parts:
+                if rounding:
+                    answers += [all_of([rest, *rounding]) for rest in _solved(job, case, kept)]
+        for index, case in enumerate(cases):
+            job.report("solving cases", index, len(cases))
+            answers += _solved(job, case, kept)
+        return any_of(answers)

@@ -1,0 +1,25 @@
+"""The job options that a result keeps for the work that it does later."""
+
+from typing import Any, NamedTuple
+
+from .parallel import Job
+
+
+class Options(NamedTuple):
+    n_jobs: int | None = None
+    backend: Any = None
+    time_limit: float | None = None
+    progress: bool | None = None
+
+    def job(self) -> Job:
+        return Job(*self)
+
+    def checked(self) -> "Options":
+        """Refuse bad options at the call that gives them, not at their first use."""
+        with self.job():
+            return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A communicator means nothing in another process.
+        backend = self.backend if isinstance(self.backend, str) else None
+        return Options, (self.n_jobs, backend, self.time_limit, self.progress)

@@ -1,0 +1,252 @@
+"""Polyhedral cones, after Burovsky's Motzkin–Burger package."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from ..items import Items
+from ..options import Options
+from ..parallel import InputError
+from ..printing import excerpt, latex
+from ..reading.constraints import assumed_comparisons
+from ..reading.linear import read_system
+from ..reading.matrices import MATRIX_TYPES, column_count, is_sequence, vector_entries
+from ..reading.numbers import as_rational
+from ..reading.terms import ONE
+from ..relations import affine, as_convex
+from ..results import Result
+from ..symbolic.integers import rows as ops
+from ..symbolic.integers.rows import Rows
+from ..symbolic.polyhedra.body import Body
+from ..symbolic.polyhedra.convex import Convex
+from ..symbolic.polyhedra.description import (
+    Description,
+    canonical,
+    dual,
+    irredundant,
+    motzkin_burger,
+)
+from .generators import forward_lines
+from .polyhedron import Polyhedron
+from .space import Space, common_size, read_vectors, satisfies
+
+
+def _is_row(item: Any) -> bool:
+    if not is_sequence(item) or isinstance(item, Iterator):
+        return False
+    entries = item.tolist() if isinstance(item, MATRIX_TYPES) else item
+    return all(
+        _is_row(e) if is_sequence(e) else (isinstance(e, sympy.Expr) and e.is_number) or _is_number(e)
+        for e in entries
+    )
+
+
+def _is_number(item: Any) -> bool:
+    return not isinstance(item, bool) and as_rational(item) is not None
+
+
+def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
+    if isinstance(inequalities, Iterator):
+        inequalities = list(inequalities)
+    if _is_row(inequalities) and (column_count(inequalities) or len(inequalities)):
+        if column_count(inequalities) is None and not any(map(is_sequence, inequalities)):
+            inequalities = [inequalities]
+        matrix = read_vectors(inequalities, "the inequalities")
+        space = Space.of(variables, matrix.size)
+        rows = ops.negated(ops.pack(matrix.rows, len(space.variables)))
+        comparisons = []
+    else:
+        system = read_system(inequalities, variables, bare="<=", assumptions=False)
+        system.require_linear()
+        space, comparisons = Space(system.variables), system.comparisons
+        rows = ops.empty(0, len(space.variables))
+    for terms, kind, source in comparisons:
+        if kind == ">" or ONE in terms:
+            flaw = "strict" if kind == ">" else "not homogeneous"
+            raise InputError(f"{excerpt(source)} is {flaw}; Polyhedron takes such constraints")
+    # A cone is closed, so a positive variable counts as nonnegative.
+    convex = as_convex(comparisons + assumed_comparisons(space.variables), space.variables)
+    equations, stated, _ = convex.columns(range(1, convex.width))
+    return space, Description(equations, ops.stack([rows, stated]))
+
+
+def _column(row: list[int]) -> Any:
+    return sympy.ImmutableMatrix(len(row), 1, row)
+
+
+def _affine(rows: Rows) -> Rows:
+    return ops.scatter(rows, range(1, rows.shape[1] + 1), rows.shape[1] + 1)
+
+
+class Cone(Result):
+    """span(lines) + cone(rays); it unpacks as ``lines, rays``. ``conehull`` makes one."""
+
+    _space: Space
+    _constraints: Description
+    _generators: Description  # minimal and canonical
+    _options: Options
+
+    @classmethod
+    def _of(
+        cls, space: Space, constraints: Description, generators: Description, options: Options
+    ) -> Cone:
+        cone = cls.__new__(cls)
+        cone._fill(_space=space, _constraints=constraints, _generators=generators, _options=options)
+        return cone
+
+    @classmethod
+    def from_generators(
+        cls, rays: Any, lines: Any = (), variables: Any = None, **options: Any
+    ) -> Cone:
+        """The cone that any vectors generate. A matrix holds one in each row."""
+        conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
+        space = Space.of(variables, common_size(rays=conic, lines=linear))
+        width = len(space.variables)
+        given = Description(ops.pack(linear.rows, width), ops.pack(conic.rows, width))
+        with Options(**options).job() as job:
+            facets = dual(job, given)
+            return cls._of(space, facets, irredundant(job, given, facets), Options(**options))
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self._space.variables
+
+    @property
+    def lines(self) -> Items:
+        """The paper's U: a basis of the largest subspace in the cone."""
+        rows = forward_lines(self._generators.linear)
+        return Items(len(rows), lambda i: _column(rows[i]))
+
+    @property
+    def rays(self) -> Items:
+        """The paper's V: the extreme rays, modulo the lines."""
+        rows = self._generators.conic
+        return Items(len(rows), lambda i: _column(ops.unpack(rows[i, None])[0]))
+
+    def __iter__(self) -> Iterator[Items]:
+        return iter((self.lines, self.rays))
+
+    def __getitem__(self, index: int) -> Items:
+        return (self.lines, self.rays)[index]
+
+    @cached_property
+    def _facets(self) -> Description:
+        with self._options.job() as job:
+            return irredundant(job, self._constraints, self._generators)
+
+    def _relations(self, rows: Rows, relation: Any) -> Items:
+        def make(i: int) -> Any:
+            left = affine([0, *ops.unpack(rows[i, None])[0]], self.variables, -1)
+            return relation(left, 0, evaluate=False)
+
+        return Items(len(rows), make)
+
+    @property
+    def inequalities(self) -> Items:
+        """A minimal description: the facets, then each equation as two inequalities."""
+        equations, facets = self._facets
+        return self._relations(ops.stack([facets, equations, ops.negated(equations)]), sympy.Le)
+
+    @property
+    def facets(self) -> Items:
+        return self._relations(self._facets.conic, sympy.Le)
+
+    @property
+    def equations(self) -> Items:
+        return self._relations(ops.negated(self._facets.linear), sympy.Eq)
+
+    @property
+    def dim(self) -> int:
+        return len(self.variables) - len(self._facets.linear)
+
+    def add(self, inequality: Any) -> Cone:
+        """The cone cut by one more inequality, or several: a Motzkin–Burger step for each."""
+        _, added = _read_cone(inequality, self.variables)
+        with self._options.job() as job:
+            found = canonical(job, motzkin_burger(job, self._constraints, self._generators, added))
+        constraints = Description(*map(ops.stack, zip(self._constraints, added, strict=True)))
+        return self._of(self._space, constraints, found, self._options)
+
+    @cached_property
+    def _convex(self) -> Convex:
+        return Convex.closed(*map(_affine, self._constraints))
+
+    def contains(self, vector: Any) -> bool:
+        return satisfies(self._convex, self._space.coordinates(vector))
+
+    __contains__ = contains
+
+    def check_solutions(self, vectors: Any) -> tuple[list[Any], list[Any]]:
+        """The vectors that lie in the cone, and the others. A matrix holds one in each row."""
+        if not is_sequence(vectors) and not isinstance(vectors, set | frozenset):
+            raise InputError(f"expected a sequence of vectors, not {excerpt(vectors)}")
+        if column_count(vectors) == 1 and len(self.variables) > 1:
+            vectors = [vectors]
+        elif column_count(vectors) is not None:
+            vectors = [tuple(vector_entries(row, "a vector")) for row in vectors.tolist()]
+        solutions: list[Any] = []
+        others: list[Any] = []
+        for vector in vectors:
+            (solutions if self.contains(vector) else others).append(vector)
+        return solutions, others
+
+    def dual(self) -> Cone:
+        """The y with y·x ≥ 0 for every x in the cone."""
+        return self._of(self._space, self._generators, self._facets, self._options)
+
+    def as_polyhedron(self) -> Polyhedron:
+        return Polyhedron._of(self._space, Body(self._convex), self._options)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, tuple | list):
+            return list(self) == list(other)
+        if not isinstance(other, Cone):
+            return NotImplemented
+        if self.variables != other.variables:
+            return self.as_polyhedron() == other.as_polyhedron()
+        return list(map(ops.unpack, self._generators)) == list(map(ops.unpack, other._generators))
+
+    def __hash__(self) -> int:
+        return hash((Cone, len(self.variables), *map(len, self._generators)))
+
+    def __repr__(self) -> str:
+        return f"Cone(lines={self.lines!r}, rays={self.rays!r})"
+
+    def _latex(self, printer: Any = None) -> str:
+        operators = zip(("span", "cone"), self, strict=True)
+        parts = [rf"\operatorname{{{name}}}{latex(items)}" for name, items in operators if items]
+        return " + ".join(parts) or r"\{0\}"
+
+
+def conehull(
+    inequalities: Any,
+    variables: Any = None,
+    *,
+    as_is: bool = False,
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Cone:
+    """The lines and extreme rays of the solutions of homogeneous linear inequalities.
+
+    A bare expression, or a matrix row, means ≤ 0. ``as_is`` takes the inequalities in the order
+    given and without the paper's change of variables; the result is the same.
+
+    >>> from sympy.abc import x, y, z
+    >>> conehull([-x, x - y], [x, y, z])
+    Cone(lines=[Matrix([0, 0, 1])], rays=[Matrix([0, 1, 0]), Matrix([1, 1, 0])])
+    """
+    options = Options(n_jobs, backend, time_limit, progress)
+    with options.job() as job:
+        space, constraints = _read_cone(inequalities, variables)
+        if as_is:
+            none = Description(*(ops.empty(0, constraints.width),) * 2)
+            generators = motzkin_burger(job, none, dual(job, none), constraints)
+        else:
+            generators = dual(job, constraints)
+        return Cone._of(space, constraints, canonical(job, generators), options)

@@ -1,0 +1,79 @@
+"""A polyhedron's generators as tuples, and which of them meet."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import fmpq
+
+from ..items import Items
+from ..parallel import Job
+from ..symbolic.integers import rows as ops
+from ..symbolic.integers.rows import Rows
+from ..symbolic.polyhedra.convex import Convex
+from ..symbolic.polyhedra.description import Description, edges
+
+
+def forward_lines(lines: Rows) -> list[list[int]]:
+    """Sorted, and each with its first nonzero entry positive."""
+    rows = ops.unpack(lines)
+    return sorted(row if row > [0] * len(row) else [-a for a in row] for row in rows)
+
+
+def _point(row: list[int]) -> tuple[Any, ...]:
+    if row[0] <= 1:
+        return tuple(map(sympy.Integer, row[1:]))
+    return tuple(sympy.Rational(a, row[0]) for a in row[1:])
+
+
+class Generators:
+    def __init__(self, description: Description) -> None:
+        self._lines, conic = description
+        is_vertex = conic[:, 0, 0] != 0
+        self._vertices, self._rays = conic[is_vertex], conic[~is_vertex]
+
+    @cached_property
+    def _sorted_vertices(self) -> Rows:
+        rows = ops.unpack(self._vertices)
+        if any(row[0] != 1 for row in rows):
+            keys: list[Any] = [[fmpq(a, row[0]) for a in row] for row in rows]
+        else:
+            keys = rows
+        return self._vertices[sorted(range(len(rows)), key=keys.__getitem__)]
+
+    @property
+    def vertices(self) -> Items:
+        return Items(
+            len(self._vertices), lambda i: _point(ops.unpack(self._sorted_vertices[i, None])[0])
+        )
+
+    @property
+    def rays(self) -> Items:
+        return Items(len(self._rays), lambda i: _point(ops.unpack(self._rays[i, None])[0]))
+
+    @property
+    def lines(self) -> Items:
+        rows = forward_lines(self._lines)
+        return Items(len(rows), lambda i: _point(rows[i]))
+
+    @property
+    def listed(self) -> Description:
+        """In the order that users see."""
+        lines = ops.pack(forward_lines(self._lines), self._lines.shape[1])
+        return Description(lines, ops.stack([self._sorted_vertices, self._rays]))
+
+    def incidence(self, job: Job, constraints: Convex) -> Items:
+        count = len(constraints.inequalities)
+        sets = ops.sign_sets(job, self.listed.conic, constraints.inequalities)
+        return Items(
+            len(sets), lambda i: frozenset(ops.where(ops.members(sets[i], count)).tolist())
+        )
+
+    def adjacency(self, job: Job, constraints: Convex) -> Items:
+        equations, facets = constraints.homogenised()
+        sets = ops.sign_sets(job, self.listed.conic, facets)
+        dimension = constraints.width - len(equations) - len(self._lines)
+        pairs = edges(job, sets, len(facets), dimension) if len(sets) else np.empty((0, 2), int)
+        starts = np.searchsorted(pairs[:, 0], np.arange(len(sets) + 1))
+        return Items(len(sets), lambda i: frozenset(pairs[starts[i] : starts[i + 1], 1].tolist()))

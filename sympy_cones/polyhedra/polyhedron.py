@@ -1,0 +1,295 @@
+"""Convex polyhedra with rational data."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy
+
+from ..items import Items
+from ..options import Options
+from ..parallel import InputError, Job
+from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..reading.constraints import assumed_comparisons
+from ..reading.linear import read_system
+from ..reading.matrices import read_vector
+from ..reading.symbols import listed, read_symbols
+from ..relations import all_of, as_convex, relation, relations
+from ..results import Result
+from ..symbolic.integers import rows as ops
+from ..symbolic.polyhedra.body import Body
+from ..symbolic.polyhedra.convex import Convex
+from ..symbolic.polyhedra.description import Description
+from .generators import Generators
+from .space import Space, common_size, read_vectors, satisfies
+
+T = TypeVar("T")
+
+
+class Polyhedron(Result):
+    """The real points that satisfy linear equations and weak or strict inequalities.
+
+    Each description is computed when it is first asked for, with the options given here.
+    Where faces are excluded, the generators are those of the closure.
+
+    >>> from sympy.abc import x, y
+    >>> P = Polyhedron([x >= 0, y >= 0, x + y >= 1, x + y >= -5])
+    >>> P.inequalities
+    [x + y >= 1, y >= 0, x >= 0]
+    >>> P.vertices, P.rays
+    ([(0, 1), (1, 0)], [(0, 1), (1, 0)])
+    """
+
+    _space: Space
+    _body: Body
+    _options: Options
+    # The positions that the file's `project` line names.
+    _projection: tuple[int, ...] | None = None
+
+    def __init__(
+        self,
+        constraints: Any,
+        variables: Any = None,
+        *,
+        n_jobs: int | None = None,
+        backend: Any = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        system = read_system(constraints, variables)
+        system.require_linear()
+        self._fill(
+            _space=Space(system.variables),
+            _body=Body(as_convex(system.comparisons, system.variables)),
+            _options=Options(n_jobs, backend, time_limit, progress).checked(),
+        )
+
+    @classmethod
+    def _of(cls, space: Space, body: Body, options: Options, **more: object) -> Polyhedron:
+        polyhedron = cls.__new__(cls)
+        polyhedron._fill(_space=space, _body=body, _options=options, **more)
+        return polyhedron
+
+    @classmethod
+    def from_matrix(cls, A: Any, b: Any, variables: Any = None, **options: Any) -> Polyhedron:
+        """The x with A·x ≤ b."""
+        matrix = read_vectors(A, "A")
+        space = Space.of(variables, matrix.size)
+        rows = []
+        for row, scale, bound in zip(
+            *matrix[:2], read_vector(b, "b", len(matrix.rows)), strict=True
+        ):
+            factor = -int(bound.q)
+            rows.append([int(bound.p) * scale, *(factor * a for a in row)])
+        width = 1 + len(space.variables)
+        convex = Convex.closed(ops.empty(0, width), ops.pack(rows, width))
+        if space.named:
+            signs = as_convex(assumed_comparisons(space.variables), space.variables)
+            convex = convex.intersect(signs)
+        return cls._of(space, Body(convex), Options(**options).checked())
+
+    @classmethod
+    def from_generators(
+        cls, vertices: Any, rays: Any = (), lines: Any = (), variables: Any = None, **options: Any
+    ) -> Polyhedron:
+        """conv(vertices) + cone(rays) + span(lines). Rays or lines alone start at the origin."""
+        points = read_vectors(vertices, "the vertices")
+        conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
+        space = Space.of(variables, common_size(vertices=points, rays=conic, lines=linear))
+        width = 1 + len(space.variables)
+        rows = [[d, *row] for row, d in zip(points.rows, points.denominators, strict=True)]
+        if not rows and (conic.rows or linear.rows):
+            rows = [[1] + [0] * (width - 1)]
+        generators = Description(
+            ops.pack(([0, *row] for row in linear.rows), width),
+            ops.pack(rows + [[0, *row] for row in conic.rows], width),
+        )
+        return cls._of(space, Body(generators), Options(**options).checked())
+
+    def using(self, **options: Any) -> Polyhedron:
+        """The same set, with other ``n_jobs``, ``backend``, ``time_limit`` or ``progress``."""
+        chosen = Options(**self._options._asdict() | options).checked()
+        return self._of(self._space, self._body, chosen, _projection=self._projection)
+
+    def _run(self, step: Callable[..., T], *arguments: Any) -> T:
+        with self._options.job() as job:
+            return step(job, *arguments)
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self._space.variables
+
+    @cached_property
+    def _constraints(self) -> Convex:
+        return self._run(self._body.constraints)
+
+    @cached_property
+    def _generators(self) -> Generators:
+        return Generators(self._run(self._body.generators))
+
+    @property
+    def inequalities(self) -> Items:
+        """Minimal. The empty set has the one inequality False."""
+        _, rows, strict = self._constraints
+
+        def make(i: int) -> Any:
+            return relation(
+                ops.unpack(rows[i, None])[0], ">" if strict[i] else ">=", self.variables
+            )
+
+        return Items(len(rows), make)
+
+    @property
+    def equations(self) -> Items:
+        """A basis of the equations that hold throughout, stated or not."""
+        rows = ops.unpack(self._constraints.equations)
+        return Items(len(rows), lambda i: relation(rows[i], "==", self.variables))
+
+    @property
+    def vertices(self) -> Items:
+        """One point of each minimal face, sorted."""
+        return self._generators.vertices
+
+    @property
+    def rays(self) -> Items:
+        """The extreme directions, as primitive integer vectors."""
+        return self._generators.rays
+
+    @property
+    def lines(self) -> Items:
+        """A basis of the directions in which the set is unbounded both ways."""
+        return self._generators.lines
+
+    @property
+    def incidence(self) -> Items:
+        """For each vertex, then each ray: the positions of the inequalities tight at it."""
+        return self._run(self._generators.incidence, self._constraints)
+
+    @property
+    def adjacency(self) -> Items:
+        """For each vertex, then each ray: the positions, in that order, of its neighbours."""
+        return self._run(self._generators.adjacency, self._constraints)
+
+    @property
+    def dim(self) -> int:
+        """−1 for the empty set."""
+        return self._run(self._body.dimension)
+
+    @property
+    def is_empty(self) -> bool:
+        return self._run(self._body.is_empty)
+
+    @property
+    def is_bounded(self) -> bool:
+        return self._run(self._body.is_bounded)
+
+    def contains(self, point: Any) -> bool:
+        """For a sequence of coordinates, or a mapping from the variables."""
+        return satisfies(self._run(self._body.any_constraints), self._space.coordinates(point))
+
+    __contains__ = contains
+
+    def closure(self) -> Polyhedron:
+        if self.is_empty or not self._body.has_strict_rows:
+            return self
+        return self._of(self._space, Body(Convex.closed(*self._constraints[:2])), self._options)
+
+    def project(self, onto: Any) -> Polyhedron:
+        """The shadow on some variables, given as symbols, names or positions from 0."""
+        chosen = [self._variable(item) for item in listed(onto) or ()]
+        kept = self._space.positions(read_symbols(chosen, self.variables))
+        body = self._run(self._body.project, [1 + j for j in kept])
+        return self._of(Space(tuple(self.variables[j] for j in kept)), body, self._options)
+
+    def _variable(self, item: Any) -> Any:
+        if not isinstance(item, numbers.Integral):
+            return str(item) if type(item) is sympy.Symbol else item
+        if not 0 <= int(item) < len(self.variables):
+            raise InputError(f"there is no position {item} among {len(self.variables)} variables")
+        return self.variables[int(item)]
+
+    def _aligned(self, job: Job, other: Polyhedron) -> tuple[Space, Body, Body]:
+        if not isinstance(other, Polyhedron):
+            raise InputError(f"{excerpt(other)} is not a Polyhedron")
+        space, places = self._space.join(other._space)
+        width = 1 + len(space.variables)
+        ours = self._body.embedded(job, range(self._body.width), width)
+        return space, ours, other._body.embedded(job, [0, *(1 + j for j in places)], width)
+
+    def __and__(self, other: Polyhedron) -> Polyhedron:
+        with self._options.job() as job:
+            space, ours, theirs = self._aligned(job, other)
+            both = ours.any_constraints(job).intersect(theirs.any_constraints(job))
+        return self._of(space, Body(both), self._options)
+
+    def hull(self, other: Polyhedron) -> Polyhedron:
+        """The least polyhedron that holds both."""
+        with self._options.job() as job:
+            space, ours, theirs = self._aligned(job, other)
+            return self._of(space, ours.hull(job, theirs), self._options)
+
+    def __le__(self, other: Polyhedron) -> bool:
+        with self._options.job() as job:
+            _, ours, theirs = self._aligned(job, other)
+            return theirs.includes(job, ours)
+
+    def __lt__(self, other: Polyhedron) -> bool:
+        return self <= other and not other <= self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polyhedron):
+            return NotImplemented
+        if len(self.variables) != len(other.variables):
+            return False
+        with self._options.job() as job:
+            space, ours, theirs = self._aligned(job, other)
+            return len(space.variables) == len(self.variables) and ours.equals(job, theirs)
+
+    def __hash__(self) -> int:
+        # Equal sets may name and order their variables differently.
+        return hash((Polyhedron, len(self.variables)))
+
+    def as_relational(self) -> Any:
+        return all_of(relations(self._constraints, self.variables))
+
+    def as_set(self) -> Any:
+        """An Interval or a point for one variable, else a ConditionSet of tuples."""
+        if self.is_empty:
+            return sympy.S.EmptySet
+        # SymPy would apply a variable's assumptions to the points that it tests.
+        plain = [sympy.Symbol(x.name) if type(x) is sympy.Symbol else x for x in self.variables]
+        plain = [x if x.is_Symbol else sympy.Dummy(str(x)) for x in plain]
+        parts = relations(self._constraints, plain)
+        if len(plain) == 1:
+            return sympy.Intersection(sympy.S.Reals, *(part.as_set() for part in parts))
+        return sympy.ConditionSet(tuple(plain), all_of(parts), sympy.S.Reals ** len(plain))
+
+    def _shown(self) -> dict[str, Sequence[Any]]:
+        """As given, since printing must not start a conversion."""
+        given = self._body.given
+        if isinstance(given, Description):
+            generators = Generators(given)
+            return {name: getattr(generators, name) for name in ("vertices", "rays", "lines")}
+        rows = given.listed()
+        return {"": Items(len(rows), lambda i: relation(*rows[i], self.variables))}
+
+    def __repr__(self) -> str:
+        shown, variables = self._shown(), text(list(self.variables))
+        if "" in shown:
+            return f"Polyhedron({shown['']!r}, {variables})"
+        parts = [
+            f"{name}={items!r}" for name, items in shown.items() if items or name == "vertices"
+        ]
+        return f"Polyhedron.from_generators({', '.join(parts)}, variables={variables})"
+
+    def _latex(self, printer: Any = None) -> str:
+        shown = self._shown()
+        if "" in shown:
+            lines = latex_lines(abbreviate(shown[""], latex, LATEX_REST))
+            return rf"\left\{{{latex(self.variables)} \;\middle|\; {lines}\right\}}"
+        operators = zip(("conv", "cone", "span"), shown.values(), strict=True)
+        parts = [rf"\operatorname{{{name}}}{latex(items)}" for name, items in operators if items]
+        return " + ".join(parts) or r"\emptyset"

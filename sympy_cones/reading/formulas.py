@@ -1,0 +1,127 @@
+"""Boolean formulas over comparisons, with negations pushed in and Abs, Min and Max split."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.logic import boolalg
+
+from ..parallel import InputError
+from ..printing import excerpt
+from .constraints import Comparison, Kind, compare, difference, flatten, pieces_of, replace_term
+from .terms import Terms, add_terms, nonzero
+
+_SPLIT = (sympy.Abs, sympy.Min, sympy.Max, sympy.Piecewise, sympy.sign)
+
+
+class All(NamedTuple):
+    parts: list["Formula"]
+
+
+class Some(NamedTuple):
+    parts: list["Formula"]
+
+
+Formula = Comparison | All | Some
+
+
+def negative(terms: Terms) -> Terms:
+    return {term: -coefficient for term, coefficient in terms.items()}
+
+
+def opposite(comparison: Comparison) -> Comparison:
+    """The negation of an inequality."""
+    kind: Kind = ">=" if comparison.kind == ">" else ">"
+    return Comparison(negative(comparison.terms), kind, comparison.source)
+
+
+def read_formula(formula: Any, symbols: Iterable[Any] = ()) -> Formula:
+    return All([_read(item, True) for item in flatten(formula, symbols)])
+
+
+def _read(item: Any, holds: bool) -> Formula:
+    every, some = (All, Some) if holds else (Some, All)
+    if isinstance(item, sympy.Not):
+        return _read(item.args[0], not holds)
+    if isinstance(item, sympy.And | sympy.Or):
+        parts = [_read(part, holds) for part in item.args]
+        return every(parts) if isinstance(item, sympy.And) else some(parts)
+    if isinstance(item, boolalg.Implies):
+        return some([_read(item.args[0], not holds), _read(item.args[1], holds)])
+    if isinstance(item, boolalg.Xor | boolalg.Equivalent | boolalg.ITE):
+        return _read(item.to_nnf(simplify=False), holds)
+    if isinstance(item, sympy.Contains) and isinstance(item.args[1], sympy.Interval | sympy.Union):
+        return _read(item.args[1].as_relational(item.args[0]), holds)
+    if isinstance(item, sympy.Ne):
+        return _read(sympy.Eq(*item.args, evaluate=False), not holds)
+    if isinstance(item, sympy.Symbol):
+        raise InputError(f"{excerpt(item)} is not a constraint: it lacks a relation such as <=")
+    comparison = compare(item)
+    if holds:
+        return _split(comparison)
+    if comparison.kind != "==":
+        return _split(opposite(comparison))
+    above = comparison._replace(kind=">")
+    return Some([_split(above._replace(terms=negative(above.terms))), _split(above)])
+
+
+def _split(comparison: Comparison) -> Formula:
+    terms, kind, source = comparison
+    for term, coefficient in terms.items():
+        if term.is_Atom:
+            continue
+        side, pieces = pieces_of(term)
+        if side and kind != "==":
+            parts = [_split(Comparison(replace_term(terms, term, p), kind, source)) for p in pieces]
+            return All(parts) if side * coefficient < 0 else Some(parts)
+        inner = next((n for n in sympy.preorder_traversal(term) if isinstance(n, _SPLIT)), None)
+        if inner is not None:
+            return Some(
+                [
+                    All(
+                        [
+                            condition,
+                            _split(Comparison(_replaced(terms, inner, value), kind, source)),
+                        ]
+                    )
+                    for value, condition in _branches(inner, source)
+                ]
+            )
+    return comparison
+
+
+def _replaced(terms: Terms, inner: Any, value: Any) -> Terms:
+    result: Terms = {}
+    for term, coefficient in terms.items():
+        add_terms(result, term.xreplace({inner: value}), coefficient)
+    return nonzero(result)
+
+
+def _branches(function: Any, source: Any) -> list[tuple[Any, Formula]]:
+    """The values that a function takes, and where."""
+
+    def related(left: Any, kind: Kind, right: Any) -> Formula:
+        return _split(Comparison(difference(left, right), kind, source))
+
+    if isinstance(function, sympy.Piecewise):
+        failed = itertools.accumulate(([_read(c, False)] for _, c in function.args), initial=[])
+        pairs = zip(function.args, failed, strict=False)
+        return [(value, All([*earlier, _read(c, True)])) for (value, c), earlier in pairs]
+    if isinstance(function, sympy.sign):
+        x, one = function.args[0], sympy.S.One
+        return [
+            (-one, related(0, ">", x)),
+            (0 * one, related(x, "==", 0)),
+            (one, related(x, ">", 0)),
+        ]
+    side, pieces = pieces_of(function)
+    return [
+        (p, All([related(side * p, ">=", side * q) for q in pieces if q is not p])) for p in pieces
+    ]
+
+
+def comparisons_in(formula: Formula) -> list[Comparison]:
+    if isinstance(formula, Comparison):
+        return [formula]
+    return [comparison for part in formula.parts for comparison in comparisons_in(part)]
