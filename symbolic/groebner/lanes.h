@@ -84,13 +84,13 @@ __attribute__((target("avx512f"))) static void subtract_avx512(SUBTRACT_ARGUMENT
     }
 }
 
-static Subtract widest_subtract(int bits) {
+static inline Subtract widest_subtract(int bits) {
     if (bits >= 512 && __builtin_cpu_supports("avx512f")) return subtract_avx512;
     if (bits >= 256 && __builtin_cpu_supports("avx2")) return subtract_avx2;
     return subtract_plain;
 }
 #else
-static Subtract widest_subtract(int bits) { return subtract_plain; }
+static inline Subtract widest_subtract(int bits) { return subtract_plain; }
 #endif
 
 static inline int is_clear(const uint64_t *column) {

@@ -56,4 +56,5 @@ def rational_basis(
             _collect(job, trace, images, primes)
         except Unlucky:
             continue
-        return [Polynomial(s.monomials, c) for s, c in zip(supports, images.found, strict=True)]
+        numerators = images.numerators(job)
+        return [Polynomial(s.monomials, c) for s, c in zip(supports, numerators, strict=True)]

@@ -1,30 +1,39 @@
-"""From a basis modulo many primes to the basis over Q."""
+"""From a basis modulo many primes to the basis over Q.
+
+Only each polynomial's common denominator takes rational reconstruction. Once all are known, the
+numerators come from plain Chinese remaindering.
+"""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import gmpy2
 import numpy as np
 
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.linear.limbs import weighted_sums
-from sympy_cones.symbolic.linear.matrix import symmetric, weight_limbs
+from sympy_cones.symbolic.linear.matrix import weight_limbs
 from sympy_cones.symbolic.modular import RemainderTree, reconstruct_rational, single_radix_weights
 
+from .scaling import Gauge
 from .steps import Words
 
-# A fraction is believed when it is this many bits shorter than the modulus; the witness decides.
-MARGIN_BITS = 24
+# A fraction is put to the witness when it is this many bits shorter than the modulus.
+MARGIN_BITS = 20
 # Once a denominator is known, the next coefficient rarely adds a longer factor than this.
 FACTOR_BITS = 64
 # Primes per single-radix conversion, whose cost is quadratic in their number.
-RADIX_PRIMES = 256
+RADIX_PRIMES = 128
+# Remaindering takes about this long per coefficient and prime.
+RESIDUE_SECONDS = 5e-8
 
 
 class Remainders:
     """Chinese remaindering of many columns of residues."""
 
     def __init__(self, job: Job, primes: Sequence[int]) -> None:
+        self._primes = primes
         self._blocks, moduli = [], []
         for start in range(0, len(primes), RADIX_PRIMES):
             weights, modulus = single_radix_weights(primes[start : start + RADIX_PRIMES])
@@ -34,94 +43,105 @@ class Remainders:
             moduli.append(modulus)
         self._tree = RemainderTree(moduli)
 
-    def combine(self, job: Job, residues: Words) -> list[int]:
-        """For each column a number with these residues, not necessarily the least."""
+    def multiples(self, job: Job, residues: Words, factor: int) -> list[int]:
+        """For each column, the number nearest to zero that has its residues times ``factor``."""
+        primes, scales = np.array([(p, int(factor % p)) for p in self._primes], np.uint64).T
+        scaled = (residues * scales[:, None] % primes[:, None]).astype(np.uint32)
         sums = []
         for block, limbs in self._blocks:
-            digits = np.concatenate((residues[block] & 0xFFFF, residues[block] >> 16), dtype=float)
+            digits = np.concatenate((scaled[block] & 0xFFFF, scaled[block] >> 16), dtype=float)
             sums.append(weighted_sums(job, digits, limbs))
-        if len(sums) == 1:
-            return sums[0]
-        numbers = []
-        for parts in zip(*sums, strict=True):
-            job.check()
-            numbers.append(self._tree.combine(parts))
-        return numbers
+        numbers = sums[0]
+        if len(sums) > 1:
+            numbers = []
+            for parts in zip(*sums, strict=True):
+                job.check()
+                numbers.append(self._tree.combine(parts))
+        modulus = gmpy2.mpz(self._tree.modulus)
+        half = modulus // 2
+        return [(number + half) % modulus - half for number in numbers]
 
 
-def _denominator(job: Job, residue: int, modulus: int) -> int | None:
-    """That of a short fraction with this residue."""
-    room = modulus >> MARGIN_BITS
-    for largest in (1 << FACTOR_BITS, gmpy2.isqrt(room)):
-        if 0 < largest <= room:
+class Attempt:
+    """The search for denominators with the primes at hand."""
+
+    def __init__(self, job: Job, primes: Sequence[int], witness: int) -> None:
+        self._job, self._primes, self._witness = job, primes, witness
+        self._tree = RemainderTree(primes)
+        self._modulus = gmpy2.mpz(self._tree.modulus)
+        self._room = self._modulus >> (MARGIN_BITS + 1)
+
+    @cached_property
+    def _gauge(self) -> Gauge:
+        return Gauge(self._primes, self._modulus, self._witness, MARGIN_BITS)
+
+    def _own_denominator(self, column: Words, expected: int, known: int) -> int | None:
+        """That of one coefficient, which is easier to find if it shares much with ``known``."""
+        value, room = self._tree.combine(column.tolist()), self._room
+        trials = [(known, 1 << FACTOR_BITS), (known, gmpy2.isqrt(room // known))]
+        for scale, largest in dict.fromkeys([*trials, (1, gmpy2.isqrt(room))]):
+            if not 0 < largest <= room:
+                continue
             bounds = room // largest, largest
-            if fraction := reconstruct_rational(residue, modulus, bounds, job.check):
-                return fraction[1]
-    return None
+            if found := reconstruct_rational(value * scale, self._modulus, bounds, self._job.check):
+                fraction = gmpy2.mpq(found[0], found[1] * scale)
+                if (fraction.numerator - expected * fraction.denominator) % self._witness == 0:
+                    return int(fraction.denominator)
+        return None
 
-
-def _clear_denominators(job: Job, values: list[int], modulus: int, hint: int) -> list[int] | None:
-    """Short integers in the ratios of ``values``, with a running denominator from ``hint`` on."""
-    short, denominator = modulus >> MARGIN_BITS, gmpy2.mpz(hint)
-    numerators: list[int] = []
-    for value in reversed(values):
-        numerator = symmetric(value * denominator, modulus)
-        if abs(numerator) > short:
-            if (factor := _denominator(job, numerator, modulus)) is None:
+    def denominator(self, residues: Words, expected: Words, hint: int) -> int | None:
+        """The least common one of a polynomial, or None if it takes more primes."""
+        common, column = 0, len(expected) - 1
+        while column >= 0:
+            own = self._own_denominator(residues[:, column], int(expected[column]), common or hint)
+            if own is None or (common and common % own == 0):
                 return None
-            denominator *= factor
-            if denominator > short:
-                return None
-            numerators = [earlier * factor for earlier in numerators]
-            numerator = symmetric(numerator * factor, modulus)
-        numerators.append(numerator)
-    content = gmpy2.gcd(*numerators)
-    return [gmpy2.divexact(numerator, content) for numerator in reversed(numerators)]
+            common = gmpy2.lcm(common or 1, own)
+            column = self._gauge.misfit(self._job, residues, expected, common)
+        return common
 
 
 class Reconstruction:
-    """Collects images, and recovers each polynomial as soon as they suffice.
+    """Collects images of a basis until they determine it.
 
-    The witness's image takes no part in that, and must agree with every coefficient.
+    The witness's image adds nothing to the modulus, and must agree with every coefficient.
     """
 
     def __init__(self, lengths: Sequence[int], witness: int, witness_image: Words) -> None:
         self.primes: list[int] = []
-        self.found: list[list[int]] = []
-        self._images: list[Words] = []
-        self._starts = [0, *accumulate(lengths)]
-        self._witness, self._witness_image = witness, witness_image
+        self._images = np.empty((0, len(witness_image)), np.uint32)
+        self._spans = [slice(*ends) for ends in pairwise([0, *accumulate(lengths)])]
+        self._witness, self._expected = witness, witness_image
+        self._denominators: list[int] = []  # from the last polynomial backwards
 
     def add(self, prime: int, image: Words) -> None:
+        count = len(self.primes)
+        if count == len(self._images):
+            require_memory(4 * (2 * count + 8) * len(image), "the basis modulo its primes")
+            old, self._images = self._images, np.empty((2 * count + 8, len(image)), np.uint32)
+            self._images[:count] = old
+        self._images[count] = image
         self.primes.append(prime)
-        self._images.append(image)
 
     def advance(self, job: Job) -> bool:
-        """Recover polynomials up to the first that needs more primes. True when none is left."""
-        tree = RemainderTree(self.primes)
-        modulus, done = gmpy2.mpz(tree.modulus), self._starts[len(self.found)]
-        # One coefficient shows cheaply that an attempt is hopeless.
-        probe = self._starts[len(self.found) + 1] - 1
-        residue = tree.combine([int(image[probe]) for image in self._images])
-        if _denominator(job, residue, modulus) is None:
-            return False
-        require_memory(8 * len(self.primes) * self._starts[-1], "the basis over Q")
-        remainders = Remainders(job, self.primes)
-        residues = np.stack([image[done:] for image in self._images])
-        while (k := len(self.found)) + 1 < len(self._starts):
-            start, stop = self._starts[k : k + 2]
-            values = remainders.combine(job, residues[:, start - done : stop - done])
-            if (numerators := self._recover(job, values, modulus, start)) is None:
+        """Find denominators up to the first that takes more primes. True when none is left.
+
+        Those of small polynomials come first, since they tend to divide the later ones.
+        """
+        attempt, found = Attempt(job, self.primes, self._witness), self._denominators
+        for span in self._spans[::-1][len(found) :]:
+            residues, hint = self._images[: len(self.primes), span], found[-1] if found else 1
+            if (denominator := attempt.denominator(residues, self._expected[span], hint)) is None:
                 return False
-            self.found.append(numerators)
+            found.append(denominator)
         return True
 
-    def _recover(self, job: Job, values: list[int], modulus: int, start: int) -> list[int] | None:
-        """Neighbours in a basis share most of their denominators, so the last is tried first."""
-        expected = self._witness_image[start : start + len(values)].astype(np.int64)
-        for hint in (self.found[-1][0], 1) if self.found else (1,):
-            if numerators := _clear_denominators(job, values, modulus, hint):
-                actual = np.array([int(n % self._witness) for n in numerators])
-                if actual[0] and (actual == expected * actual[0] % self._witness).all():
-                    return numerators
-        return None
+    def numerators(self, job: Job) -> list[list[int]]:
+        """Each polynomial's primitive integer coefficients."""
+        remainders, images = Remainders(job, self.primes), self._images[: len(self.primes)]
+        require_memory(4 * images.size + 64 * images.shape[1], "the basis over Q")
+        return job.share(
+            lambda job, task: remainders.multiples(job, images[:, task[0]], task[1]),
+            list(zip(self._spans, reversed(self._denominators), strict=True)),
+            RESIDUE_SECONDS * images.size,
+        )

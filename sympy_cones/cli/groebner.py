@@ -9,7 +9,7 @@ from flint import fmpq
 from .. import formats
 from ..formats import ms
 from ..formats.source import Source
-from ..groebner import ParallelBasis, groebner_parallel
+from ..groebner import GroebnerBasis, groebner_parallel
 from ..groebner.orders import NAMES
 from ..parallel import InputError
 from .common import Report, job_options, load, parse_text
@@ -33,7 +33,7 @@ def _polynomials(source: Source) -> Any:
     return items
 
 
-def _written(basis: ParallelBasis) -> list[str]:
+def _written(basis: GroebnerBasis) -> list[str]:
     """Each polynomial with its leading term first. SymPy's printer is slow, and sorts otherwise."""
     names, lines = [str(symbol) for symbol in basis.gens], []
     for terms in basis.terms():
@@ -48,7 +48,7 @@ def _written(basis: ParallelBasis) -> list[str]:
     return lines
 
 
-def _data(basis: ParallelBasis) -> dict[str, Any]:
+def _data(basis: GroebnerBasis) -> dict[str, Any]:
     modulus = basis.domain.characteristic()
     return {
         "basis": _written(basis),

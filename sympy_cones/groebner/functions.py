@@ -5,7 +5,7 @@ from typing import Any
 from ..parallel import Job
 from ..symbolic.groebner import groebner_basis
 from .ideal import read_ideal
-from .result import ParallelBasis
+from .result import GroebnerBasis
 
 
 def groebner_parallel(
@@ -20,7 +20,7 @@ def groebner_parallel(
     backend: Any = None,
     time_limit: float | None = None,
     progress: bool | None = None,
-) -> ParallelBasis:
+) -> GroebnerBasis:
     """The reduced Gröbner basis of ``F``, equal to what ``sympy.groebner`` returns.
 
     ``F`` holds polynomials or equations, or is a PolynomialSystem. ``order`` is lex, grlex or
@@ -36,4 +36,4 @@ def groebner_parallel(
     with Job(n_jobs, backend, time_limit, progress) as job:
         ideal = read_ideal(job, F, gens, order, blocks, modulus, domain, polys)
         reduced = groebner_basis(job, ideal.generators, ideal.order, ideal.modulus)
-    return ParallelBasis.from_engine(reduced, ideal.positions, ideal.options)
+    return GroebnerBasis.from_engine(reduced, ideal.positions, ideal.options)

@@ -14,8 +14,8 @@ from ..symbolic.groebner import ReducedBasis
 from .conversion import Converter
 
 
-class ParallelBasis(sympy.GroebnerBasis):  # type: ignore[misc]
-    """SymPy's GroebnerBasis, and equal to it.
+class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
+    """SymPy's GroebnerBasis, equal to it, and of the same name so that it prints alike.
 
     ``guarantee`` is "proved" for an exact computation in the coefficient field, and "checked"
     for a reconstruction from primes that an independent random prime confirmed.
@@ -35,8 +35,8 @@ class ParallelBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     @classmethod
     def from_engine(
         cls, reduced: ReducedBasis, positions: Sequence[int], options: Any
-    ) -> ParallelBasis:
-        self: ParallelBasis = sympy.Basic.__new__(cls)
+    ) -> GroebnerBasis:
+        self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._positions, self._options = reduced, positions, options
         return self
 
@@ -87,11 +87,13 @@ class ParallelBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, sympy.GroebnerBasis):
-            return bool(self._options == other._options and self._basis == other._basis)
+            # SymPy compares how the options were spelt: order="lex" differs from leaving it out.
+            ours, theirs = ((g.gens, g.domain, g.order) for g in (self, other))
+            return bool(ours == theirs and self._basis == other._basis)
         return bool(super().__eq__(other))
 
     def __hash__(self) -> int:
-        return int(super().__hash__())
+        return hash(self._basis)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         # SymPy's finite fields do not pickle, so one travels as its characteristic.
@@ -109,4 +111,4 @@ class ParallelBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 def _restore(reduced: ReducedBasis, positions: Sequence[int], options: dict[str, Any]) -> Any:
     if isinstance(options["domain"], tuple):
         options = options | {"domain": sympy.GF(*options["domain"])}
-    return ParallelBasis.from_engine(reduced, positions, Options((), {}).clone(options))
+    return GroebnerBasis.from_engine(reduced, positions, Options((), {}).clone(options))
