@@ -69,8 +69,9 @@ class Trial:
 
     def checkout_and_wheel(self):
         # The wheel reuses the kernels that the first install leaves in the clone's build/.
+        # An isolated build would not: its fresh copy of Cython makes them look stale.
         inside = self.install("checkout", ".", self.clone)
-        pip("wheel", "--no-deps", "-w", self.folder, ".", cwd=self.clone)
+        pip("wheel", "--no-deps", "--no-build-isolation", "-w", self.folder, ".", cwd=self.clone)
         (wheel,) = self.folder.glob("*.whl")
         return [(inside, self.clone), (self.install("wheel", wheel, self.folder), self.folder)]
 
