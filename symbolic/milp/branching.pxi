@@ -15,6 +15,7 @@ cdef struct Choice:
     int variable  # or −1 if the point is integral
     double value
     double bound[2]  # proved for the child below and the child above
+    double gain[2]  # expected
 
 
 @cython.final
@@ -71,7 +72,7 @@ cdef class Brancher:
 
     cdef int choose(self, Choice *choice) except -1 nogil:
         cdef int j, k, count = 0
-        cdef double x, part, score, best = -1
+        cdef double x, part, down, up, score, best = -1
         choice.variable = -1
         choice.bound[0] = choice.bound[1] = -INFINITY
         for k in range(self.p.integer_count):
@@ -82,12 +83,14 @@ cdef class Brancher:
             part = x - floor(x)
             if min(part, 1 - part) < INTEGRALITY_TOLERANCE:
                 continue
-            score = self.score(j, part * self.pseudo_cost(j, 0), (1 - part) * self.pseudo_cost(j, 1))
+            down, up = part * self.pseudo_cost(j, False), (1 - part) * self.pseudo_cost(j, True)
+            score = self.score(j, down, up)
             if min(self.counts[2 * j], self.counts[2 * j + 1]) < RELIABLE_COUNT:
                 self.doubtful[count], self.scores[count] = j, score
                 count += 1
             elif score > best:
                 best, choice.variable, choice.value = score, j, x
+                choice.gain[0], choice.gain[1] = down, up
         if count:
             self.probe_doubtful(choice, best, count)
         return 0
@@ -95,7 +98,7 @@ cdef class Brancher:
     cdef int probe_doubtful(self, Choice *choice, double best, int count) except -1 nogil:
         cdef Choice trial
         cdef int k, top, idle = 0
-        cdef double down, up, score
+        cdef double score
         cdef bint closes
         self.lp.save()
         while count and idle < LOOKAHEAD:
@@ -107,10 +110,10 @@ cdef class Brancher:
             trial.value = self.lp.now.x[trial.variable]
             count -= 1
             self.doubtful[top], self.scores[top] = self.doubtful[count], self.scores[count]
-            down = self.probe(&trial, False)
-            up = self.probe(&trial, True)
+            trial.gain[0] = self.probe(&trial, False)
+            trial.gain[1] = self.probe(&trial, True)
             closes = trial.bound[0] == INFINITY or trial.bound[1] == INFINITY
-            score = self.score(trial.variable, down, up)
+            score = self.score(trial.variable, trial.gain[0], trial.gain[1])
             idle += 1
             if closes or choice.variable < 0 or score > best:
                 choice[0], best, idle = trial, score, 0

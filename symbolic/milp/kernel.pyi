@@ -23,6 +23,8 @@ class Tree:
     def least_bound(self) -> float: ...
     def set_cutoff(self, cutoff: float) -> None:
         """Points that cost more are of no interest."""
+    def set_guide(self, point: list[float]) -> None:
+        """Some plunges head for this point."""
     def push(self, bound: float, changes: Changes, basis: bytes) -> None: ...
     def pop(self) -> tuple[float, Changes, bytes]:
         """Remove the best node. The tree must not be empty."""

@@ -36,6 +36,9 @@ SECOND_WIND = 4
 # Cuts slow every node. They replace the first tree only if they raise the bound by this share of
 # what that tree did.
 RESTART_SHARE = fmpq(2, 3)
+# Unless they pass that tree, they must also close this share of the gap. In a job shop they closed
+# a tenth, and more than doubled the time of a node.
+RESTART_GAP_SHARE = fmpq(1, 4)
 
 
 @dataclass(frozen=True)
@@ -125,10 +128,17 @@ def _search_alone(job: Job, worker: Worker, limit: int, starts: int = 1) -> bool
     return search_in_rounds(job, alone, worker, min(limit, worker.nodes + starts * nodes))
 
 
+def _worth_a_restart(worker: Worker) -> fmpq:
+    """The bound that a new root must pass."""
+    best, bound, floor = worker.record.best, worker.record.bound, worker.floor
+    assert bound is not None
+    gap = 0 if best is None else best.value - floor
+    return min(bound, floor + max(RESTART_SHARE * (bound - floor), RESTART_GAP_SHARE * gap))
+
+
 def _restarted(job: Job, old: Worker) -> Worker:
     """A worker at the root of the presolved problem with cuts, or the old one if that is better."""
-    assert old.record.bound is not None
-    goal = old.floor + RESTART_SHARE * (old.record.bound - old.floor)
+    goal = _worth_a_restart(old)
     problem = presolve(job, old.problem)
     root = solve_lp(job, problem.relaxation)
     if root.status == "optimal" and (image := float_problem(job, problem)) is not None:

@@ -2,6 +2,15 @@
 
 # A plunge goes on while its bound is in this share of the gap above the best open node.
 cdef double PLUNGE_SHARE = 0.5
+# A dive is a plunge to the end, in search of a better point. Dives get this share of the nodes.
+cdef double DIVE_SHARE = 0.2
+
+# Which child a plunge takes. Dives use each rule in turn: upwards alone left a job shop of 8 jobs
+# with a makespan over twice the optimum after 40,000 nodes.
+cdef enum Course:
+    UPWARDS = 0  # up, unless the value is well down: setting a variable decides more
+    CHEAPEST = 1  # where the bound is expected to rise least
+    GUIDED = 2  # towards the best point (Danna, Rothberg and Le Pape)
 
 cdef enum Event:  # as in worker.py
     PAUSED = 0  # out of nodes or of time
@@ -32,7 +41,10 @@ cdef class Tree:
     cdef bint ties_close  # a bound equal to the cutoff closes a node, which only exactness shows
     cdef bint root_stale
     cdef bint plunging  # the current node is open, and is not in the pool
-    cdef int plunge_length
+    cdef int plunge_length, course
+    cdef bint diving
+    cdef long long dives, dived_nodes
+    cdef double *guide  # the best point, once there is a cutoff
     cdef double bound  # of the current node
     cdef Origin origin
     cdef readonly long long nodes
@@ -41,7 +53,7 @@ cdef class Tree:
         cdef int row
         self.arena, self.pool, self.history = Arena(), Pool(), history
         self.p = copy_problem(self.arena, problem)
-        self.ties_close = ties_close
+        self.ties_close, self.guide = ties_close, self.arena.doubles(self.p.n)
         self.changes = <Change *> self.arena.take((2 * self.p.n + 1) * sizeof(Change))
         self.lp, self.domain, self.root = Simplex(), Domain(), Domain()
         self.prover, self.brancher = Prover(), Brancher()
@@ -65,6 +77,11 @@ cdef class Tree:
             self.root.cutoff = self.domain.cutoff = cutoff
             self.root.enqueue(self.p.m)
             self.root_stale = True
+
+    def set_guide(self, point):
+        cdef int j
+        for j in range(self.p.n):
+            self.guide[j] = point[j]
 
     def push(self, double bound, changes, bytes basis):
         cdef int count = 0
@@ -108,6 +125,7 @@ cdef class Tree:
         with nogil:
             while event == PAUSED and self.nodes < last and (self.plunging or self.take_next()):
                 self.nodes += 1
+                self.dived_nodes += self.diving
                 event = self.process()
                 poll(&self.clock)
                 if seconds_now() >= deadline:
@@ -149,7 +167,8 @@ cdef class Tree:
             node = self.pool.pop()
             if self.closes(node.bound):
                 continue
-            self.bound, self.origin, self.plunge_length = node.bound, node.origin, 0
+            self.bound, self.origin = node.bound, node.origin
+            self.begin_plunge()
             self.domain.reset(self.root.lower, self.root.upper)
             changes = changes_of(node)
             for k in range(node.change_count):
@@ -157,6 +176,19 @@ cdef class Tree:
             self.lp.load(basis_of(node))
             return True
         return False
+
+    cdef void begin_plunge(self) noexcept nogil:
+        self.plunge_length = 0
+        self.diving = self.dived_nodes < DIVE_SHARE * self.nodes
+        self.dives += self.diving
+        self.course = self.dives % 3 if self.diving else CHEAPEST
+
+    cdef bint goes_up(self, Choice *choice) noexcept nogil:
+        if self.course == GUIDED and self.domain.cutoff < INFINITY:
+            return self.guide[choice.variable] > choice.value
+        if self.course == CHEAPEST and choice.gain[0] != choice.gain[1]:
+            return choice.gain[1] < choice.gain[0]
+        return choice.value - floor(choice.value) > 0.3
 
     cdef inline bint closes(self, double bound) noexcept nogil:
         cdef double cutoff = self.domain.cutoff
@@ -217,7 +249,7 @@ cdef class Tree:
         """Shelve one child, and plunge into the other if it is promising."""
         cdef int j = choice.variable
         cdef double below = floor(choice.value)
-        cdef bint up = choice.value - below > 0.3
+        cdef bint up = self.goes_up(choice)
         if self.closes(choice.bound[up]):
             up = not up
         self.shelve(choice, not up)
@@ -237,7 +269,7 @@ cdef class Tree:
         # Unbounded integers allow an endless plunge.
         if self.plunge_length > 50 + 2 * self.p.integer_count:
             return False
-        if self.domain.cutoff == INFINITY or self.pool.heaped == 0:
+        if self.diving or self.domain.cutoff == INFINITY or self.pool.heaped == 0:
             return True
         least = self.pool.heap[0].bound
         return bound <= least + PLUNGE_SHARE * (self.domain.cutoff - least)

@@ -12,6 +12,7 @@ from flint import fmpq
 
 from sympy_cones.parallel import Job, LimitError
 from sympy_cones.symbolic.lp import LpResult, solve_lp
+from sympy_cones.symbolic.lp.program import nearest_float
 
 from .floats import LARGEST_BOUND, FloatProblem, exact, round_down, round_up
 from .kernel import Tree
@@ -39,6 +40,7 @@ class Worker:
         self._scale = fmpq(1) if image is None else image.objective.scale
         self._heap: list[tuple[fmpq, int, Node]] = []
         self._ages = itertools.count()
+        self._aimed_at: Incumbent | None = None  # the best point that the tree knows
 
     def __len__(self) -> int:
         return len(self._heap) + len(self._tree or ())
@@ -100,7 +102,9 @@ class Worker:
     def _run_tree(self, job: Job, nodes: int, seconds: float) -> None:
         tree = self._tree
         assert tree is not None
-        if (best := self.record.best) is not None:
+        if (best := self.record.best) is not None and best is not self._aimed_at:
+            self._aimed_at = best
+            tree.set_guide([nearest_float(x) for x in best.point])
             tree.set_cutoff(round_up((best.value - (self.problem.cost_step or 0)) * self._scale))
         before = tree.nodes
         event = tree.run(job, nodes, seconds)
