@@ -45,13 +45,13 @@ class _Box:
         """Tighten the box by a row, and the row by the box."""
         row = self.without_fixed(row)
         for _ in range(2):
-            if row.upper is not None:
-                self.propagate(row.entries, row.upper)
+            if (side := row.upper) is not None:
+                self.propagate(row.entries, side)
                 most = self.most(row.entries)
-                if most is not None and most <= row.upper:
+                if most is not None and most <= side:
                     row = row._replace(upper=None)
                 elif most is not None and row.lower is None:
-                    row = self.shrink(row.entries, row.upper, most - row.upper)
+                    row = self.shrink(row.entries, side, most - side)
             row = row.negated()
         return row
 
@@ -90,7 +90,7 @@ class _Box:
         span = None if lower is None or upper is None else upper - lower
         if j in self.integers:
             bound = fmpq(bound.floor() if is_upper else bound.ceil())
-        elif span is not None and abs(bound - old) < WORTHWHILE_SHARE * span:
+        elif old is not None and span is not None and abs(bound - old) < WORTHWHILE_SHARE * span:
             return
         if bound.height_bits() <= LONGEST_BOUND_BITS:
             bounds[j] = bound
@@ -102,5 +102,7 @@ class _Box:
         for j in self.integers.intersection(entries):
             if abs(entry := entries[j]) > excess:
                 entries[j] = excess if entry > 0 else -excess
-                side -= (entry - entries[j]) * (self.upper[j] if entry > 0 else self.lower[j])
+                bound = self.upper[j] if entry > 0 else self.lower[j]
+                assert bound is not None, "the excess is finite"
+                side -= (entry - entries[j]) * bound
         return Row(entries, None, side)
