@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.lp.program import ONE, ZERO, nearest_float
 
-from .problem import IntegerProgram, Row, rational_gcd
+from .problem import IntegerProgram, Row
 
 # Integers up to here, and their neighbours, are doubles. As in storage.pxi.
 LARGEST_BOUND = 2**50
@@ -29,8 +29,6 @@ WIDEST_ROW_BITS = 100
 # A multiplier this close to a fraction with such a denominator is taken to be that fraction.
 FRACTION_TOLERANCE = 1e-12
 LARGEST_DENOMINATOR = 10**6
-# That tolerance tells apart the whole numbers up to about here.
-LARGEST_MULTIPLE = 10**11
 
 
 class Lines(NamedTuple):
@@ -55,7 +53,6 @@ class FloatProblem:
     objective: ScaledRow
     box: list[tuple[float, float]]  # the bounds of x
     integers: NDArray[np.intc]
-    dual_unit: fmpq  # duals tend to be short fractions of this, however long the costs' decimals
 
     def with_rows(self, rows: Sequence[ScaledRow]) -> FloatProblem:
         return replace(self, rows=rows)
@@ -156,11 +153,6 @@ def _interval(lower: fmpq | None, upper: fmpq | None, scale: fmpq) -> tuple[floa
     return (least, most) if least < LARGEST_BOUND and most > -LARGEST_BOUND else None
 
 
-def _dual_unit(costs: Collection[fmpq], scale: fmpq) -> fmpq:
-    unit = rational_gcd(costs)
-    return unit * scale if all(abs(cost) < LARGEST_MULTIPLE * unit for cost in costs) else ONE
-
-
 def scaled_row(problem: IntegerProgram, row: Row) -> ScaledRow | None:
     scale = _scale(row.entries.values())
     if scale is None or (sides := _interval(row.lower, row.upper, scale)) is None:
@@ -182,5 +174,4 @@ def float_problem(job: Job, problem: IntegerProgram) -> FloatProblem | None:
         if (bounds := _interval(program.lower[j], program.upper[j], ONE)) is None:
             return None
         box.append(bounds)
-    unit = _dual_unit(problem.cost.values(), rows[-1].scale)
-    return FloatProblem(rows[:-1], rows[-1], box, np.array(problem.integers, np.intc), unit)
+    return FloatProblem(rows[:-1], rows[-1], box, np.array(problem.integers, np.intc))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from sympy_cones.symbolic.lp.program import ZERO, add_multiple, nearest_float
+from sympy_cones.symbolic.lp.program import ZERO, add_multiple
 
 from .floats import FloatProblem, short_fraction
 from .problem import Changes, IntegerProgram
@@ -19,13 +19,11 @@ def dual_bound(
 ) -> fmpq | None:
     """The least of (cost − yA)·x + y·r over a node's bounds, for y near the scaled ``duals``."""
     program, size = problem.relaxation, len(problem.relaxation.cost)
-    reduced, unit = dict(problem.cost), image.dual_unit
-    near_unit = nearest_float(unit)
+    reduced = dict(problem.cost)
     for index, near in duals.items():
-        if (units := short_fraction(near / near_unit)) is None:
+        if (dual := short_fraction(near)) is None:
             return None
-        dual = units * unit * image.rows[index].scale / image.objective.scale
-        reduced[size + index] = dual
+        reduced[size + index] = dual = dual * image.rows[index].scale / image.objective.scale
         add_multiple(reduced, -dual, program.rows[index])
     total = ZERO
     for j, slope in reduced.items():

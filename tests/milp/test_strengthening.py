@@ -107,17 +107,3 @@ def test_floating_duals_prove_an_exact_tie():
     }
     assert dual_bound(problem, image, {}, duals) == fmpq(101, 20)
     assert dual_bound(problem, image, {}, {0: -duals[0]}) is None
-
-
-def test_a_tie_is_proved_when_the_costs_have_long_decimals():
-    price = fmpq(230000001, 10**8)
-    program = fixed_charge(None).relaxation
-    rows = [{0: fmpq(1), 1: fmpq(-8)}, {0: fmpq(1)}]
-    program = LinearProgram([price, fmpq(10)], rows, program.lower, program.upper)
-    problem, root = IntegerProgram(program, (1,)), solve_lp(JOB, program)
-    image = float_problem(JOB, problem)
-    duals = {
-        i: float(dual * image.objective.scale / image.rows[i].scale)
-        for i, dual in root.duals.items()
-    }
-    assert dual_bound(problem, image, {}, duals) == 5 * price + fmpq(25, 4)
