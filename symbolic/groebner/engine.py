@@ -19,8 +19,8 @@ from .steps import CONSTANTS, Support
 
 FIELD_WIDTHS = (8, 16, 32)
 # Input up to this size is first tried in its own field and order, for about as many operations
-# as take the millisecond that the modular machinery needs to get going.
-TINY_TERMS = 24
+# as take the few milliseconds that the modular machinery needs to get going.
+TINY_TERMS = 20
 TINY_BITS = 64
 TINY_OPERATIONS = 4000
 

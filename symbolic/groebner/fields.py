@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, require_memory
 
 from .pools import Pool
 from .steps import ONE_AT, Matrix, Products, Shape
@@ -16,6 +16,8 @@ Row = list[tuple[int, Any]]  # (column, value), by column
 
 # What a step costs apart from its arithmetic, in field operations of about 0.2 µs.
 STEP_OPERATIONS = 150
+# A tuple, its column number and its place in a list.
+ENTRY_BYTES = 96
 
 
 class OverBudget(Exception):
@@ -37,15 +39,18 @@ class FieldPool(Pool):
         self.values += values
         self.size = len(self.values)
 
-    def _rows(self, step: Matrix | Products) -> list[Row]:
+    def _rows(self, job: Job, step: Matrix | Products) -> list[Row]:
         self._spend(STEP_OPERATIONS + len(step.columns))
-        columns, values = step.columns.tolist(), self.values
-        return [
-            list(zip(columns[start : start + n], values[offset : offset + n], strict=True))
-            for start, n, offset in step.rows.tolist()
-        ]
+        require_memory(ENTRY_BYTES * len(step.columns), "a matrix of F4")
+        rows = []
+        for start, length, offset in step.rows.tolist():
+            job.check()
+            columns = step.columns[start : start + length].tolist()
+            rows.append(list(zip(columns, self.values[offset : offset + length], strict=True)))
+        return rows
 
     def _remainder(self, job: Job, row: Row, reducers: dict[int, Row], width: int) -> Row:
+        job.check()
         dense, rest = [self._zero] * width, []
         for column, value in row:
             dense[column] = value
@@ -63,7 +68,7 @@ class FieldPool(Pool):
 
     def _triangulate(self, job: Job, matrix: Matrix) -> dict[int, Row]:
         """The monic remainders that are not zero, by the row that they came from."""
-        rows, found = self._rows(matrix), {}
+        rows, found = self._rows(job, matrix), {}
         reducers = dict(enumerate(rows[: matrix.pivots]))
         for origin, row in enumerate(rows[matrix.pivots :]):
             if rest := self._remainder(job, row, reducers, matrix.width):
@@ -83,7 +88,7 @@ class FieldPool(Pool):
         return Shape(offset, np.array(starts, np.int64), np.array(columns, np.uint32))
 
     def multiply(self, job: Job, products: Products) -> None:
-        rows = self._rows(products)
+        rows = self._rows(job, products)
         for offset, first, count in products.chain.tolist():
             job.check()
             dense = [self._zero] * products.size

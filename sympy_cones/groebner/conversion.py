@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cmp_to_key
+from operator import itemgetter
 from typing import Any
 
 import gmpy2
@@ -11,7 +12,13 @@ from sympy.polys.polyclasses import DMP
 
 from ..symbolic.groebner import Monomial, Polynomial
 
+# SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
+# by one. Keys of integers give the same sequence, and spare most of a conversion's time.
+Key = tuple[int, ...]
 _CANONICAL = cmp_to_key(sympy.Basic.compare)
+_SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=_CANONICAL)
+_NUMBERS = {type(number): rank for rank, number in enumerate(_SAMPLES)}
+_SYMBOL, _POWER = len(_NUMBERS), len(_NUMBERS) + 1
 
 
 def _dense(terms: dict[Monomial, Any], level: int, zero: Any) -> list[Any]:
@@ -42,7 +49,11 @@ class Converter:
         self._gens, self._domain = gens, domain
         places = sorted(range(len(gens)), key=positions.__getitem__)
         self._places = None if places == list(range(len(gens))) else places
-        self._factors: dict[Monomial, tuple[Any, ...]] = {}
+        self._is_plain = all(type(symbol) is sympy.Symbol for symbol in gens)
+        ranks = {symbol: rank for rank, symbol in enumerate(sorted(gens, key=_CANONICAL))}
+        self._ranks = [ranks[symbol] for symbol in gens]
+        self._powers: dict[tuple[int, int], tuple[Key, Any]] = {}
+        self._products: dict[Monomial, tuple[Key, tuple[Any, ...]]] = {}
 
     def monomials(self, polynomial: Polynomial) -> Sequence[Monomial]:
         """With the exponents in the sequence of the generators."""
@@ -72,21 +83,30 @@ class Converter:
             DMP.new(_dense(terms, level, domain.zero), domain, level), *self._gens
         )
 
-    def _powers(self, monomial: Monomial) -> tuple[Any, ...]:
-        if monomial not in self._factors:
-            powers = (x**e for x, e in zip(self._gens, monomial, strict=True) if e)
-            self._factors[monomial] = tuple(sorted(powers, key=_CANONICAL))
-        return self._factors[monomial]
+    def _power(self, variable: int, exponent: int) -> tuple[Key, Any]:
+        if (variable, exponent) not in self._powers:
+            key = (_SYMBOL if exponent == 1 else _POWER, self._ranks[variable], exponent)
+            self._powers[variable, exponent] = key, self._gens[variable] ** exponent
+        return self._powers[variable, exponent]
+
+    def _product(self, monomial: Monomial) -> tuple[Key, tuple[Any, ...]]:
+        """The monomial's sort key and its sorted factors."""
+        powers = sorted(self._power(i, e) for i, e in enumerate(monomial) if e)
+        key = tuple(number for part, _ in powers for number in part)
+        self._products[monomial] = key, tuple(power for _, power in powers)
+        return self._products[monomial]
 
     def expression(self, polynomial: Polynomial) -> Any:
         """Terms are distinct and in lowest terms, so only SymPy's sorting of them is left."""
-        constant, terms = [], []
+        terms = []
         pairs = zip(self.monomials(polynomial), self.fractions(polynomial), strict=True)
         for monomial, (p, q) in pairs:
-            number = sympy.Integer(p) if q == 1 else sympy.Rational.from_coprime_ints(p, q)
-            if not (powers := self._powers(monomial)):
-                constant.append(number)
-            else:
-                factors = powers if p == q else (number, *powers)
-                terms.append(sympy.Mul._from_args(factors, True))
-        return sympy.Add._from_args((*constant, *sorted(terms, key=_CANONICAL)), True)
+            key, factors = self._products.get(monomial) or self._product(monomial)
+            if p != q or not factors:
+                number = sympy.Integer(p) if q == 1 else sympy.Rational.from_coprime_ints(p, q)
+                key, factors = (_NUMBERS[type(number)], p, q, *key), (number, *factors)
+            terms.append(((len(factors), key), factors))
+        if not self._is_plain:
+            return sympy.Add(*(sympy.Mul(*factors) for _, factors in terms))
+        terms.sort(key=itemgetter(0))
+        return sympy.Add._from_args([sympy.Mul._from_args(f, True) for _, f in terms], True)

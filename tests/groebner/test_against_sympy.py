@@ -161,6 +161,15 @@ def test_arguments_mean_what_they_do_in_sympy(polys, gens, arguments):
     assert pickle.loads(pickle.dumps(ours)) == theirs
 
 
+@given(st.lists(st.tuples(st.fractions(-2, 2, max_denominator=3), monomials), max_size=12))
+def test_expressions_are_sorted_as_sympy_sorts_them(parts):
+    positive, dummy = sympy.Symbol("b", positive=True), sympy.Dummy("a")
+    polynomial = w**4 + sum(Rational(c) * monomial for c, monomial in parts)
+    for last in (z, positive, dummy):
+        expected = polynomial.subs(z, last)
+        assert groebner_parallel([expected], w, y, last, x).exprs == [expected]
+
+
 def test_methods_of_the_result():
     ours = groebner_parallel(QUADRICS, x, y, z, order="grevlex")
     theirs = groebner(QUADRICS, x, y, z, order="grevlex")
