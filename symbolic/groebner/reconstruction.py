@@ -4,6 +4,7 @@ Only each polynomial's common denominator takes rational reconstruction. Once al
 numerators come from plain Chinese remaindering.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -13,8 +14,8 @@ import numpy as np
 
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.linear.limbs import weighted_sums
-from sympy_cones.symbolic.linear.matrix import weight_limbs
-from sympy_cones.symbolic.modular import RemainderTree, reconstruct_rational, single_radix_weights
+from sympy_cones.symbolic.linear.matrix import symmetric, weight_limbs
+from sympy_cones.symbolic.modular import RemainderTree, reconstruct_rational
 
 from .scaling import Gauge
 from .steps import Words
@@ -32,34 +33,30 @@ RESIDUE_SECONDS = 5e-8
 class Remainders:
     """Chinese remaindering of many columns of residues."""
 
-    def __init__(self, job: Job, primes: Sequence[int]) -> None:
-        self._primes = primes
+    def __init__(self, job: Job, primes: Sequence[int], witness: int) -> None:
         self._blocks, moduli = [], []
         for start in range(0, len(primes), RADIX_PRIMES):
-            weights, modulus = single_radix_weights(primes[start : start + RADIX_PRIMES])
-            # Residues are cut into 16-bit halves, so that the sums are exact in doubles.
-            halves = weights + [(weight << 16) % modulus for weight in weights]
-            self._blocks.append((slice(start, start + RADIX_PRIMES), weight_limbs(job, halves)))
-            moduli.append(modulus)
+            block = slice(start, start + RADIX_PRIMES)
+            moduli.append(modulus := math.prod(primes[block]))
+            # Digits come in 16-bit halves, so that the sums are exact in doubles.
+            weights = [modulus // p << shift for p in primes[block] for shift in (0, 16)]
+            gauge = Gauge(primes[block], modulus, witness, MARGIN_BITS)
+            self._blocks.append((block, gauge, weight_limbs(job, [*weights, -modulus])))
         self._tree = RemainderTree(moduli)
 
     def multiples(self, job: Job, residues: Words, factor: int) -> list[int]:
-        """For each column, the number nearest to zero that has its residues times ``factor``."""
-        primes, scales = np.array([(p, int(factor % p)) for p in self._primes], np.uint64).T
-        scaled = (residues * scales[:, None] % primes[:, None]).astype(np.uint32)
-        sums = []
-        for block, limbs in self._blocks:
-            digits = np.concatenate((scaled[block] & 0xFFFF, scaled[block] >> 16), dtype=float)
-            sums.append(weighted_sums(job, digits, limbs))
-        numbers = sums[0]
-        if len(sums) > 1:
-            numbers = []
-            for parts in zip(*sums, strict=True):
-                job.check()
-                numbers.append(self._tree.combine(parts))
-        modulus = gmpy2.mpz(self._tree.modulus)
-        half = modulus // 2
-        return [(number + half) % modulus - half for number in numbers]
+        """For each column, the short number that has its residues times ``factor``."""
+        sums = [
+            weighted_sums(job, gauge.digits(residues[block], factor), limbs)
+            for block, gauge, limbs in self._blocks
+        ]
+        if len(sums) == 1:
+            return sums[0]
+        numbers = []
+        for parts in zip(*sums, strict=True):
+            job.check()
+            numbers.append(symmetric(self._tree.combine(parts), self._tree.modulus))
+        return numbers
 
 
 class Attempt:
@@ -138,7 +135,8 @@ class Reconstruction:
 
     def numerators(self, job: Job) -> list[list[int]]:
         """Each polynomial's primitive integer coefficients."""
-        remainders, images = Remainders(job, self.primes), self._images[: len(self.primes)]
+        remainders = Remainders(job, self.primes, self._witness)
+        images = self._images[: len(self.primes)]
         require_memory(4 * images.size + 64 * images.shape[1], "the basis over Q")
         return job.share(
             lambda job, task: remainders.multiples(job, images[:, task[0]], task[1]),

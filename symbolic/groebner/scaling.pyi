@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 
 from sympy_cones.parallel import Job
+from sympy_cones.symbolic.linear.matrix import Doubles
 
 from .steps import Words
 
@@ -13,3 +14,6 @@ class Gauge:
 
         It is -1 if there is none. Row i holds the residues modulo prime i.
         """
+
+    def digits(self, residues: Words, denominator: int) -> Doubles:
+        """For each column the low and high 16 bits of each digit y, and then w."""

@@ -4,6 +4,8 @@ With M the product of the primes and digits y = r·d·(M/p)⁻¹ mod p, the inte
 with the residues r·d is M·(Σ y/p − w), where w is that sum rounded.
 """
 
+import numpy as np
+
 cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint32_t, uint64_t
@@ -23,7 +25,6 @@ cdef struct Prime:
     double reciprocal
     uint64_t weight  # (M/p)⁻¹ mod p
     uint64_t at_witness  # M/p mod the witness
-    uint64_t scale  # the weight times d
 
 
 @cython.final
@@ -50,16 +51,22 @@ cdef class Gauge:
     def __dealloc__(self):
         free(self.primes)
 
+    cdef uint64_t[::1] scales(self, denominator):
+        """The weights times d."""
+        cdef uint64_t[::1] scales = np.empty(self.count, np.uint64)
+        cdef int64_t i
+        for i in range(self.count):
+            scales[i] = denominator % self.primes[i].modulus.p
+            scales[i] = residue(scales[i] * self.primes[i].weight, &self.primes[i].modulus)
+        return scales
+
     def misfit(self, job, const uint32_t[:, :] residues, const uint32_t[:] expected, denominator):
         cdef Poll clock = start_polling(job)
         cdef uint64_t scale = denominator % self.witness.p, digit, total, wraps
         cdef int64_t i, j, found = -1
         cdef double position
         cdef Prime *prime
-        for i in range(self.count):
-            prime = &self.primes[i]
-            digit = denominator % prime.modulus.p
-            prime.scale = residue(digit * prime.weight, &prime.modulus)
+        cdef uint64_t[::1] scales = self.scales(denominator)
         with nogil:
             for j in range(residues.shape[1] - 1, -1, -1):
                 if j % 64 == 0:
@@ -67,7 +74,7 @@ cdef class Gauge:
                 position, total = 0, 0
                 for i in range(self.count):
                     prime = &self.primes[i]
-                    digit = residue(prime.scale * residues[i, j], &prime.modulus)
+                    digit = residue(scales[i] * residues[i, j], &prime.modulus)
                     position += <int64_t> digit * prime.reciprocal
                     total += residue(digit * prime.at_witness, &self.witness)
                 wraps = <uint64_t> (position + 0.5)
@@ -77,3 +84,18 @@ cdef class Gauge:
                     found = j
                     break
         return found
+
+    def digits(self, const uint32_t[:, :] residues, denominator):
+        result = np.zeros((2 * self.count + 1, residues.shape[1]))
+        cdef double[:, ::1] out = result
+        cdef uint64_t[::1] scales = self.scales(denominator)
+        cdef int64_t i, j, digit, last = 2 * self.count
+        with nogil:
+            for i in range(self.count):
+                for j in range(residues.shape[1]):
+                    digit = residue(scales[i] * residues[i, j], &self.primes[i].modulus)
+                    out[2 * i, j], out[2 * i + 1, j] = digit & 0xFFFF, digit >> 16
+                    out[last, j] += digit * self.primes[i].reciprocal
+            for j in range(residues.shape[1]):
+                out[last, j] = <int64_t> (out[last, j] + 0.5)
+        return result
