@@ -38,12 +38,16 @@ def random_inequalities(family, seed):
 
 
 def random_cone(size, count, rank, seed):
-    """Rows a for a·x ≤ 0, with small entries and the given rank, that some x satisfies strictly."""
+    """Rows a for a·x ≤ 0 of the given rank, that some x satisfies strictly.
+
+    A dependent row combines three others; with all of them, rank 40 would give some 10⁷ rays.
+    """
     rng = random.Random(seed)
     basis = [[rng.randint(-3, 3) for _ in range(size)] for _ in range(rank)]
     inside, rows = [rng.randint(-99, 99) for _ in range(size)], []
     for index in range(count):
-        weights = [int(index == k) if index < rank else rng.randint(-1, 1) for k in range(rank)]
+        used = [index] if index < rank else rng.sample(range(rank), 3)
+        weights = [rng.choice([-2, -1, 1, 2]) * (k in used) for k in range(rank)]
         row = [sum(map(int.__mul__, weights, column)) for column in zip(*basis, strict=True)]
         rows.append(row if sum(map(int.__mul__, row, inside)) <= 0 else [-a for a in row])
     return rows

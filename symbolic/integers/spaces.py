@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpz_mat
 
 from sympy_cones.parallel import Job
@@ -53,7 +54,7 @@ def independent(rows: Rows) -> list[int]:
         if pending and count < width:
             normals = Subspace.spanned_by(rows[chosen]).complement().basis
             outside = ops.multiply(Job.serial(), rows[pending], normals)[:, :, 0].any(axis=1)
-            pending = [i for i, keep in zip(pending, outside.tolist(), strict=True) if keep]
+            pending = [pending[i] for i in np.flatnonzero(outside)]
     return chosen
 
 

@@ -16,15 +16,15 @@ def reduced(basis: Basis) -> Basis:
 
 
 def split_by_kernel(rows: Sequence[Sequence[int]]) -> tuple[Basis, Basis]:
-    """A basis of all integer vectors in two parts; the second spans those that the rows send to 0."""
-    form, transform = fmpz_mat(rows).transpose().hnf(transform=True)
+    """A basis of all integer vectors in two parts; the second spans the rows' kernel."""
+    form, transform = fmpz_mat(rows).transpose().hnf(True)
     rank = sum(any(row) for row in form.tolist())
     basis = _listed(transform)
     return basis[:rank], reduced(basis[rank:])
 
 
 def integer_solutions(equations: Sequence[Sequence[int]]) -> Basis | None:
-    """For rows (b, a) with b + a·x = 0: a solution (1, x), then a basis (0, v) of the differences."""
+    """Of b + a·x = 0 for rows (b, a): one solution (1, x), then a basis (0, v) of differences."""
     kernel = split_by_kernel(equations)[1]
     if not kernel:
         return None
@@ -40,4 +40,4 @@ def integer_solutions(equations: Sequence[Sequence[int]]) -> Basis | None:
 def flattening(rows: Sequence[Sequence[int]], weights: Sequence[int]) -> Basis:
     """A basis of all integer vectors, reduced for the norm Σ (weight · row·x)²."""
     scaled = [[weight * entry for entry in row] for row, weight in zip(rows, weights, strict=True)]
-    return _listed(fmpz_mat(scaled).transpose().lll(transform=True)[1])
+    return _listed(fmpz_mat(scaled).transpose().lll(True)[1])

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq_mat
 
 from sympy_cones.parallel import Job
 
@@ -14,7 +15,17 @@ from ..integers import rows as ops
 from ..integers.rows import Bits, Indices, Rows
 from ..integers.spaces import Subspace, as_matrix, independent, primitive, rank
 from .incidence import Incidence
-from .rays import Rays, adjacent_pairs, maximal_sets
+from .rays import CUT_SECONDS, Rays, adjacent_pairs, maximal_sets
+
+# Cutting by a row costs a thousand times more than evaluating it at a ray. So where there are this
+# many rows per column, one in SAMPLE_STEP goes first, and those that it implies are dropped.
+SIFTED_ROWS = 200
+SAMPLE_STEP = 16
+# In general position the deepest cut keeps the intermediate cones smallest. From this many rays
+# on, looking for it costs less than the cut.
+GREEDY_RAYS = 512
+GREEDY_CANDIDATES = 64
+GREEDY_SAMPLE = 128
 
 
 class Description(NamedTuple):
@@ -46,7 +57,7 @@ class Conversion:
         self._width = constraints.width
         equations = Subspace.spanned_by(constraints.linear).basis
         # Lexicographic order keeps the intermediate cones small on degenerate input.
-        rows = ops.stack([equations, ops.in_order(job, constraints.conic)])
+        rows = ops.stack([equations, _sifted(job, equations, ops.in_order(job, constraints.conic))])
         basis = independent(rows)
         self._lines = rows[:0]
         self._columns = list(range(self._width))
@@ -65,9 +76,20 @@ class Conversion:
             if self.rays.seconds > budget:
                 return False
             job.report("double description", self._done, len(self._rows))
+            if len(self.rays) >= GREEDY_RAYS and self.rays.is_generic:
+                self._bring_forward_deepest(job)
             self.rays.cut(job, self._rows[self._done : self._done + 1])
             self._done += 1
         return True
+
+    def _bring_forward_deepest(self, job: Job) -> None:
+        """Of some of the rows to come, the one that cuts off most of a sample of the rays."""
+        left = len(self._rows) - self._done
+        rows = self._done + np.arange(0, left, 1 + left // GREEDY_CANDIDATES)
+        sample = self.rays.sample(min(GREEDY_SAMPLE, len(self.rays) // 32))
+        depth = (ops.multiply(job, self._rows[rows], sample)[:, :, 0] < 0).sum(axis=1)
+        pair = [self._done, int(rows[np.argmax(depth)])]
+        self._rows[pair] = self._rows[pair[::-1]]
 
     def result(self) -> Description:
         rays = self.rays.vectors()
@@ -76,11 +98,30 @@ class Conversion:
         return Description(self._lines, rays)
 
 
+def _sifted(job: Job, equations: Rows, rows: Rows) -> Rows:
+    """Without the rows that a sample of them implies, if that is quick to find out."""
+    if len(rows) < SIFTED_ROWS * rows.shape[1]:
+        return rows
+    kept = np.random.default_rng(0).random(len(rows)) < 1 / SAMPLE_STEP
+    conversion, budget = (
+        Conversion(job, Description(equations, rows[kept])),
+        len(rows) * CUT_SECONDS,
+    )
+    if not conversion.advance(job, budget / 4):
+        return rows
+    lines, rays = conversion.result()
+    if len(rays) * len(rows) * ops.product_seconds(rows, rays) > budget:
+        return rows
+    kept |= ops.sign_sets(job, rows, lines, np.not_equal).any(axis=1)
+    kept |= ops.sign_sets(job, rows, rays, np.less).any(axis=1)
+    return rows[kept]
+
+
 def _simplicial_cone(basis: Rows, equations: int) -> Rays:
     size = len(basis) - equations
     vectors = []
     if size:
-        inverse, _ = as_matrix(basis).transpose().inv().numer_denom()
+        inverse, _ = fmpq_mat(as_matrix(basis).transpose()).inv().numer_denom()
         vectors = [primitive(map(int, row)) for row in inverse.tolist()[equations:]]
     sets = ops.as_bits(~np.eye(size, dtype=np.bool_))
     return Rays(ops.pack(vectors, len(basis)), sets, size, size, solid=True)

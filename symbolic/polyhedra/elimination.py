@@ -92,7 +92,8 @@ def nested_bounds(job: Job, convex: Convex, first: int, reals: Sequence[int]) ->
     Columns outside ``reals``, which is sorted, are integers: rows in them alone are rounded.
     """
     level = tight_and_minimal(job, convex, reals)
-    projection, systems = None, []
+    systems: list[Convex] = []
+    projection = None
     for column in range(convex.width - 1, first - 1, -1):
         if level is None:
             return None

@@ -20,6 +20,8 @@ CUT_SECONDS = 3e-5
 DEAD_SHARE = 0.4
 # Below one block of slots rebuilding gains nothing.
 SMALLEST_REBUILD = 512
+# Rays on a hyperplane per ray cut off: random data stay below this, combinatorial data far above.
+GENERIC_SHARE = 0.05
 
 
 def _search_seconds(table: Incidence) -> float:
@@ -54,6 +56,7 @@ class Rays:
         self._table = Incidence(sets, columns)
         self._dimension = dimension
         self._solid = solid  # the cone is known to span that space
+        self._cut_off = self._touched = 0
         self.seconds = 0.0  # an estimate of the work so far, the same on every run
 
     def __len__(self) -> int:
@@ -62,11 +65,22 @@ class Rays:
     def vectors(self) -> Rows:
         return ops.narrow(self._vectors[self._table.survivors()])
 
+    def sample(self, count: int) -> Rows:
+        survivors = self._table.survivors()
+        return self._vectors[survivors[:: 1 + len(survivors) // count]]
+
+    @property
+    def is_generic(self) -> bool:
+        """Whether the cuts so far have seldom passed through a ray."""
+        return self._touched <= GENERIC_SHARE * self._cut_off
+
     def cut(self, job: Job, row: Rows, equation: bool = False) -> None:
         """Intersect with row · x ≥ 0, or = 0."""
         table = self._table
         values = ops.multiply(job, self._vectors[: table.slots], row)
         positive, negative = table.split(values)
+        self._cut_off += len(negative)
+        self._touched += table.living - len(positive) - len(negative)
         self.seconds += CUT_SECONDS + table.slots * ops.product_seconds(self._vectors)
         self.seconds += min(len(positive), len(negative)) * _search_seconds(table)
         if not len(negative) and not (equation and len(positive)):

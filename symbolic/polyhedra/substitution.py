@@ -87,9 +87,9 @@ def choose(lower: End | None, upper: End | None) -> fmpq:
     if lower is not None and upper is not None:
         return (lower.value + upper.value) / 2
     if lower is not None:
-        return fmpq(1) if lower == (0, True) else lower.value + abs(lower.value)
+        return fmpq(1) if lower == End(fmpq(0), True) else lower.value + abs(lower.value)
     if upper is not None:
-        return fmpq(-1) if upper == (0, True) else upper.value - abs(upper.value)
+        return fmpq(-1) if upper == End(fmpq(0), True) else upper.value - abs(upper.value)
     return fmpq(0)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import formats
 from ..formats.source import Source, from_file, from_stream
-from ..parallel import InputError
+from ..parallel import InputError, LimitError
 
 TYPED = "the command line"
 
@@ -38,8 +38,8 @@ def parse_text(source: Source) -> list[Any]:
 
     try:
         return parse_list(source.text)
-    except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{source.name}: {error}") from None
 
 
 def job_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -108,7 +108,7 @@ class Elimination:
         return contradictory(self._job, rows)
 
     def pruned(self, rows: list[Row], variables: Sequence[Any]) -> list[Row]:
-        """Without rows that the others are shown to imply. The facts stay, as signs rest on them."""
+        """Without rows that the others are shown to imply. Facts stay, as signs rest on them."""
         kept = list(rows)
         for row in reversed(rows):
             if row.kind != "==" and not any(row is fact for fact in self.facts):
@@ -118,7 +118,8 @@ class Elimination:
         return kept
 
     def nested(self, rows: list[Row], variables: Sequence[Any], prune: bool) -> Nested | None:
-        found, counts = [], []
+        found: list[Limits] = []
+        counts = []
         for level in reversed(range(len(variables))):
             self._job.report("elimination", len(found), len(variables))
             if prune:

@@ -35,24 +35,24 @@ from .polyhedron import Polyhedron
 from .space import Space, common_size, read_vectors, satisfies
 
 
-def _is_row(item: Any) -> bool:
+def _is_numeric(item: Any) -> bool:
+    """Whether it is a vector or matrix of numbers."""
     if not is_sequence(item) or isinstance(item, Iterator):
         return False
     entries = item.tolist() if isinstance(item, MATRIX_TYPES) else item
-    return all(
-        _is_row(e) if is_sequence(e) else (isinstance(e, sympy.Expr) and e.is_number) or _is_number(e)
-        for e in entries
-    )
+    return all(_is_numeric(entry) or _is_number(entry) for entry in entries)
 
 
 def _is_number(item: Any) -> bool:
+    if isinstance(item, sympy.Expr):
+        return bool(item.is_number)
     return not isinstance(item, bool) and as_rational(item) is not None
 
 
 def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
     if isinstance(inequalities, Iterator):
         inequalities = list(inequalities)
-    if _is_row(inequalities) and (column_count(inequalities) or len(inequalities)):
+    if _is_numeric(inequalities) and (column_count(inequalities) or len(inequalities)):
         if column_count(inequalities) is None and not any(map(is_sequence, inequalities)):
             inequalities = [inequalities]
         matrix = read_vectors(inequalities, "the inequalities")
@@ -200,6 +200,9 @@ class Cone(Result):
 
     def as_polyhedron(self) -> Polyhedron:
         return Polyhedron._of(self._space, Body(self._convex), self._options)
+
+    def plot(self, ax: Any = None, color: str | None = None) -> Any:
+        return self.as_polyhedron().plot(ax, color)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, tuple | list):

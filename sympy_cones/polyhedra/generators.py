@@ -40,7 +40,7 @@ class Generators:
             keys: list[Any] = [[fmpq(a, row[0]) for a in row] for row in rows]
         else:
             keys = rows
-        return self._vertices[sorted(range(len(rows)), key=keys.__getitem__)]
+        return self._vertices.take(sorted(range(len(rows)), key=keys.__getitem__), axis=0)
 
     @property
     def vertices(self) -> Items:

@@ -267,6 +267,12 @@ class Polyhedron(Result):
             return sympy.Intersection(sympy.S.Reals, *(part.as_set() for part in parts))
         return sympy.ConditionSet(tuple(plain), all_of(parts), sympy.S.Reals ** len(plain))
 
+    def plot(self, ax: Any = None, color: str | None = None) -> Any:
+        """Draw it on matplotlib axes, and return them. Excluded edges are dashed."""
+        from ..plotting.polyhedra import draw
+
+        return draw(self, ax, color)
+
     def _shown(self) -> dict[str, Sequence[Any]]:
         """As given, since printing must not start a conversion."""
         given = self._body.given

@@ -31,10 +31,11 @@ def generated(P):
         [sympy.Symbol(f"{n}{k}") for k in range(len(g))]
         for n, g in zip("abc", parts(P), strict=True)
     ]
-    pairs = list(zip(sum(groups, []), sum(parts(P), []), strict=True))
+    weights = list(itertools.chain(*groups))
+    pairs = list(zip(weights, itertools.chain(*parts(P)), strict=True))
     system = [Eq(v, sum(t * g[k] for t, g in pairs)) for k, v in enumerate(P.variables)]
     signs = [t >= 0 for t in groups[0] + groups[1]]
-    return exists(sum(groups, []), [*system, *signs, Eq(sum(groups[0]), 1)])
+    return exists(weights, [*system, *signs, Eq(sum(groups[0]), 1)])
 
 
 def parts(P):

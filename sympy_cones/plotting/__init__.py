@@ -1,0 +1,1 @@
+"""Pictures, through matplotlib. Only here do coordinates become floats."""
