@@ -40,4 +40,4 @@ bench: kernels
 
 clean:
 	rm -rf build dist *.egg-info .venv
-	find symbolic -name '*.so' -delete
+	find symbolic parallel -name '*.so' -delete

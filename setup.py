@@ -29,14 +29,15 @@ def import_name(path):
 
 
 def kernels():
-    """Every .pyx under symbolic/, or those whose path contains $KERNELS."""
-    for source in sorted(Path("symbolic").rglob("*.pyx")):
+    """Every .pyx, or those whose path contains $KERNELS."""
+    for source in sorted([*Path("parallel").glob("*.pyx"), *Path("symbolic").rglob("*.pyx")]):
         if os.environ.get("KERNELS", "") in str(source):
-            headers = [*Path("symbolic").glob("*.h"), *source.parent.glob("*.h")]
+            folders = ["parallel", "symbolic", str(source.parent)]
+            headers = [h for folder in folders for h in Path(folder).glob("*.h")]
             yield Extension(
                 import_name(source),
                 [str(source)],
-                include_dirs=["symbolic", str(source.parent)],
+                include_dirs=folders,
                 depends=[str(header) for header in headers],
                 extra_compile_args=FLAGS,
             )

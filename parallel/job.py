@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from .control import Control
 from .progress import Progress
+from .relay import Relay
 from .settings import Workers, check_options, choose_workers, read_time_limit
 from .team import LocalTeam, Mailboxes, Team
 
@@ -22,8 +23,10 @@ T = TypeVar("T")
 
 # Entering and leaving joblib costs about 12 ms, so a job must be several times that long.
 START_SECONDS = 0.05
-# Handing a step to running threads and collecting it costs about 0.1 ms.
-STEP_SECONDS = 0.0005
+# Handing a step to sleeping threads and collecting it costs about 0.4 ms.
+STEP_SECONDS = 0.001
+# Threads that spin make steps worthwhile that are this many times shorter.
+RELAY_GAIN = 30
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
 # Ranges are cut finely enough to even out unequal pieces, each still worth its 20 µs of Python.
@@ -154,20 +157,29 @@ class Job:
         first: T = results[0]
         return first
 
-    def _on_threads(self, work: Callable[[Job, int], None], ranks: int) -> None:
-        if ranks <= 1:
-            work(_task_job(self._control, self._progress), 0)
-            return
+    def relay(self, seconds: float) -> Relay:
+        """For a kernel's loop that is one of many in quick succession; see baton.pxd."""
+        if seconds * RELAY_GAIN < STEP_SECONDS or self.workers(max(seconds, STEP_SECONDS)) == 1:
+            return Relay(1)
+        return self._started_crew().relay()
+
+    def _started_crew(self) -> Crew:
         if self._crew is None:
             from .threads import Crew
 
             self._crew = Crew(self._workers.count)
+        return self._crew
+
+    def _on_threads(self, work: Callable[[Job, int], None], ranks: int) -> None:
+        if ranks <= 1:
+            work(_task_job(self._control, self._progress), 0)
+            return
         control = self._control.child()
 
         def run_rank(rank: int) -> None:
             work(_task_job(control, self._progress if rank == 0 else None), rank)
 
-        self._crew.run(run_rank, ranks, control)
+        self._started_crew().run(run_rank, ranks, control)
 
 
 def _task_job(control: Control, progress: Progress | None = None) -> Job:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import queue
 import threading
 from collections.abc import Callable
+from functools import partial
 
 import joblib
 
 from .control import Control
 from .errors import Cancelled
+from .relay import Relay
 from .team import WAIT_SECONDS
 
 
@@ -44,8 +46,9 @@ class Crew:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._orders: queue.SimpleQueue[tuple[_Step, int, threading.Event] | None]
-        self._orders = queue.SimpleQueue()
+        self._relay = Relay(size)
+        # An order is a function of the thread's number; None dismisses a thread.
+        self._orders: queue.SimpleQueue[Callable[[int], None] | None] = queue.SimpleQueue()
         # With n_jobs=1 joblib would run the loop in this thread.
         parallel = joblib.Parallel(
             n_jobs=max(2, size - 1),
@@ -55,23 +58,33 @@ class Crew:
             pre_dispatch="all",
             verbose=0,
         )
-        self._running = parallel([joblib.delayed(self._serve)() for _ in range(size - 1)])
+        self._running = parallel([joblib.delayed(self._serve)(k) for k in range(1, size)])
 
-    def _serve(self) -> None:
+    def _serve(self, number: int) -> None:
         while (order := self._orders.get()) is not None:
-            step, rank, finished = order
-            step.run(rank)
-            finished.set()
-            del order, step  # an idle thread must not keep the step's arrays alive
+            order(number)
+            del order  # an idle thread must not keep the step's arrays alive
+
+    def relay(self) -> Relay:
+        """With the threads on their way to it."""
+        for _ in range(self._relay.summon()):
+            self._orders.put(self._relay.serve)
+        return self._relay
 
     def run(self, work: Callable[[int], None], ranks: int, control: Control) -> None:
         """Run ``work(rank)`` side by side, and return or raise only when all have ended."""
         step = _Step(work, control)
         pending = []
+
+        def take_part(rank: int, finished: threading.Event, _number: int) -> None:
+            step.run(rank)
+            finished.set()
+
+        self._relay.recall()
         try:
             for rank in range(1, ranks):
                 finished = threading.Event()
-                self._orders.put((step, rank, finished))
+                self._orders.put(partial(take_part, rank, finished))
                 pending.append(finished)
             work(0)
         except BaseException as error:
@@ -85,6 +98,7 @@ class Crew:
         step.raise_failure()
 
     def close(self) -> None:
+        self._relay.recall()
         for _ in range(self._size - 1):
             self._orders.put(None)
         list(self._running)

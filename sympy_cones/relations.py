@@ -3,6 +3,8 @@
 Relations are built unevaluated, since SymPy would fold ``x >= 0`` for a nonnegative x.
 """
 
+import functools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,6 +16,7 @@ from .symbolic.polyhedra.convex import Convex
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}
+_CANONICAL = functools.cmp_to_key(sympy.Basic.compare)
 
 
 def as_convex(comparisons: Sequence[Comparison], columns: Sequence[Any]) -> Convex:
@@ -23,8 +26,47 @@ def as_convex(comparisons: Sequence[Comparison], columns: Sequence[Any]) -> Conv
 
 def affine(row: Sequence[int], columns: Sequence[Any], denominator: int = 1) -> Any:
     """(row[0] + row[1]·columns[0] + …) / denominator, for as many columns as the row has."""
-    terms = zip(row, (sympy.S.One, *columns), strict=False)
-    return sympy.Add(*(sympy.Rational(a, denominator) * term for a, term in terms if a))
+    pairs = zip(row[1:], columns, strict=False)
+    terms = [(_quotient(a, denominator), term) for a, term in pairs if a]
+    constant = _quotient(row[0], denominator)
+    if not all(type(term) is sympy.Symbol for _, term in terms):
+        return sympy.Add(constant, *(number * term for number, term in terms))
+    # Distinct symbols have nothing to collect, and SymPy takes ten times as long to see that.
+    parts = [x if a is sympy.S.One else sympy.Mul._from_args((a, x), True) for a, x in terms]
+    parts.sort(key=_CANONICAL)
+    return sympy.Add._from_args([constant, *parts] if row[0] else parts, True)
+
+
+def _quotient(numerator: int, denominator: int) -> Any:
+    common = math.gcd(numerator, denominator) * (1 if denominator > 0 else -1)
+    if denominator == common:
+        return sympy.Integer(numerator // common)
+    return sympy.Rational.from_coprime_ints(numerator // common, denominator // common)
+
+
+def extreme(function: Any, values: Iterable[Any]) -> Any:
+    """Max or Min, unevaluated: SymPy would compare every pair, which takes seconds."""
+    arguments = frozenset(values)
+    if len(arguments) == 1:
+        return next(iter(arguments))
+    # Even unevaluated, the constructor would derive each argument's assumptions.
+    result = sympy.Expr.__new__(function, *sympy.ordered(arguments, (_node_count, _sort_key)))
+    result._argset = arguments
+    return result
+
+
+def _node_count(node: Any) -> int:
+    return 1 + sum(map(_node_count, node.args))
+
+
+def _sort_key(value: Any) -> Any:
+    """SymPy's own key, which it finds for a linear sum by evaluating every coefficient."""
+    terms = [term.as_coeff_Mul() for term in value.args] if value.is_Add else []
+    keys = sorted((*x.sort_key()[:3], a) for a, x in terms if type(x) is sympy.Symbol)
+    keys += [a.sort_key() for a, x in terms if x is sympy.S.One]
+    if not 2 < len(keys) == len(terms):
+        return value.sort_key()
+    return value.class_key(), (len(keys), tuple(keys)), sympy.S.One.sort_key(), sympy.S.One
 
 
 def relation(row: Sequence[int], kind: str, columns: Sequence[Any]) -> Any:

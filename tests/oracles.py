@@ -45,6 +45,7 @@ def to_z3(node):
         sympy.Or: z3.Or,
         sympy.Not: z3.Not,
         sympy.Implies: z3.Implies,
+        sympy.Equivalent: lambda first, *rest: z3.And(*(first == other for other in rest)),
         sympy.Abs: lambda a: z3.If(a >= 0, a, -a),
         sympy.floor: lambda a: z3.ToReal(z3.ToInt(a)),
         sympy.ceiling: lambda a: -z3.ToReal(z3.ToInt(-a)),

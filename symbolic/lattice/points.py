@@ -6,6 +6,7 @@ direction in which the set is thinnest. The number of slices depends on the dime
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from flint import fmpq
 
@@ -17,12 +18,42 @@ from ..lp.tableau import Tableau
 from ..polyhedra.convex import Convex
 from ..polyhedra.elimination import project, tight_and_minimal
 from ..polyhedra.substitution import fixed, real_point
+from ..polyhedra.tightening import tightened
 from .bases import Basis, flattening, integer_solutions, split_by_kernel
 
 # Weights are integers, inverse to the widths up to this relative error.
 WEIGHT_SCALE = 64
 
+# Plain branching takes 20 µs a node and mostly ends within a few; a round of Lenstra's takes 2 ms.
+QUICK_NODES = 100
+
 Point = list[int]  # with a leading 1
+
+
+class Undecided(Exception):
+    """Plain branching has used up its nodes."""
+
+
+def branch(job: Job, tableau: Tableau) -> Point | None:
+    """Plain branch and bound on a feasible tableau, which stays as it is."""
+    pending: list[tuple[Tableau, list[int] | None]] = [(tableau, None)]
+    for _ in range(QUICK_NODES):
+        if not pending:
+            return None
+        node, row = pending.pop()
+        if row is not None:
+            node = node.copy(job)
+            if node.require(job, [node.append(ops.pack([row], len(row)))]) is not None:
+                continue
+        scale, *_ = vertex = node.point()
+        column = next((j for j, x in enumerate(vertex) if x % scale), None)
+        if column is None:
+            return [x // scale for x in vertex]
+        below, excess = divmod(vertex[column], scale)
+        down, up = [below] + [0] * (len(vertex) - 1), [-1 - below] + [0] * (len(vertex) - 1)
+        down[column], up[column] = -1, 1
+        pending += [(node, up), (node, down)] if 2 * excess <= scale else [(node, down), (node, up)]
+    raise Undecided
 
 
 def mixed_point(job: Job, convex: Convex, reals: Sequence[int]) -> list[fmpq] | None:
@@ -40,8 +71,17 @@ def mixed_point(job: Job, convex: Convex, reals: Sequence[int]) -> list[fmpq] | 
     return [found[j] for j in range(1, convex.width)]
 
 
-def integer_point(job: Job, convex: Convex) -> Point | None:
+def integer_point(job: Job, convex: Convex, quick: bool = True) -> Point | None:
+    """With ``quick``, plain branching is tried first."""
     job.check()
+    if quick:
+        closed = tightened(convex, []) if convex.strict.any() else convex
+        tableau = Tableau(closed.without_equations().inequalities)
+        if tableau.require(job, range(len(tableau))) is not None:
+            return None
+        with suppress(Undecided):
+            if not closed.strict.any():  # rounding leaves a constant row as it is
+                return branch(job, tableau)
     level = tight_and_minimal(job, convex, [])
     if level is None:
         return None

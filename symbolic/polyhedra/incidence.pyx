@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
+from baton cimport baton, baton_of, spread
 from polling cimport Poll, poll, start_polling
 
 import numpy as np
@@ -54,13 +55,13 @@ cdef class Buffer:
     cdef void *data
     cdef size_t size
 
-    cdef void *room(self, size_t size) except NULL nogil:
+    cdef void *room(self, size_t size) noexcept nogil:
+        """NULL if there is no memory."""
         cdef void *larger
         if size >= self.size:
             larger = realloc(self.data, 2 * size + 256)
             if larger == NULL:
-                with gil:
-                    raise MemoryError
+                return NULL
             self.data, self.size = larger, 2 * size + 256
         return self.data
 
@@ -77,8 +78,9 @@ cdef class Search:
     cdef int32_t *sizes
     cdef int32_t *order
     cdef int32_t *buckets
-    cdef long size, used
-    cdef Buffer edges, pairs
+    cdef long size, used, total
+    cdef Buffer edges, neighbours
+    cdef char padding[64]       # keeps two threads' counters off one cache line
 
     def __cinit__(self, long slots, long columns):
         self.offsets = <int64_t *> malloc(8 * (columns + 2) + 4 * (3 * slots + 2 * columns + 4))
@@ -89,10 +91,35 @@ cdef class Search:
         self.candidates = self.buckets + columns + 2
         self.sizes = self.candidates + slots
         self.order = self.sizes + slots
-        self.edges, self.pairs = Buffer(), Buffer()
+        self.edges, self.neighbours = Buffer(), Buffer()
 
     def __dealloc__(self):
         free(self.offsets)
+
+
+cdef struct Found:
+    long worker, start, stop
+
+
+cdef struct Task:
+    void *table
+    void **searches     # by worker
+    const int32_t *sources
+    const uint64_t *targets
+    long dimension
+    Found *found        # by source
+
+
+cdef int search_sources(void *context, long worker, long start, long stop) noexcept nogil:
+    cdef Task *task = <Task *> context
+    cdef long i
+    for i in range(start, stop):
+        task.found[i].worker, task.found[i].start = worker, (<Search> task.searches[worker]).total
+        if (<Incidence> task.table).record_edges(<Search> task.searches[worker], task.sources[i],
+                                                 task.targets, task.dimension):
+            return 1
+        task.found[i].stop = (<Search> task.searches[worker]).total
+    return 0
 
 
 cdef class Incidence:
@@ -183,8 +210,9 @@ cdef class Incidence:
                        (self.slots + 511) >> 9)
 
     cdef long keep_neighbours(self, Search search, long slot, long count,
-                              const uint64_t *targets) except -1 nogil:
+                              const uint64_t *targets) noexcept nogil:
         """Leave in search.order those candidates, among the targets, that are adjacent to slot.
+        Returns their number, or −1 if memory runs out.
 
         A face that holds both rays and is no edge holds an edge at `slot`, with a larger set. So
         taken by falling size, a shared set need only be tested against the edges found so far.
@@ -217,6 +245,8 @@ cdef class Incidence:
         for i in range(total):
             other = search.order[i]
             known = <uint64_t *> search.edges.room(8 * (edges + 1) * (used + 1))
+            if known == NULL:
+                return -1
             shared = known + edges * (used + 1)
             signature = 0
             for w in range(used):
@@ -246,35 +276,59 @@ cdef class Incidence:
             add(&bits[0], slots[i])
         return array
 
-    def adjacent(self, job, long start, long stop, const int32_t[:] sources,
-                 const uint64_t[::1] targets, long dimension):
-        """The adjacent pairs of one of sources[start:stop] and one of the mask `targets`."""
-        cdef Search search = Search(self.slots, self.columns)
+    cdef int record_edges(self, Search search, long slot, const uint64_t *targets,
+                          long dimension) noexcept nogil:
+        """Append the slot's neighbours among the targets to those that the search has found."""
+        cdef long j, count
+        cdef int32_t *found = search.candidates
+        cdef int32_t *neighbours
+        self.list_columns(search, slot)
+        if search.size == dimension - 1:
+            # Its hyperplanes are independent, so sharing all but one proves an edge.
+            count = self.sharing(search, dimension - 2, targets)
+        else:
+            count = self.sharing(search, dimension - 2, self.alive)
+            count = self.keep_neighbours(search, slot, count, targets)
+            found = search.order
+        neighbours = <int32_t *> search.neighbours.room(4 * (search.total + max(count, 0)))
+        if count < 0 or neighbours == NULL:
+            return -1
+        for j in range(count):
+            neighbours[search.total] = found[j]
+            search.total += found[j] != slot
+        return 0
+
+    def adjacent(self, job, relay, const int32_t[::1] sources, const uint64_t[::1] targets,
+                 long dimension):
+        """The adjacent pairs of a source and one of the mask `targets`, in the sources' order."""
+        cdef long i, j, total = 0, count = sources.shape[0], workers = relay.size
+        cdef list searches = [Search(self.slots, self.columns) for _ in range(workers)]
+        cdef Buffer space = Buffer()
+        cdef Task task
+        task.table, task.dimension = <void *> self, dimension
+        task.sources, task.targets = &sources[0], &targets[0]
+        task.searches = <void **> space.room(8 * workers + count * sizeof(Found))
+        if task.searches == NULL:
+            raise MemoryError
+        task.found = <Found *> (task.searches + workers)
+        for i in range(workers):
+            task.searches[i] = <void *> searches[i]
+        cdef baton *shared = baton_of(relay)
         cdef Poll clock = start_polling(job)
-        cdef long i, j, slot, count, total = 0
-        cdef int32_t *found
-        cdef int32_t *pairs = NULL
         with nogil:
-            for i in range(start, stop):
-                slot = sources[i]
-                self.list_columns(search, slot)
-                if search.size == dimension - 1:
-                    # Its hyperplanes are independent, so sharing all but one proves an edge.
-                    count = self.sharing(search, dimension - 2, &targets[0])
-                    found = search.candidates
-                else:
-                    count = self.sharing(search, dimension - 2, self.alive)
-                    count = self.keep_neighbours(search, slot, count, &targets[0])
-                    found = search.order
-                pairs = <int32_t *> search.pairs.room(8 * (total + count))
-                for j in range(count):
-                    pairs[2 * total], pairs[2 * total + 1] = slot, found[j]
-                    total += found[j] != slot
-                poll(&clock)
+            if spread(shared, search_sources, &task, count, &clock):
+                raise MemoryError
+        for i in range(workers):
+            total += (<Search> searches[i]).total
         array = np.empty((total, 2), np.int32)
         cdef int32_t[:, ::1] out = array
-        if total:
-            memcpy(&out[0, 0], pairs, 8 * total)
+        cdef int32_t *neighbours
+        total = 0
+        for i in range(count):
+            neighbours = <int32_t *> (<Search> task.searches[task.found[i].worker]).neighbours.data
+            for j in range(task.found[i].start, task.found[i].stop):
+                out[total, 0], out[total, 1] = sources[i], neighbours[j]
+                total += 1
         return array
 
     def maximal(self, job, long start, long stop):

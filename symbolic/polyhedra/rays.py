@@ -14,6 +14,8 @@ from .incidence import Incidence, transpose
 SEARCH_SECONDS = 3e-7
 SCAN_SECONDS = 1e-10
 INTERSECT_SECONDS = 5e-8
+# Highly degenerate rays take this much longer, and sharing a search in vain costs little.
+DEGENERATE_FACTOR = 10
 # The Python around one cut.
 CUT_SECONDS = 3e-5
 # Dead slots are scanned like living ones, so the table is rebuilt once they are this share of it.
@@ -32,10 +34,8 @@ def adjacent_pairs(
     job: Job, table: Incidence, sources: Indices, targets: Indices, dimension: int
 ) -> Indices:
     """The edges from a source to a target, one (source, target) per row."""
-    per_source = _search_seconds(table)
-    arguments = sources, table.mask(targets), dimension
-    parts = job.ranges(table.adjacent, len(sources), len(sources) * per_source, *arguments)
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    relay = job.relay(len(sources) * _search_seconds(table) * DEGENERATE_FACTOR)
+    return table.adjacent(job, relay, np.ascontiguousarray(sources), table.mask(targets), dimension)
 
 
 def maximal_sets(job: Job, sets: Bits, columns: int) -> Flags:

@@ -12,6 +12,7 @@ from .substitution import homogeneous, real_point
 
 # Merging tries every pair of pieces, at about a millisecond each.
 MAX_MERGED_PIECES = 48
+MAX_COVERED_PARTS = 64
 
 
 def _rows(convex: Convex) -> list[Convex]:
@@ -32,8 +33,11 @@ def difference(job: Job, kept: Convex, removed: Convex) -> Iterator[Convex]:
 
 
 def is_covered(job: Job, convex: Convex, cover: Sequence[Convex]) -> bool:
+    """True only if it is; the search is given up after some parts."""
     pending = [(convex, 0)]
-    while pending:
+    for _ in range(MAX_COVERED_PARTS):
+        if not pending:
+            return True
         piece, start = pending.pop()
         meeting = (
             i for i in range(start, len(cover)) if not is_empty(job, piece.intersect(cover[i]))
@@ -41,7 +45,7 @@ def is_covered(job: Job, convex: Convex, cover: Sequence[Convex]) -> bool:
         if (index := next(meeting, None)) is None:
             return False
         pending += [(rest, index + 1) for rest in difference(job, piece, cover[index])]
-    return True
+    return not pending
 
 
 def _holds_points(job: Job, pieces: Sequence[Convex]) -> ops.Flags:

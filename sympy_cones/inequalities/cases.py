@@ -7,7 +7,7 @@ from flint import fmpq
 
 from ..parallel import InputError, Job, LimitError
 from ..reading.constraints import Comparison
-from ..reading.formulas import All, Formula, Some, negative, opposite
+from ..reading.formulas import All, Formula, negative, opposite, unfold
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms, read_terms, to_expression
 from ..relations import as_convex
@@ -23,43 +23,49 @@ Case = list[Comparison]
 T = TypeVar("T")
 
 
-def _unfold(formulas: Sequence[Formula]) -> tuple[Case, list[Some]]:
-    rows, choices, pending = [], [], list(reversed(formulas))
+def _implied_rows(job: Job, known: Case, formula: Formula) -> Case | None:
+    """Rows that make the formula true and that ``known`` implies, if there plainly are such."""
+    if isinstance(formula, Comparison):
+        holds = formula.kind != "==" and contradictory(job, [*known, opposite(formula)])
+        return [formula] if holds or formula in known else None
+    rows: Case = []
+    for part in formula.parts:
+        found = _implied_rows(job, known, part)
+        if (found is None) == isinstance(formula, All):
+            return found
+        rows += found or []
+    return rows if isinstance(formula, All) else None
+
+
+def each_case(job: Job, formula: Formula) -> Iterator[Case]:
+    """Depth first. A branch is left once it holds no point that an earlier one has not covered."""
+    # Each entry: the rows so far, what is true of the points not yet covered, and the rest.
+    pending: list[tuple[Case, Case, list[Formula]]] = [([], [], [formula])]
     while pending:
-        formula = pending.pop()
-        if isinstance(formula, Comparison):
-            rows.append(formula)
-        elif isinstance(formula, All) or len(formula.parts) == 1:
-            pending += reversed(formula.parts)
-        else:
-            choices.append(formula)
-    return rows, choices
-
-
-def _is_implied(job: Job, case: Case, formula: Formula) -> bool:
-    return (
-        isinstance(formula, Comparison)
-        and formula.kind != "=="
-        and contradictory(job, [*case, opposite(formula)])
-    )
+        case, fresh, formulas = pending.pop()
+        rows, choices = unfold(formulas)
+        case = case + rows
+        if (choices or fresh or pending) and contradictory(job, case + fresh):
+            continue
+        while choices and (implied := _implied_rows(job, case + fresh, choices[0])) is not None:
+            case, choices = case + implied, choices[1:]
+        if not choices:
+            yield case
+            continue
+        branches = []
+        for part in choices[0].parts:
+            branches.append((case, fresh, [part, *choices[1:]]))
+            if isinstance(part, Comparison) and part.kind != "==":
+                fresh = [*fresh, opposite(part)]
+        pending += reversed(branches)
 
 
 def cases_of(job: Job, formula: Formula) -> list[Case]:
-    """Depth first, leaving a branch as soon as it contradicts itself."""
+    """Some may be empty."""
     found: list[Case] = []
-    pending: list[tuple[Case, list[Formula]]] = [([], [formula])]
-    while pending:
+    for case in each_case(job, formula):
         job.report("cases", len(found))
-        case, formulas = pending.pop()
-        rows, choices = _unfold(formulas)
-        if contradictory(job, case := case + rows):
-            continue
-        while choices and any(_is_implied(job, case, part) for part in choices[0].parts):
-            del choices[0]
-        if choices:
-            pending += [(case, [part, *choices[1:]]) for part in reversed(choices[0].parts)]
-        else:
-            found.append(case)
+        found.append(case)
         if len(found) > MAX_CASES:
             raise LimitError(f"the formula has more than {MAX_CASES:,} cases")
     return found

@@ -1,82 +1,94 @@
-"""Eliminating integer variables exactly. The real shadow alone would admit too much."""
+"""Eliminating integer variables exactly. The real shadow alone would admit too much.
+
+The shadow is exact when all the bounds on one side are integers, so those are rounded first. Other
+integers that are to go are taken out of the rounding by splitting them into residue classes.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
+from flint import fmpq
 
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, LimitError
 from ..printing import excerpt
+from ..reading.constraints import Comparison
 from ..reading.linear import classify
+from ..reading.numbers import clear_denominators
 from ..reading.symbols import symbols_in
-from ..relations import affine
-from ..symbolic.polyhedra.convex import Convex
+from ..reading.terms import Terms, read_terms, to_expression
+from ..relations import as_convex
 from ..symbolic.polyhedra.elimination import project, tight_and_minimal
-from .cases import Case, as_case
-from .problem import Problem
+from .cases import MAX_CASES, Case, as_case
+from .problem import Problem, substituted
 from .signs import terms_of
 
 
-def _is_exact(convex: Convex, column: int, reals: Sequence[int]) -> bool:
-    """Whether an integer lies between the bounds wherever they are in order."""
-
-    def is_whole(row: list[int], kind: str) -> bool:
-        return kind != ">" and abs(row[column]) == 1 and not any(row[j] for j in reals)
-
-    rows = convex.involving(column).listed()
-    if equations := [(row, kind) for row, kind in rows if kind == "=="]:
-        return any(is_whole(*equation) for equation in equations)
-    return any(all(is_whole(*r) for r in rows if side * r[0][column] > 0) for side in (1, -1))
+def _is_whole(row: Comparison, x: Any, problem: Problem) -> bool:
+    """Whether it is a weak bound on x whose value is an integer."""
+    whole = ((c / row.terms[x]).q == 1 and problem.is_integer(t) for t, c in row.terms.items())
+    return row.kind != ">" and all(whole)
 
 
-def _rounding(convex: Convex, column: int, columns: Sequence[Any]) -> list[Any]:
-    """Relations that say that an integer lies between the column's bounds."""
-    lower, upper = [], []
-    for row, kind in convex.involving(column).listed():
-        value = affine([a * (j != column) for j, a in enumerate(row)], columns, -row[column])
-        if kind == "==":
-            scale = math.lcm(*(term.as_coeff_Mul()[0].q for term in sympy.Add.make_args(value)))
-            return [sympy.Eq(sympy.Mod(scale * value, scale), 0)]
-        if row[column] > 0:
-            lower.append(sympy.floor(value) + 1 if kind == ">" else sympy.ceiling(value))
-        else:
-            upper.append((value, kind))
-    return [a < b if kind == ">" else a <= b for a in lower for b, kind in upper]
+def _to_round(case: Case, x: Any, problem: Problem) -> Case:
+    """The fewest rows that must be rounded before x can go."""
+    rows = [row for row in case if x in row.terms]
+    choices = [[row] for row in rows if row.kind == "=="] or [
+        [row for row in rows if side * row.terms[x] > 0] for side in (1, -1)
+    ]
+    return min(([row for row in its if not _is_whole(row, x, problem)] for its in choices), key=len)
 
 
-def without_integers(job: Job, case: Case, gone: Sequence[Any]) -> Iterator[tuple[Case, list[Any]]]:
-    """At most one case, with the relations on floor, ceiling and Mod that it needs besides."""
+def _rounded(row: Comparison, x: Any, gone: Sequence[Any]) -> Case:
+    """For a row in which the coefficient of x divides those of the others that are to go."""
+    scale = abs(row.terms[x])
+    outside: Terms = {t: c / scale for t, c in row.terms.items() if t in gone}
+    inside = {t: c / scale for t, c in row.terms.items() if t not in gone}
+    rest = to_expression(inside)
+    floor = sympy.ceiling(rest) - 1 if row.kind == ">" else sympy.floor(rest)
+    rows = [Comparison(outside | read_terms(floor), "==" if row.kind == "==" else ">=", None)]
+    if row.kind == "==":
+        modulus = clear_denominators(inside.values())[1]
+        rows.append(Comparison(read_terms(sympy.Mod(modulus * rest, modulus)), "==", None))
+    return rows
+
+
+def _step(job: Job, case: Case, gone: list[Any]) -> list[tuple[Case, list[Any]]]:
+    """Cases that are nearer to being free of ``gone``, each with what is left to eliminate."""
     problem = Problem.of(classify(case, gone, assumptions=False))
-    for term in terms_of(case):
+    convex = tight_and_minimal(job, problem.convex(), problem.reals)
+    if convex is None or problem.has_no_point(job):
+        return []
+    if not problem.system.parameters:
+        return [([], [])]
+    case = as_case(convex, problem.columns)
+    x, rows = min(((x, _to_round(case, x, problem)) for x in gone), key=lambda pair: len(pair[1]))
+    others = [y for y in gone if y != x]
+    for y in others:
+        if (period := math.lcm(*(int((r.terms.get(y, fmpq(0)) / r.terms[x]).q) for r in rows))) > 1:
+            if period > MAX_CASES:
+                raise LimitError(f"eliminating {x} and {y} takes more than {MAX_CASES:,} cases")
+            return [(substituted(case, {y: period * y + r}), gone) for r in range(period)]
+    case = [new for row in case for new in (_rounded(row, x, gone) if row in rows else [row])]
+    kept = [term for term in terms_of(case) if term != x]
+    shadow = project(job, as_convex(case, [*kept, x]), range(1, 1 + len(kept)))
+    return [] if shadow is None else [(as_case(shadow, kept), others)]
+
+
+def without_integers(job: Job, cases: list[Case], gone: list[Any]) -> list[Case]:
+    """The result may hold floor, ceiling and Mod."""
+    for term in terms_of(row for case in cases for row in case):
         if term not in gone and symbols_in(term).intersection(gone):
-            raise InputError(f"cannot eliminate an integer with the coefficient in {excerpt(term)}")
-    if problem.has_no_point(job):
-        return
-    columns, pending, rounding = list(problem.columns), list(gone), []
-    convex: Convex | None = problem.convex()
-    while pending and len(columns) > len(pending):
-        reals = [j for j, term in enumerate(columns, 1) if not problem.is_integer(term)]
-        if convex is None or (convex := tight_and_minimal(job, convex, reals)) is None:
-            return
-        places = [1 + columns.index(x) for x in pending]
-        column = next((j for j in places if _is_exact(convex, j, reals)), None)
-        if column is None:
-            column = _separate(convex, places, pending)
-            rounding += _rounding(convex, column, columns)
-        pending.remove(columns.pop(column - 1))
-        convex = project(job, convex, [j for j in range(1, convex.width) if j != column])
-    if convex is not None:
-        yield [] if pending else as_case(convex, columns), [r for r in rounding if r != sympy.true]
-
-
-def _separate(convex: Convex, places: list[int], pending: Sequence[Any]) -> int:
-    """A column that shares no row with the others."""
-    for column in places:
-        others = [j for j in places if j != column]
-        if not any(row[j] for row, _ in convex.involving(column).listed() for j in others):
-            return column
-    raise InputError(
-        f"cannot eliminate the integers {excerpt(pending)} together, as the bounds of one must be "
-        "rounded and hold another; eliminate fewer, or use real symbols for the real shadow"
-    )
+            raise InputError(f"cannot eliminate the integer in {excerpt(term)}")
+    done, pending = [], [(case, gone) for case in reversed(cases)]
+    while pending:
+        job.report("integer elimination", len(done))
+        case, left = pending.pop()
+        if left:
+            pending += reversed(_step(job, case, left))
+        else:
+            done.append(case)
+        if len(done) + len(pending) > MAX_CASES:
+            raise LimitError(f"eliminating the integers takes more than {MAX_CASES:,} cases")
+    return done

@@ -11,7 +11,7 @@ import sympy
 
 from ..printing import latex, text
 from ..reading.terms import read_terms
-from ..relations import RELATIONS, REVERSED
+from ..relations import RELATIONS, REVERSED, extreme
 from ..results import Result
 from .nested import Limit, Limits, Nested
 from .problem import Problem
@@ -28,13 +28,13 @@ def _tightest(limits: list[Limit], direction: int) -> list[Limit]:
     return [limit for _, limit in best.values()]
 
 
-def _grouped(limits: list[Limit], extreme: Any) -> list[Limit]:
+def _grouped(limits: list[Limit], function: Any) -> list[Limit]:
     """The weak limits as one, and the strict ones as one."""
     groups = {
         kind: [limit.value for limit in limits if (limit.kind == ">") == (kind == ">")]
         for kind in (">=", ">")
     }
-    return [Limit(extreme(*group, evaluate=False), kind) for kind, group in groups.items() if group]
+    return [Limit(extreme(function, group), kind) for kind, group in groups.items() if group]
 
 
 class VariableBounds(Result):
@@ -99,10 +99,9 @@ class VariableBounds(Result):
         if self._nested is None:
             return direction * sympy.oo
         values = {self._rounded(limit, direction) for limit in self._limits[direction < 0]}
-        if len(values) < 2:
-            return values.pop() if values else -direction * sympy.oo
-        # Evaluation would compare every pair, which takes seconds and can drop nothing.
-        return (sympy.Max if direction > 0 else sympy.Min)(*values, evaluate=False)
+        if not values:
+            return -direction * sympy.oo
+        return extreme(sympy.Max if direction > 0 else sympy.Min, values)
 
     @cached_property
     def lower(self) -> Any:

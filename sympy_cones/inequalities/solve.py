@@ -7,7 +7,7 @@ import sympy
 
 from ..options import Options
 from ..parallel import InputError, Job
-from ..reading.constraints import assumed_comparisons
+from ..reading.constraints import Comparison, assumed_comparisons
 from ..reading.formulas import All, comparisons_in, read_formula
 from ..reading.linear import classify
 from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
@@ -16,10 +16,12 @@ from ..symbolic.polyhedra.elimination import project
 from .bounds import Bounds
 from .bounds import eliminate as nested_bounds
 from .cases import Case, as_case, by_signs, cases_of, simplified
-from .coefficients import Elimination
+from .coefficients import Elimination, as_relation
 from .integers import without_integers
 from .problem import Problem
 from .signs import terms_of
+
+_ROUNDINGS = sympy.floor, sympy.ceiling, sympy.Mod
 
 
 def _problem(case: Case, variables: Sequence[Any]) -> Problem:
@@ -52,7 +54,13 @@ def _solved(job: Job, case: Case, variables: Sequence[Any]) -> list[Any]:
             return sympy.false
         return bounds.as_relational()
 
-    return list(by_signs(job, case, step))
+    def is_rounding(row: Comparison) -> bool:
+        return any(term.has(*_ROUNDINGS) and term.has(*variables) for term in row.terms)
+
+    # Rounding that comes from eliminating integers cannot be solved for a variable.
+    rounding = [as_relation(row) for row in case if is_rounding(row)]
+    linear = [row for row in case if not is_rounding(row)]
+    return [all_of([answer, *rounding]) for answer in by_signs(job, linear, step)]
 
 
 def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list[Any], list[Any]]:
@@ -102,13 +110,9 @@ def solve_inequalities(
         cases = cases_of(job, All([tree, *assumed_comparisons(kept + gone)]))
         reals = [x for x in gone if not x.is_integer]
         cases = simplified(job, [c for case in cases for c in _without_reals(job, case, reals)])
-        answers = []
         if integers := [x for x in gone if x.is_integer]:
-            parts = [part for case in cases for part in without_integers(job, case, integers)]
-            cases = simplified(job, [case for case, rounding in parts if not rounding])
-            for case, rounding in parts:
-                if rounding:
-                    answers += [all_of([rest, *rounding]) for rest in _solved(job, case, kept)]
+            cases = simplified(job, without_integers(job, cases, integers))
+        answers = []
         for index, case in enumerate(cases):
             job.report("solving cases", index, len(cases))
             answers += _solved(job, case, kept)

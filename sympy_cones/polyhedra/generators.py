@@ -40,7 +40,8 @@ class Generators:
             keys: list[Any] = [[fmpq(a, row[0]) for a in row] for row in rows]
         else:
             keys = rows
-        return self._vertices.take(sorted(range(len(rows)), key=keys.__getitem__), axis=0)
+        order = np.array(sorted(range(len(rows)), key=keys.__getitem__), np.intp)
+        return self._vertices[order]
 
     @property
     def vertices(self) -> Items:

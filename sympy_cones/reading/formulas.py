@@ -1,7 +1,7 @@
 """Boolean formulas over comparisons, with negations pushed in and Abs, Min and Max split."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -49,8 +49,14 @@ def _read(item: Any, holds: bool) -> Formula:
         return every(parts) if isinstance(item, sympy.And) else some(parts)
     if isinstance(item, boolalg.Implies):
         return some([_read(item.args[0], not holds), _read(item.args[1], holds)])
-    if isinstance(item, boolalg.Xor | boolalg.Equivalent | boolalg.ITE):
-        return _read(item.to_nnf(simplify=False), holds)
+    if isinstance(item, boolalg.Xor):
+        first, rest = item.args[0], sympy.Xor(*item.args[1:])
+        return Some([All([_read(first, it), _read(rest, it != holds)]) for it in (True, False)])
+    if isinstance(item, boolalg.ITE):
+        test, branches = item.args[0], zip((True, False), item.args[1:], strict=True)
+        return Some([All([_read(test, it), _read(branch, holds)]) for it, branch in branches])
+    if isinstance(item, boolalg.Equivalent):
+        return some([every([_read(a, it == holds) for a in item.args]) for it in (True, False)])
     if isinstance(item, sympy.Contains) and isinstance(item.args[1], sympy.Interval | sympy.Union):
         return _read(item.args[1].as_relational(item.args[0]), holds)
     if isinstance(item, sympy.Ne):
@@ -119,6 +125,20 @@ def _branches(function: Any, source: Any) -> list[tuple[Any, Formula]]:
     return [
         (p, All([related(side * p, ">=", side * q) for q in pieces if q is not p])) for p in pieces
     ]
+
+
+def unfold(formulas: Sequence[Formula]) -> tuple[list[Comparison], list[Some]]:
+    """A conjunction as its comparisons and its choices."""
+    rows, choices, pending = [], [], list(reversed(formulas))
+    while pending:
+        formula = pending.pop()
+        if isinstance(formula, Comparison):
+            rows.append(formula)
+        elif isinstance(formula, All) or len(formula.parts) == 1:
+            pending += reversed(formula.parts)
+        else:
+            choices.append(formula)
+    return rows, choices
 
 
 def comparisons_in(formula: Formula) -> list[Comparison]:

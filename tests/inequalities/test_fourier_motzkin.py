@@ -19,6 +19,7 @@ from sympy.abc import K, N, w, x, y, z
 
 from benchmarks.families import random_inequalities
 from sympy_cones import InputError, LimitError, fourier_motzkin
+from sympy_cones.relations import affine, extreme
 
 i, j, n = sympy.symbols("i j n", integer=True)
 
@@ -231,3 +232,15 @@ def test_results_pickle_print_and_are_immutable():
 def test_bad_input(system, message):
     with pytest.raises(InputError, match=message):
         fourier_motzkin(system, [x, y])
+
+
+@given(seed=seeds)
+def test_quickly_built_expressions_are_sympys_own(seed):
+    rng = random.Random(seed)
+    symbols, divisor = rng.sample([N, w, x, y, z, i], 4), rng.choice([1, -1, 2, -6])
+    rows = [[rng.randint(-3, 3) for _ in range(5)] for _ in range(8)]
+    slow = [
+        sum(Rational(a, divisor) * t for a, t in zip(r, [1, *symbols], strict=True)) for r in rows
+    ]
+    assert [affine(row, symbols, divisor) for row in rows] == slow
+    assert extreme(Max, slow) == Max(*slow, evaluate=False)

@@ -1,10 +1,11 @@
 import itertools
 import random
+from fractions import Fraction
 
 import pytest
 import sympy
 from hypothesis import given, settings
-from oracles import equivalent, exists, implies, satisfiable, seeds
+from oracles import OPERATORS, equivalent, exists, implies, satisfiable, seeds
 from sympy import Abs, And, Eq, Max, Min, Ne, Or
 from sympy.abc import K, P, a, b, x, y, z
 
@@ -27,7 +28,9 @@ def random_formula(rng, symbols, depth):
         kind = rng.choice(["<", "<=", ">", ">=", "==", "!="])
         return sympy.Rel(random_expression(rng, symbols, 1), 0, kind)
     first, second = (random_formula(rng, symbols, depth - 1) for _ in range(2))
-    return rng.choice([And, And, Or, sympy.Implies, sympy.Xor, sympy.Nor])(first, second)
+    return rng.choice([And, And, Or, sympy.Implies, sympy.Xor, sympy.Nor, sympy.Equivalent])(
+        first, second
+    )
 
 
 def check_seed(seed, **options):
@@ -108,6 +111,33 @@ def test_integers_are_eliminated_exactly():
     assert [k for k in range(-3, 6) if even.subs(i, k)] == [0, 2, 4]
     near = solve_inequalities([3 * j >= x, 3 * j < x + 1], eliminate=j)
     assert [k for k in range(12) if near.subs(x, sympy.Rational(k, 2))] == [0, 5, 6, 11]
+
+
+def check_integer_seed(seed):
+    rng = random.Random(seed)
+    box = [i >= -3, i <= 3, j >= -3, j <= 3]
+    rows = [[rng.randint(-3, 3) for _ in range(5)] for _ in range(rng.randint(1, 2))]
+    kinds = rng.choices(["<", "<=", "=="], k=len(rows))
+    system = [
+        sympy.Rel(a * i + b * j + c * n + d * x, e, k)
+        for (a, b, c, d, e), k in zip(rows, kinds, strict=True)
+    ]
+    answer = solve_inequalities(system + box, eliminate=[i, j])
+    for m, v in itertools.product(range(-4, 5, 2), [Fraction(-7, 2), 0, Fraction(1, 3), 1]):
+        expected = any(
+            all(
+                OPERATORS[k](a * p + b * q + c * m + d * v, e)
+                for (a, b, c, d, e), k in zip(rows, kinds, strict=True)
+            )
+            for p, q in itertools.product(range(-3, 4), repeat=2)
+        )
+        assert bool(answer.xreplace({n: sympy.S(m), x: sympy.S(v)})) == expected
+
+
+@settings(max_examples=15)
+@given(seed=seeds)
+def test_random_integer_eliminations_agree_with_brute_force(seed):
+    check_integer_seed(seed)
 
 
 def test_bad_input():
