@@ -19,7 +19,7 @@ LONG_JOB_SECONDS = 1.0
 
 
 def run_case(case: Case, rounds: int):
-    """Median seconds per contestant (None after a time-out), our peak memory, and disagreements."""
+    """Median seconds per contestant (None after a time-out), memory, disagreements and sizes."""
     runs = {n: partial(lambda n, clock: case.product(clock, n), n) for n in (1, 2)} | case.peers
     results = {name: [] for name in runs}
     for _ in range(rounds):
@@ -36,10 +36,11 @@ def run_case(case: Case, rounds: int):
         if name in finished
         and not all(case.agree(m.answer, finished[name][0].answer) for m in ours)
     ]
-    return seconds, max((m.megabytes for m in ours), default=0), wrong
+    sizes = {name: case.sizes[1](ms[0].answer) for name, ms in finished.items() if case.sizes}
+    return seconds, max((m.megabytes for m in ours), default=0), wrong, sizes
 
 
-def show_case(case: Case, seconds, megabytes, summary) -> str:
+def show_case(case: Case, seconds, megabytes, sizes, summary) -> str:
     ours = seconds[case.workers]
     if ours is None:
         summary[case.group, "unfinished cases, left out"].append(case.timeout)
@@ -55,6 +56,11 @@ def show_case(case: Case, seconds, megabytes, summary) -> str:
         over, under = ("", "") if seconds[peer] else (">", "<")
         cells.append(f"{peer} {over}{time:.4f} s, ratio {under}{ours / time:.3g}")
         summary[case.group, f"ratio to {peer}"].append(ours / time)
+        if peer in sizes:
+            cells.append(f"{case.sizes[0]} {sizes[case.workers]} against {sizes[peer]}")
+            summary[case.group, f"{case.sizes[0]} over {peer}'s"].append(
+                sizes[case.workers] / sizes[peer]
+            )
     if len(theirs) > 1:
         summary[case.group, "ratio to the fastest peer"].append(ours / min(theirs.values()))
     if not any(seconds[peer] for peer in case.peers):
@@ -79,8 +85,8 @@ def main() -> int:
         summary = defaultdict(list)
         for case in importlib.import_module(f"{suites.__name__}.{suite}").cases():
             if re.search(arguments.only, f"{case.group} {case.name}"):
-                seconds, megabytes, wrong = run_case(case, arguments.rounds)
-                print(show_case(case, seconds, megabytes, summary))
+                seconds, megabytes, wrong, sizes = run_case(case, arguments.rounds)
+                print(show_case(case, seconds, megabytes, sizes, summary))
                 for peer in wrong:
                     print(f"  WRONG: the answer differs from {peer}'s")
                     failed = True

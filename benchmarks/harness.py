@@ -45,6 +45,7 @@ class Case:
     agree: Callable[[Any, Any], bool] = operator.eq  # (product's answer, peer's answer)
     timeout: float = 60.0
     workers: int = 1  # the product's n_jobs in the ratio
+    sizes: tuple[str, Callable[[Any], int]] | None = None  # what to count in every answer
 
 
 @dataclass

@@ -26,7 +26,7 @@ static inline int baton_take(baton *b, long worker) {
 
 static inline void baton_open(baton *b, piece work, void *context, long count, long grain) {
     b->work = work, b->context = context, b->count = count, b->grain = grain;
-    b->next = 0, b->failed = 0;
+    b->next = b->failed = 0;
     b->round++;
     b->open = 1;
 }
@@ -69,4 +69,4 @@ static inline long baton_summon(baton *b) {
 }
 
 static inline void baton_recall(baton *b) { b->recalled = 1; }
-static inline void baton_reset(baton *b, long helpers) { b->absent = helpers, b->open = 0; }
+static inline void baton_reset(baton *b, long helpers) { b->absent = helpers; }

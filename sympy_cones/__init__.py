@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .inequalities import solve_inequalities as solve_inequalities
     from .linear import det_crt as det_crt
     from .linear import solve_exact_crt as solve_exact_crt
+    from .loops import LoopNest as LoopNest
+    from .loops import integer_point as integer_point
+    from .loops import loop_nest as loop_nest
     from .milp import MilpResult as MilpResult
     from .milp import Model as Model
     from .milp import milp_bnb as milp_bnb
@@ -35,6 +38,7 @@ _MODULES = {
     "groebner": ["PolynomialSystem", "groebner_parallel"],
     "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
     "linear": ["det_crt", "solve_exact_crt"],
+    "loops": ["LoopNest", "integer_point", "loop_nest"],
     "milp": ["MilpResult", "Model", "milp_bnb"],
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],

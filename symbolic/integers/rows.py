@@ -33,7 +33,7 @@ def pack(rows: Iterable[Sequence[int]], width: int) -> Rows:
 
 def unpack(rows: Rows) -> list[list[int]]:
     if rows.shape[2] > 1:
-        return arithmetic.unpack_wide(rows)
+        return arithmetic.unpack_wide(np.ascontiguousarray(rows))
     numbers: list[list[int]] = rows[:, :, 0].tolist()
     return numbers
 

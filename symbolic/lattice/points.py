@@ -35,12 +35,15 @@ class Undecided(Exception):
 
 
 def branch(job: Job, tableau: Tableau) -> Point | None:
-    """Plain branch and bound on a feasible tableau, which stays as it is."""
+    """Plain branching on a feasible tableau, which stays as it is.
+
+    It goes breadth first, since a dive drifts off along unbounded edges.
+    """
     pending: list[tuple[Tableau, list[int] | None]] = [(tableau, None)]
     for _ in range(QUICK_NODES):
         if not pending:
             return None
-        node, row = pending.pop()
+        node, row = pending.pop(0)
         if row is not None:
             node = node.copy(job)
             if node.require(job, [node.append(ops.pack([row], len(row)))]) is not None:

@@ -100,7 +100,7 @@ class Conversion:
 
 def _sifted(job: Job, equations: Rows, rows: Rows) -> Rows:
     """Without the rows that a sample of them implies, if that is quick to find out."""
-    if len(rows) < SIFTED_ROWS * rows.shape[1]:
+    if len(rows) <= SIFTED_ROWS * rows.shape[1]:
         return rows
     kept = np.random.default_rng(0).random(len(rows)) < 1 / SAMPLE_STEP
     conversion, budget = (

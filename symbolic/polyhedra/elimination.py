@@ -86,7 +86,7 @@ def tight_and_minimal(job: Job, convex: Convex, reals: Sequence[int]) -> Convex 
     return reduced
 
 
-def shadows(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Levels | None:
+def nested_bounds(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Levels | None:
     """Eliminate the columns from the last down to ``first``. None if the set is found empty.
 
     Columns outside ``reals``, which is sorted, are integers: rows in them alone are rounded.
@@ -108,16 +108,9 @@ def shadows(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Level
         return None
     counts = [system.size for system in (*systems, level)]
     levels = [system.involving(system.width - 1) for system in reversed(systems)]
+    if len(reals) < convex.width - 1 or convex.strict.any():
+        level, *levels = in_context(job, [level, *levels], reals)
     return Levels(level, levels, counts)
-
-
-def nested_bounds(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Levels | None:
-    """The shadows, without the bounds that are redundant among the earlier levels."""
-    found = shadows(job, convex, first, reals)
-    if found is None or (len(reals) == convex.width - 1 and not convex.strict.any()):
-        return found
-    conditions, *levels = in_context(job, [found.conditions, *found.levels], reals)
-    return Levels(conditions, levels, found.row_counts)
 
 
 def in_context(job: Job, levels: Sequence[Convex], reals: Sequence[int]) -> list[Convex]:

@@ -12,6 +12,7 @@ from ..parallel import InputError, LimitError
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
+    "loops": "code that visits the integer points of a domain",
     "hull": "convert between inequalities and vertices, rays and lines",
     "project": "the shadow of a polyhedron on some of its variables",
     "groebner": "reduced Gröbner basis of polynomials",

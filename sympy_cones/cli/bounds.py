@@ -4,12 +4,10 @@ import argparse
 import math
 from typing import Any
 
-from ..formats import cdd
 from ..inequalities import Bounds, fourier_motzkin
 from ..printing import text
-from ..relations import relations
 from .common import Report, job_options, load
-from .polyhedra import formulas, is_cdd, naming
+from .polyhedra import constraints_of, naming
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,14 +50,8 @@ def _data(bounds: Bounds) -> dict[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    source, variables = load(arguments.input), arguments.variables
-    if is_cdd(source):
-        polyhedron = cdd.parse(source).using(**job_options(arguments))
-        given = polyhedron._run(polyhedron._body.any_constraints)
-        constraints = relations(given, polyhedron.variables)
-        variables = variables or polyhedron.variables
-    else:
-        constraints = formulas(source)
+    source = load(arguments.input)
+    constraints, variables = constraints_of(source, arguments)
     options = {"integer": arguments.integer, "prune": not arguments.no_prune}
     with naming(source):
         bounds = fourier_motzkin(constraints, variables, **options, **job_options(arguments))

@@ -11,6 +11,8 @@ from ..formats.source import Source, to_file
 from ..parallel import InputError
 from ..polyhedra import Polyhedron
 from ..printing import text
+from ..reading.isl import is_isl
+from ..relations import relations
 from .common import Report, job_options, parse_text
 
 
@@ -33,6 +35,17 @@ def formulas(source: Source) -> list[Any]:
     if not found:
         raise source.error(None, "there are no constraints")
     return found
+
+
+def constraints_of(source: Source, arguments: argparse.Namespace) -> tuple[Any, Any]:
+    """As the library's functions take them, with their variables."""
+    if is_isl(source.text) and not is_cdd(source):
+        return source.text, arguments.variables
+    if not is_cdd(source):
+        return formulas(source), arguments.variables
+    polyhedron = cdd.parse(source).using(**job_options(arguments))
+    given = polyhedron._run(polyhedron._body.any_constraints)
+    return relations(given, polyhedron.variables), arguments.variables or polyhedron.variables
 
 
 def read_polyhedron(source: Source, arguments: argparse.Namespace) -> Polyhedron:
@@ -65,6 +78,7 @@ def _typed(polyhedron: Polyhedron, generators: bool) -> str:
         return "\n".join(map(text, polyhedron.equations + polyhedron.inequalities)) or "everything"
     groups = {"vertex": polyhedron.vertices, "ray": polyhedron.rays, "line": polyhedron.lines}
     lines = [f"{name} {text(item)}" for name, items in groups.items() for item in items]
+    lines += ["(these generate the closure)"] * polyhedron._body.has_strict_rows
     return "\n".join([f"variables {text(polyhedron.variables)}", *lines])
 
 

@@ -19,6 +19,7 @@ from ..polyhedra import Cone, Polyhedron
 from ..polyhedra.space import Space
 from ..printing import excerpt
 from ..reading.numbers import clear_denominators
+from ..reading.symbols import listed
 from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex
@@ -48,7 +49,7 @@ class _Options:
     def read(self, source: Source, number: int, line: str, lines: Lines) -> None:
         word, *rest = line.lower().replace("–", "-").split()
         if line.startswith(_NAMES):
-            self.names = line.removeprefix(_NAMES).split()
+            self.names = listed(line.removeprefix(_NAMES))
         elif word in ("h-representation", "v-representation"):
             self.generators = word.startswith("v")
         elif word == "hull" and not rest:
@@ -58,8 +59,8 @@ class _Options:
         elif word == "linearity" or (
             word in (*_LINEARITY, "project", "eliminate") and rest and rest[0].isdigit()
         ):
-            listed = self.lists.setdefault("linearity" if word in _LINEARITY else word, [])
-            listed += [(number, i) for i in _counted(source, number, word, rest, lines)]
+            found = self.lists.setdefault("linearity" if word in _LINEARITY else word, [])
+            found += [(number, i) for i in _counted(source, number, word, rest, lines)]
 
     def indices(self, source: Source, name: str, count: int, what: str) -> list[int]:
         for number, index in self.lists.get(name, ()):
@@ -189,7 +190,11 @@ def render(polyhedron: Any, extension: str) -> str:
         rows = [[1] + [0] * (width - 1)]  # cddlib and lrs want at least one row
     names = [str(variable) for variable in polyhedron.variables]
     lines = ["V-representation" if generators else "H-representation"]
-    if polyhedron._space.named and all(name.isprintable() and " " not in name for name in names):
+    if (
+        polyhedron._space.named
+        and listed(" ".join(names)) == names
+        and "".join(names).isprintable()
+    ):
         lines.insert(0, " ".join([_NAMES, *names]))
     if len(linear):
         lines.append(" ".join(map(str, ["linearity", len(linear), *range(1, len(linear) + 1)])))

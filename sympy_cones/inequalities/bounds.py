@@ -9,27 +9,22 @@ from typing import Any
 import sympy
 
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..reading.isl import is_isl
 from ..reading.linear import read_system
 from ..relations import all_of
 from ..results import Result
-from .coefficients import Elimination
 from .conflict import Conflict, find_conflict
+from .elimination import eliminate
 from .interval import VariableBounds
-from .nested import Nested, eliminate_rational
+from .nested import Nested
 from .problem import Problem
 from .sampling import find_point
+from .sets import read_domain
 
 # A level with more rows than this is shown by their number.
 SHOWN_ROWS = 40
-
-
-def eliminate(job: Job, problem: Problem, prune: bool = True) -> Nested | None:
-    if problem.is_rational:
-        return eliminate_rational(job, problem, prune)
-    rows = problem.system.comparisons
-    return Elimination(job, rows, problem.variables).nested(rows, problem.variables, prune)
 
 
 class Bounds(Result, Mapping[Any, VariableBounds]):
@@ -180,5 +175,8 @@ def fourier_motzkin(
         raise InputError(f"prune must be True or False, not {prune!r}")
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
+        if is_isl(constraints):
+            constraints, variables, _ = read_domain(job, constraints, variables)
+            integer = True if integer is None else integer
         problem = Problem.of(read_system(constraints, variables), integer)
         return Bounds(problem, eliminate(job, problem, prune), prune, options)

@@ -81,7 +81,8 @@ def without_integers(job: Job, cases: list[Case], gone: list[Any]) -> list[Case]
     for term in terms_of(row for case in cases for row in case):
         if term not in gone and symbols_in(term).intersection(gone):
             raise InputError(f"cannot eliminate the integer in {excerpt(term)}")
-    done, pending = [], [(case, gone) for case in reversed(cases)]
+    done: list[Case] = []
+    pending = [(case, gone) for case in reversed(cases)]
     while pending:
         job.report("integer elimination", len(done))
         case, left = pending.pop()

@@ -11,7 +11,13 @@ from ..printing import excerpt
 from ..reading.constraints import Comparison
 from ..reading.linear import System, classify, nonlinear_error
 from ..reading.numbers import as_rational, exact_floats, to_sympy
-from ..reading.symbols import SYMBOL_TYPES, read_symbols, sort_symbols, symbols_in
+from ..reading.symbols import (
+    SYMBOL_TYPES,
+    broken_assumption,
+    read_symbols,
+    sort_symbols,
+    symbols_in,
+)
 from ..reading.terms import Terms, add_terms, nonzero
 from ..relations import as_convex
 from ..symbolic.lattice.points import mixed_point
@@ -101,6 +107,10 @@ class Problem:
             found[symbol] = exact_floats(value) if number is None else to_sympy(number)
             if symbol in self.integers and found[symbol].is_integer is False:
                 raise InputError(f"{symbol} is an integer, so it cannot be {excerpt(value)}")
+            if isinstance(symbol, sympy.Basic) and (
+                broken := broken_assumption(symbol, found[symbol])
+            ):
+                raise InputError(f"{symbol} is declared {broken}, so it cannot be {excerpt(value)}")
         return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Problem":

@@ -5,22 +5,28 @@ from collections.abc import Iterator
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from ..parallel import InputError, Job
 from ..printing import excerpt
+from ..reading.constraints import Comparison
 from ..reading.numbers import to_sympy
-from ..reading.symbols import symbols_in
+from ..reading.symbols import broken_assumption, require_assumptions, symbols_in
+from ..reading.terms import read_terms
+from ..relations import as_convex
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.polyhedra.elimination import nested_bounds
 from ..symbolic.polyhedra.substitution import back_substitute
-from .coefficients import Elimination
+from .elimination import eliminate
 from .nested import Limit, Nested, RationalNested
 from .problem import Problem
+from .signs import contradictory
 
 # Values tried for parameters that occur nonlinearly, and how many combinations of them.
 TRIAL_VALUES = [0, 1, -1, 2, -2, *map(sympy.Rational, ("1/2", "-1/2")), 3, -3, 4, 5, 10, -10]
 TRIAL_VALUES += [sympy.Rational(1, 1000), sympy.Rational(-1, 1000), 1000, -1000, 10**9, -(10**9)]
 MAX_TRIALS = 2000
+MAX_DEGREE = 20
 
 Point = dict[Any, Any]
 
@@ -28,34 +34,19 @@ Point = dict[Any, Any]
 def find_point(job: Job, problem: Problem, nested: Nested | None = None) -> Point | None:
     """Values for the parameters' symbols and the variables. ``nested`` saves an elimination."""
     relaxed = _linear_point(job, problem, nested)
-    if relaxed is None or problem.is_linear:
-        return relaxed
-    if not problem.is_rational and nested is None:
-        rows = problem.system.comparisons
-        nested = Elimination(job, rows, problem.variables).nested(rows, problem.variables, True)
-        if nested is None:
+    if relaxed is None:
+        return None
+    point = relaxed if problem.is_linear else _nonlinear_point(job, problem, nested, relaxed)
+    for x, value in (point or {}).items():
+        if value == 0 and x.is_nonzero:
+            for sign in 1, -1:
+                side = Comparison({x: fmpq(sign)}, ">", None)
+                half = problem.restricted_to([*problem.system.comparisons, side])
+                if found := find_point(job, half):
+                    return found
             return None
-    if not problem.parameter_symbols:
-        assert nested is not None
-        return _irrational_point(problem, nested)
-    conditions = nested.conditions() if nested else []
-    for values in itertools.islice(_trials(problem, relaxed), MAX_TRIALS):
-        job.check()
-        try:
-            if not all(condition.xreplace(values) for condition in conditions):
-                continue
-            rest = find_point(job, problem.subs(values))
-        except (InputError, TypeError):
-            continue  # a term is undefined or not real there
-        if rest is not None:
-            return values | rest
-    occurrences = sum(len(symbols_in(term)) for term in problem.system.parameters)
-    if problem.is_rational and occurrences == len(problem.parameter_symbols):
-        return relaxed  # no two terms share a symbol, so each is a parameter in its own right
-    raise InputError(
-        f"feasibility is undecided, as {excerpt(problem.parameter_symbols)} occur nonlinearly and "
-        "no trial values fit: substitute values for them"
-    )
+    require_assumptions(point or {})
+    return point
 
 
 def _linear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | None:
@@ -66,16 +57,73 @@ def _linear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | 
         outer = nested_bounds(job, conditions, 1, reals)
         values = outer and back_substitute(job, outer.levels + levels)
     else:
-        values = mixed_point(job, problem.convex(), reals)
-    return None if values is None else dict(zip(columns, map(to_sympy, values), strict=True))
+        halves = {x: sympy.Dummy() for x in columns if x.is_even or x.is_odd}
+        parities = [
+            Comparison(read_terms(x - 2 * half - int(bool(x.is_odd))), "==", None)
+            for x, half in halves.items()
+        ]
+        rows = problem.system.comparisons + parities
+        values = mixed_point(job, as_convex(rows, [*columns, *halves.values()]), reals)
+    return None if values is None else dict(zip(columns, map(to_sympy, values), strict=False))
 
 
-def _trials(problem: Problem, relaxed: Point) -> Iterator[Point]:
+def _nonlinear_point(
+    job: Job, problem: Problem, nested: Nested | None, relaxed: Point
+) -> Point | None:
+    rows, symbols = problem.system.comparisons, problem.parameter_symbols
+    if contradictory(job, rows):
+        return None
+    if (nested := nested or eliminate(job, problem)) is None:
+        return None
+    if not symbols:
+        return _irrational_point(problem, nested)
+    conditions = nested.conditions()
+    sides = [condition.lhs - condition.rhs for condition in conditions]
+    # For one symbol in polynomials the trials meet every root and every interval between them.
+    complete = len(symbols) == 1 and all(_is_polynomial(side, symbols[0]) for side in sides)
+    complete &= not any(s.is_prime or s.is_composite or s.is_noninteger for s in symbols)
+    for values in itertools.islice(_trials(problem, relaxed, sides), MAX_TRIALS):
+        job.check()
+        try:
+            if not all(condition.xreplace(values) for condition in conditions):
+                continue
+            complete = False
+            rest = find_point(job, problem.subs(values))
+        except (InputError, TypeError):
+            complete = False
+            continue  # a term is undefined or not real there
+        if rest is not None:
+            return values | rest
+    if complete:
+        return None
+    raise InputError(
+        f"feasibility is undecided, as {excerpt(symbols)} occur nonlinearly and no trial values "
+        "fit: substitute values for them"
+    )
+
+
+def _is_polynomial(side: Any, symbol: Any) -> bool:
+    polynomial = side.as_poly(symbol) if symbols_in(side) == {symbol} else None
+    return polynomial is not None and polynomial.domain.is_ZZ and polynomial.degree() <= MAX_DEGREE
+
+
+def _near_roots(symbol: Any, sides: list[Any]) -> list[Any]:
+    """The real roots, the integers around them, and a rational between each two."""
+    product = sympy.Mul(symbol, *(side for side in sides if _is_polynomial(side, symbol)))
+    roots = product.as_poly(symbol).sqf_part().real_roots()
+    integers = [sympy.floor(root) + step for root in roots for step in range(-2, 4)]
+    between = [
+        _between([Limit(a, ">")], [Limit(b, ">")], False) for a, b in itertools.pairwise(roots)
+    ]
+    return [*integers, *between, *roots]
+
+
+def _trials(problem: Problem, relaxed: Point, sides: list[Any]) -> Iterator[Point]:
     """Combinations of early values first."""
     symbols = problem.parameter_symbols
     choices = []
     for symbol in symbols:
-        values = map(sympy.S, [relaxed.get(symbol, 1), *TRIAL_VALUES])
+        values = map(sympy.S, [relaxed.get(symbol, 1), *TRIAL_VALUES, *_near_roots(symbol, sides)])
         choices.append([value for value in dict.fromkeys(values) if _fits(problem, symbol, value)])
     for depth in range(max(map(len, choices))):
         for ranks in itertools.product(*(range(min(len(c), depth + 1)) for c in choices)):
@@ -84,10 +132,8 @@ def _trials(problem: Problem, relaxed: Point) -> Iterator[Point]:
 
 
 def _fits(problem: Problem, symbol: Any, value: Any) -> bool:
-    declared = symbol.assumptions0.items()
-    return (value.is_integer or symbol not in problem.integers) and all(
-        getattr(value, f"is_{name}") == holds for name, holds in declared
-    )
+    whole = value.is_Integer or symbol not in problem.integers
+    return whole and not broken_assumption(symbol, value)
 
 
 def _irrational_point(problem: Problem, nested: Nested) -> Point:

@@ -25,10 +25,17 @@ def terms_of(comparisons: Iterable[Comparison]) -> list[Any]:
     return [term for term in dict.fromkeys(t for c in comparisons for t in c.terms) if term != ONE]
 
 
+def evident_signs(terms: Sequence[Any]) -> list[Comparison]:
+    """Declared signs, and those of even powers: in an inequality every symbol is real."""
+    powers = ([f.as_base_exp()[1] for f in sympy.Mul.make_args(term)] for term in terms)
+    squares = (t for t, its in zip(terms, powers, strict=True) if all(n.is_even for n in its))
+    return assumed_comparisons(terms) + [Comparison({t: fmpq(1)}, ">=", None) for t in squares]
+
+
 def contradictory(job: Job, comparisons: Sequence[Comparison]) -> bool:
     """True only if there is no solution. Exact for linear ones; other terms count as unknowns."""
     columns = terms_of(comparisons)
-    return is_empty(job, as_convex([*comparisons, *assumed_comparisons(columns)], columns))
+    return is_empty(job, as_convex([*comparisons, *evident_signs(columns)], columns))
 
 
 def factors(expression: Any) -> list[tuple[Any, Any]]:

@@ -7,18 +7,18 @@ import sympy
 
 from ..options import Options
 from ..parallel import InputError, Job
-from ..reading.constraints import Comparison, assumed_comparisons
-from ..reading.formulas import All, comparisons_in, read_formula
+from ..reading.constraints import Comparison
+from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
 from ..reading.linear import classify
 from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
 from ..relations import all_of, any_of, as_convex
 from ..symbolic.polyhedra.elimination import project
 from .bounds import Bounds
-from .bounds import eliminate as nested_bounds
 from .cases import Case, as_case, by_signs, cases_of, simplified
 from .coefficients import Elimination, as_relation
+from .elimination import eliminate as nested_bounds
 from .integers import without_integers
-from .problem import Problem
+from .problem import Problem, substituted
 from .signs import terms_of
 
 _ROUNDINGS = sympy.floor, sympy.ceiling, sympy.Mod
@@ -80,6 +80,32 @@ def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list
     return kept, gone
 
 
+def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
+    variables, eliminate = listed(variables), listed(eliminate) or []
+    tree = read_formula(formula, given_symbols([variables or [], eliminate]))
+    kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
+    cases = cases_of(job, All([tree, *assumed_formulas(kept + gone)]))
+    # Parity is SymPy's to remember where the symbol stays, and a substitution where it goes.
+    cases = [
+        [row for row in case if not isinstance(row.source, sympy.AppliedPredicate)]
+        for case in cases
+    ]
+    halves = {x: sympy.Dummy(integer=True) for x in gone if x.is_even or x.is_odd}
+    if halves:
+        doubles = {x: 2 * half + int(bool(x.is_odd)) for x, half in halves.items()}
+        cases = [substituted(case, doubles) for case in cases]
+        gone = [halves.get(x, x) for x in gone]
+    reals = [x for x in gone if not x.is_integer]
+    cases = simplified(job, [c for case in cases for c in _without_reals(job, case, reals)])
+    if integers := [x for x in gone if x.is_integer]:
+        cases = simplified(job, without_integers(job, cases, integers))
+    answers = []
+    for index, case in enumerate(cases):
+        job.report("solving cases", index, len(cases))
+        answers += _solved(job, case, kept)
+    return any_of(answers)
+
+
 def solve_inequalities(
     formula: Any,
     variables: Any = None,
@@ -104,16 +130,4 @@ def solve_inequalities(
     ((a > 0) & (x > 1/a)) | ((a < 0) & (x < 1/a))
     """
     with Job(n_jobs, backend, time_limit, progress) as job:
-        variables, eliminate = listed(variables), listed(eliminate) or []
-        tree = read_formula(formula, given_symbols([variables or [], eliminate]))
-        kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
-        cases = cases_of(job, All([tree, *assumed_comparisons(kept + gone)]))
-        reals = [x for x in gone if not x.is_integer]
-        cases = simplified(job, [c for case in cases for c in _without_reals(job, case, reals)])
-        if integers := [x for x in gone if x.is_integer]:
-            cases = simplified(job, without_integers(job, cases, integers))
-        answers = []
-        for index, case in enumerate(cases):
-            job.report("solving cases", index, len(cases))
-            answers += _solved(job, case, kept)
-        return any_of(answers)
+        return solve(job, formula, variables, eliminate)

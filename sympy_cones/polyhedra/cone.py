@@ -90,6 +90,9 @@ class Cone(Result):
     _generators: Description  # minimal and canonical
     _options: Options
 
+    def __init__(self, *_: object) -> None:
+        raise InputError("a Cone is made by conehull(inequalities) or Cone.from_generators(rays)")
+
     @classmethod
     def _of(
         cls, space: Space, constraints: Description, generators: Description, options: Options

@@ -31,7 +31,8 @@ class Generators:
     def __init__(self, description: Description) -> None:
         self._lines, conic = description
         is_vertex = conic[:, 0, 0] != 0
-        self._vertices, self._rays = conic[is_vertex], conic[~is_vertex]
+        self._vertices: Rows = conic[is_vertex]
+        self._rays: Rows = conic[~is_vertex]
 
     @cached_property
     def _sorted_vertices(self) -> Rows:

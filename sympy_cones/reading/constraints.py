@@ -45,10 +45,12 @@ def flatten(constraints: Any, symbols: Iterable[Any] = ()) -> list[Any]:
 
 def _leaves(item: Any) -> Iterator[Any]:
     if isinstance(item, Relational):
-        if item.lhs.is_Matrix or item.rhs.is_Matrix:
-            yield from _matrix_relation(item)
-        else:
+        if not (item.lhs.is_Matrix or item.rhs.is_Matrix):
             yield item
+        elif isinstance(item, sympy.Ne):
+            yield sympy.Or(*_matrix_relation(item))
+        else:
+            yield from _matrix_relation(item)
     elif item is False or item is np.False_:
         raise InputError(
             "a constraint is Python's False, which is what `a == b` gives for SymPy objects: "

@@ -5,12 +5,22 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy
+from flint import fmpq
 from sympy.logic import boolalg
 
 from ..parallel import InputError
 from ..printing import excerpt
-from .constraints import Comparison, Kind, compare, difference, flatten, pieces_of, replace_term
-from .terms import Terms, add_terms, nonzero
+from .constraints import (
+    Comparison,
+    Kind,
+    assumed_comparisons,
+    compare,
+    difference,
+    flatten,
+    pieces_of,
+    replace_term,
+)
+from .terms import ONE, Terms, add_terms, nonzero
 
 _SPLIT = (sympy.Abs, sympy.Min, sympy.Max, sympy.Piecewise, sympy.sign)
 
@@ -40,6 +50,20 @@ def read_formula(formula: Any, symbols: Iterable[Any] = ()) -> Formula:
     return All([_read(item, True) for item in flatten(formula, symbols)])
 
 
+def assumed_formulas(symbols: Iterable[Any]) -> list[Formula]:
+    """What symbols are declared to be: of a sign, nonzero, even or odd."""
+    symbols = list(symbols)
+    found: list[Formula] = [*assumed_comparisons(symbols)]
+    for x in symbols:
+        if x.is_nonzero and not (x.is_nonnegative or x.is_nonpositive or x.is_odd):
+            found.append(_read(sympy.Ne(x, 0, evaluate=False), True))
+        if x.is_even or x.is_odd:
+            remainder = sympy.Mod(x, 2, evaluate=False)
+            terms = nonzero({remainder: fmpq(1), ONE: fmpq(-bool(x.is_odd))})
+            found.append(Comparison(terms, "==", sympy.Q.odd(x) if x.is_odd else sympy.Q.even(x)))
+    return found
+
+
 def _read(item: Any, holds: bool) -> Formula:
     every, some = (All, Some) if holds else (Some, All)
     if isinstance(item, sympy.Not):
@@ -59,6 +83,8 @@ def _read(item: Any, holds: bool) -> Formula:
         return some([every([_read(a, it == holds) for a in item.args]) for it in (True, False)])
     if isinstance(item, sympy.Contains) and isinstance(item.args[1], sympy.Interval | sympy.Union):
         return _read(item.args[1].as_relational(item.args[0]), holds)
+    if isinstance(item, sympy.Rel) and (item.lhs.is_Matrix or item.rhs.is_Matrix):
+        return every([_read(part, holds) for part in flatten(item)])
     if isinstance(item, sympy.Ne):
         return _read(sympy.Eq(*item.args, evaluate=False), not holds)
     if isinstance(item, sympy.Symbol):

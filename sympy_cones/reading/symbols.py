@@ -1,7 +1,7 @@
 """Variables: what counts as one, their default order and their assumptions."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import sympy
@@ -42,6 +42,11 @@ def require_distinct_names(symbols: Iterable[Any]) -> None:
     for symbol in symbols:
         if type(symbol) is sympy.Symbol and seen.setdefault(symbol.name, symbol) != symbol:
             raise _namesakes(symbol)
+
+
+def name_of(symbol: Any) -> str:
+    """``str``, which for a plain symbol takes 20 µs to find its name."""
+    return str(symbol.name if type(symbol) is sympy.Symbol else symbol)
 
 
 def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
@@ -106,3 +111,20 @@ def _symbol_named(name: str) -> Any:
 def default_symbols(count: int) -> tuple[Any, ...]:
     """x1, x2, …, for input that names no variables."""
     return tuple(sympy.Symbol(f"x{i}") for i in range(1, count + 1))
+
+
+def broken_assumption(symbol: Any, value: Any) -> str | None:
+    """An assumption of the symbol that the value is known not to satisfy."""
+    for name, holds in sorted(
+        symbol.assumptions0.items(), key=lambda item: (not item[1], len(item[0]))
+    ):
+        if holds is not None and getattr(value, f"is_{name}", None) is (not holds):
+            return name if holds else f"not {name}"
+    return None
+
+
+def require_assumptions(point: Mapping[Any, Any]) -> None:
+    """For a solution found without regard to such assumptions as prime or irrational."""
+    for symbol, value in point.items():
+        if broken := broken_assumption(symbol, value):
+            raise InputError(f"{symbol} is declared {broken}, which is no linear constraint")

@@ -38,7 +38,7 @@ _FUNCTIONS = {
     "ceil": (sympy.ceiling, 1),
     "ceiling": (sympy.ceiling, 1),
     "sqrt": (sympy.sqrt, 1),
-    "mod": (lambda a, b: sympy.Mod(a, _divisor(b)), 2),
+    "mod": (lambda a, b: sympy.Mod(a, divisor(b)), 2),
     "eq": (lambda a, b: sympy.Eq(a, b, evaluate=False), 2),
     "ne": (lambda a, b: sympy.Ne(a, b, evaluate=False), 2),
 }
@@ -46,7 +46,7 @@ _OPENING, _CLOSING = {"_OPEN", "_OPEN_INDEX"}, {"_CLOSE", "_CLOSE_INDEX"}
 _OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
 
 
-def _value(item: Any) -> Any:
+def value(item: Any) -> Any:
     if isinstance(item, lark.Token):
         return to_sympy(parse_number(item))
     if not isinstance(item, sympy.Expr):
@@ -54,72 +54,72 @@ def _value(item: Any) -> Any:
     return item
 
 
-def _condition(item: Any) -> Any:
+def condition(item: Any) -> Any:
     if isinstance(item, sympy.Expr) and not item.is_Symbol:
         raise InputError(f"{excerpt(item)} is a number where a condition is expected")
     return item
 
 
-def _divisor(value: Any) -> Any:
-    if value == 0:
+def divisor(number: Any) -> Any:
+    if number == 0:
         raise InputError("division by zero")
-    return value
+    return number
 
 
-def _join(connective: Any, items: list[Any]) -> Any:
-    return items[0] if len(items) == 1 else connective(*map(_condition, items), evaluate=False)
+def join(connective: Any, items: list[Any]) -> Any:
+    return items[0] if len(items) == 1 else connective(*map(condition, items), evaluate=False)
 
 
-class _ToSymPy(lark.Transformer[lark.Token, list[Any]]):
+class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
     """Called by the parser at each reduction, so long input needs no recursion."""
 
     def start(self, items: list[Any]) -> list[Any]:
         return items
 
     def any_of(self, items: list[Any]) -> Any:
-        return _join(sympy.Or, items)
+        return join(sympy.Or, items)
 
     def all_of(self, items: list[Any]) -> Any:
-        return _join(sympy.And, items)
+        return join(sympy.And, items)
 
     def negate(self, items: list[Any]) -> Any:
-        return sympy.Not(_condition(items[0]))
+        return sympy.Not(condition(items[0]))
 
     def chain(self, items: list[Any]) -> Any:
         if len(items) == 1:
             return items[0]
         links = zip(items[::2], items[1::2], items[2::2], strict=False)
-        return _join(
-            sympy.And, [_RELATIONS[op](_value(a), _value(b), evaluate=False) for a, op, b in links]
+        return join(
+            sympy.And, [_RELATIONS[op](value(a), value(b), evaluate=False) for a, op, b in links]
         )
 
     def add(self, items: list[Any]) -> Any:
         if len(items) == 1:
             return items[0]
         rest = (self.signed(items[i : i + 2]) for i in range(1, len(items), 2))
-        return sympy.Add(_value(items[0]), *rest)
+        return sympy.Add(value(items[0]), *rest)
 
     def multiply(self, items: list[Any]) -> Any:
         if len(items) == 1:
             return items[0]
-        factors = [_value(items[0])]
+        factors = [value(items[0])]
         for operator, item in zip(items[1::2], items[2::2], strict=True):
             if operator in ("%", "mod"):
-                factors = [sympy.Mod(sympy.Mul(*factors), _divisor(_value(item)))]
+                factors = [sympy.Mod(sympy.Mul(*factors), divisor(value(item)))]
             else:
-                factors.append(1 / _divisor(_value(item)) if operator == "/" else _value(item))
+                factors.append(1 / divisor(value(item)) if operator == "/" else value(item))
         return sympy.Mul(*factors)
 
     def signed(self, items: list[Any]) -> Any:
-        return _value(items[1]) if items[0] == "+" else -_value(items[1])
+        return value(items[1]) if items[0] == "+" else -value(items[1])
 
     def scaled(self, items: list[Any]) -> Any:
-        return _value(items[0]) * _value(items[1])
+        return value(items[0]) * value(items[1])
 
     def power(self, items: list[Any]) -> Any:
         if len(items) == 1:
-            return _value(items[0]) if isinstance(items[0], lark.Token) else items[0]
-        base, exponent = map(_value, items)
+            return value(items[0]) if isinstance(items[0], lark.Token) else items[0]
+        base, exponent = map(value, items)
         if exponent.is_Rational:
             size = abs(exponent.p)
             bits = max(
@@ -128,7 +128,7 @@ class _ToSymPy(lark.Transformer[lark.Token, list[Any]]):
             if size > MAX_EXPONENT or size * bits > MAX_POWER_BITS:
                 raise LimitError(f"the power with exponent {excerpt(exponent)} is too large")
             if exponent < 0:
-                _divisor(base)
+                divisor(base)
         return base**exponent
 
     def symbol(self, items: list[Any]) -> Any:
@@ -141,16 +141,16 @@ class _ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         function, count = _FUNCTIONS[name.lower()]
         if count not in (None, len(arguments)):
             raise InputError(f"{name} takes {count} argument(s), not {len(arguments)}")
-        return function(*map(_value, arguments))
+        return function(*map(value, arguments))
 
     def indexed(self, items: list[Any]) -> Any:
-        return sympy.IndexedBase(str(items[0]))[tuple(map(_value, items[1:]))]
+        return sympy.IndexedBase(str(items[0]))[tuple(map(value, items[1:]))]
 
 
 @cache
 def _parser() -> lark.Lark:
     grammar = Path(__file__).with_suffix(".lark").read_text(encoding="utf-8")
-    return lark.Lark(grammar, parser="lalr", lexer="basic", transformer=_ToSymPy())
+    return lark.Lark(grammar, parser="lalr", lexer="basic", transformer=ToSymPy())
 
 
 class _Name(lark.Token):
@@ -159,7 +159,7 @@ class _Name(lark.Token):
     meaning: Any
 
 
-def _tokens(source: str, known: dict[str, Any]) -> Iterator[lark.Token]:
+def _tokens(source: str) -> Iterator[lark.Token]:
     """The tokens, less the line ends inside brackets or after an operator."""
     depth, powers, previous = 0, 0, ""
     for token in _parser().lex(source):
@@ -173,9 +173,6 @@ def _tokens(source: str, known: dict[str, Any]) -> Iterator[lark.Token]:
         if token == "\n" and (depth > 0 or previous in _OPERATORS):
             continue
         previous = token.type
-        if token.type == "NAME" and str(token) in known:
-            token = _Name.new_borrow_pos(token.type, str(token), token)
-            token.meaning = known[str(token)]
         yield token
 
 
@@ -229,6 +226,25 @@ def _feed(step: Callable[[Any], Any], token: Any) -> Any:
         raise type(error)(f"line {token.line}: {error}") from None
 
 
+def parse_tokens(
+    grammar: lark.Lark, tokens: Iterable[lark.Token], source: str, symbols: Iterable[Any]
+) -> list[Any]:
+    """Run a grammar whose transformer is a ToSymPy. Names of ``symbols`` stand for those."""
+    known = {symbol.name: symbol for symbol in symbols if symbol.is_Symbol}
+    parser = grammar.parse_interactive("")
+    token = None
+    try:
+        for token in tokens:
+            if token.type == "NAME" and str(token) in known:
+                token = _Name.new_borrow_pos(token.type, str(token), token)
+                token.meaning = known[str(token)]
+            _feed(parser.feed_token, token)
+        items: list[Any] = _feed(parser.feed_eof, token)
+    except lark.UnexpectedInput as error:
+        raise InputError(_syntax_message(source, error)) from None
+    return items
+
+
 def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
     """The expressions and formulas of a text. Names of ``symbols`` stand for those symbols.
 
@@ -236,15 +252,7 @@ def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
     [(0 <= i) & (i < N), 2*x**2 >= 1/2]
     """
     symbols = list(symbols)
-    known = {symbol.name: symbol for symbol in symbols if symbol.is_Symbol}
-    parser = _parser().parse_interactive("")
-    token = None
-    try:
-        for token in _with_fractions(source, _tokens(source, known)):
-            _feed(parser.feed_token, token)
-        items: list[Any] = _feed(parser.feed_eof, token)
-    except lark.UnexpectedInput as error:
-        raise InputError(_syntax_message(source, error)) from None
+    items = parse_tokens(_parser(), _with_fractions(source, _tokens(source)), source, symbols)
     # An indexed symbol cannot be told by one token, so it is matched afterwards.
     indexed = {str(symbol): symbol for symbol in symbols if isinstance(symbol, sympy.Indexed)}
     if indexed:

@@ -125,9 +125,28 @@ def test_a_term_in_the_parameters_counts_as_one():
 
 
 def test_feasibility_is_not_guessed_where_a_parameter_is_nonlinear():
-    b = fourier_motzkin([x >= N**2, x <= 1, N >= 5], [x])
+    assert not fourier_motzkin([x >= N**2, x <= 1, N >= 5], [x]).is_feasible
+    assert not fourier_motzkin([x >= N**2, x < 0], [x]).is_feasible
+    assert not fourier_motzkin([Eq(x, n**2), Eq(x, 2)], [x]).is_feasible
+    assert fourier_motzkin([Eq(x, N**2), Eq(x, 2), N > 0], [x]).sample() == {N: sqrt(2), x: 2}
+    assert 50 < fourier_motzkin([x > 50, x < 51, Eq(x, N**2)], [x]).sample()[N] ** 2 < 51
     with pytest.raises(InputError, match="undecided"):
-        b.sample()
+        fourier_motzkin([x >= sympy.sin(N), x <= -2], [x]).sample()
+
+
+def test_other_assumptions_are_kept_or_refused():
+    def sample(low, high, **assumptions):
+        v = sympy.Symbol("v", **assumptions)
+        point = fourier_motzkin([v >= low, v <= high], [v]).sample()
+        return point and point[v]
+
+    assert (sample(2, 4, odd=True), sample(1, 1, even=True)) == (3, None)
+    assert sample(-1, 1, nonzero=True) not in (0, None)
+    with pytest.raises(InputError, match="declared prime"):
+        sample(8, 10, prime=True)
+    p = sympy.Symbol("p", positive=True)
+    with pytest.raises(InputError, match="declared positive"):
+        fourier_motzkin([p * y < K], [y]).subs(p, -1)
 
 
 def test_symbolic_coefficients_of_known_sign():

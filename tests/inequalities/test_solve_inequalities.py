@@ -98,11 +98,18 @@ def test_a_denominator_is_not_zero():
         (Ne(x, 3), Or(x < 3, x > 3)),
         (sympy.Piecewise((x, x > 0), (-2 * x, True)) < 2, And(x > -1, x < 2)),
         ("not (x < 1 or x > 1)", Eq(x, 1)),
+        (Ne(sympy.Matrix([x, y]), sympy.Matrix([1, 2])), Or(x < 1, x > 1, y < 2, y > 2)),
         (And(2 * i > 0, 2 * i < 2), sympy.false),
     ],
 )
 def test_answers(formula, answer):
     assert solve_inequalities(formula) == answer
+
+
+def test_parity_counts_in_an_eliminated_symbol():
+    odd = sympy.Symbol("k", odd=True)
+    answer = solve_inequalities([odd >= n, odd <= n], eliminate=odd)
+    assert [m for m in range(-2, 3) if answer.subs(n, m)] == [-1, 1]
 
 
 def test_integers_are_eliminated_exactly():

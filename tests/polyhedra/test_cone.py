@@ -69,6 +69,11 @@ def test_expressions_relations_and_rows_mean_the_same():
     assert pickle.loads(pickle.dumps(C)) == C
 
 
+def test_no_variables_and_no_inequalities():
+    assert conehull([]) == ([], [])
+    assert len(conehull([], [x, y]).lines) == 2
+
+
 def test_check_solutions():
     vectors = [(1, 2), Matrix([-1, 0]), [0, 0.5]]
     assert conehull([-x, x - y]).check_solutions(vectors) == ([(1, 2), [0, 0.5]], [vectors[1]])

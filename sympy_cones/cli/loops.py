@@ -1,0 +1,73 @@
+"""``sympy-cones loops``: code that visits the integer points of a domain."""
+
+import argparse
+from typing import Any
+
+import sympy
+
+from ..loops import LoopNest, loop_nest
+from ..parallel import InputError
+from ..printing import excerpt, text
+from ..reading.text import parse_list
+from .common import Report, job_options, load
+from .polyhedra import constraints_of, naming
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--variables",
+        metavar="I,J,…",
+        help="other symbols are parameters; isl's notation needs none",
+    )
+    parser.add_argument("--schedule", metavar="E1,E2,…", help="affine expressions, outermost first")
+    parser.add_argument("--tile", metavar="T1,T2,…", help="a size for each scheduled loop")
+    parser.add_argument("--assume", default=(), metavar="FACTS", help="about the parameters")
+    parser.add_argument("--language", choices=("c", "python"), default="c")
+    parser.add_argument("--name", default="loop_nest", help="of the generated function")
+    parser.add_argument("--bare", action="store_true", help="the loops alone, without a function")
+    parser.add_argument("--body", metavar="STATEMENT", help="what to do at each point")
+    choice = parser.add_mutually_exclusive_group()
+    for flag, what in ("--points", "list the points"), ("--count", "count the points"):
+        choice.add_argument(flag, nargs="?", const="", metavar="N=5,…", help=f"{what} instead")
+
+
+def _values(words: str) -> dict[Any, Any]:
+    pairs = parse_list(words)
+    for pair in pairs:
+        if not isinstance(pair, sympy.Eq):
+            raise InputError(f"expected values such as N=5, not {excerpt(pair)}")
+    return dict(pair.args for pair in pairs)
+
+
+def _data(nest: LoopNest, code: str) -> dict[str, Any]:
+    return {
+        "variables": list(map(str, nest.variables)),
+        "parameters": list(map(str, nest.parameters)),
+        "loops": [dict(zip(loop._fields, map(text, loop), strict=True)) for loop in nest.loops],
+        "assignments": [list(map(text, pair)) for pair in nest.assignments],
+        "guards": list(map(text, nest.guards)),
+        "code": code,
+    }
+
+
+def _points(nest: LoopNest, arguments: argparse.Namespace) -> Report:
+    values = _values(arguments.points)
+    with nest._options.job() as job:
+        rows = [list(map(text, point)) for point in nest._points(job, values)]
+    return Report(lambda: "\n".join(map(" ".join, rows)), lambda: {"points": rows})
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    source = load(arguments.input)
+    domain, variables = constraints_of(source, arguments)
+    options = {name: getattr(arguments, name) for name in ("schedule", "tile", "assume")}
+    with naming(source):
+        nest = loop_nest(domain, variables, **options, **job_options(arguments))
+    if arguments.count is not None:
+        count = text(nest.count(_values(arguments.count)))
+        return Report(lambda: count, lambda: {"count": count})
+    if arguments.points is not None:
+        return _points(nest, arguments)
+    write = nest.to_c if arguments.language == "c" else nest.to_python
+    code = write(None if arguments.bare else arguments.name, arguments.body)
+    return Report(code.rstrip, lambda: _data(nest, code))

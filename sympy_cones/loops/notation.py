@@ -1,0 +1,76 @@
+"""Forms and tests as infix text. Each language spells the divisions in its own way."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ..symbolic.loops.forms import Call, Form, Guard, Test
+
+# How tightly a piece of text binds.
+SUM, PRODUCT, ATOM = range(3)
+Text = tuple[str, int]
+
+
+def enclosed(text: Text, least: int) -> str:
+    return text[0] if text[1] >= least else f"({text[0]})"
+
+
+class Notation(ABC):
+    both: str
+    either: str
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        """``columns`` are identifiers, or products of them."""
+        self.columns = columns
+
+    @abstractmethod
+    def number(self, value: int) -> str: ...
+
+    @abstractmethod
+    def call(self, call: Call) -> Text: ...
+
+    def _atom(self, atom: int | Call) -> Text:
+        if isinstance(atom, Call):
+            return self.call(atom)
+        return self.columns[atom], PRODUCT if "*" in self.columns[atom] else ATOM
+
+    def text(self, form: Form) -> Text:
+        if len(form.terms) == 1 and not form.constant and form.terms[0][1] == 1:
+            return self._atom(form.terms[0][0])
+        parts: list[tuple[bool, str]] = []
+        for atom, coefficient in sorted(form.terms, key=lambda term: term[1] < 0):
+            # A quotient needs brackets after a factor or a leading minus.
+            bare = coefficient == 1 or (coefficient == -1 and (parts or form.constant > 0))
+            factor = enclosed(self._atom(atom), PRODUCT if bare or isinstance(atom, int) else ATOM)
+            scale = "" if abs(coefficient) == 1 else f"{self.number(abs(coefficient))} * "
+            parts.append((coefficient < 0, scale + factor))
+        if form.constant or not parts:
+            first = form.constant > 0 and all(negative for negative, _ in parts)
+            parts.insert(
+                0 if first else len(parts), (form.constant < 0, self.number(abs(form.constant)))
+            )
+        (negative, head), *rest = parts
+        text = "-" * negative + head + "".join(f" {'-' if n else '+'} {part}" for n, part in rest)
+        return text, SUM if rest else PRODUCT if form.terms or negative else ATOM
+
+    def form(self, form: Form) -> str:
+        return self.text(form)[0]
+
+    def test(self, test: Test) -> str:
+        """With positive terms on both sides."""
+        constant, terms = test.form
+        left = Form(0, tuple(term for term in terms if term[1] > 0))
+        right = Form(-constant, tuple((atom, -c) for atom, c in terms if c < 0))
+        if not left.terms:
+            relation = "==" if test.equation else "<="
+            return f"{self.form(right._replace(constant=0))} {relation} {self.form(Form(constant))}"
+        if not test.equation and right.terms and constant == -1:
+            return f"{self.form(left)} > {self.form(right._replace(constant=0))}"
+        return f"{self.form(left)} {'==' if test.equation else '>='} {self.form(right)}"
+
+    def guard(self, guard: Guard) -> str:
+        several = len(guard.alternatives) > 1
+        texts = (
+            enclosed((self.both.join(map(self.test, tests)), len(tests) == 1), several)
+            for tests in guard.alternatives
+        )
+        return self.either.join(texts)

@@ -1,0 +1,54 @@
+"""``integer_point``."""
+
+from typing import Any
+
+import sympy
+
+from ..inequalities.cases import each_case
+from ..inequalities.sets import read_domain
+from ..parallel import Job
+from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
+from ..reading.linear import classify
+from ..reading.symbols import given_symbols, require_assumptions, sort_symbols, symbols_in
+from ..relations import as_convex
+from ..symbolic.lattice import points
+from ..symbolic.loops.domain import inequalities
+from .columns import Columns
+
+
+def integer_point(
+    constraints: Any,
+    variables: Any = None,
+    *,
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> dict[Any, Any] | None:
+    """Integer values of all the symbols that satisfy the constraints, or None if there are none.
+
+    It always decides, for unbounded systems too. It takes what ``loop_nest`` takes as a domain.
+
+    >>> integer_point("27 <= 11x + 13y <= 45, -10 <= 7x - 9y <= 4") is None
+    True
+    >>> integer_point("x % 7 = 3, x % 11 = 5, 0 <= x < 77")
+    {x: 38}
+    """
+    with Job(n_jobs, backend, time_limit, progress) as job:
+        constraints, variables, declared = read_domain(job, constraints, variables)
+        tree = read_formula(constraints, given_symbols(variables))
+        rows = comparisons_in(tree)
+        unknowns = list(classify(rows, variables).variables)
+        others = set(declared).union(*(symbols_in(term) for row in rows for term in row.terms))
+        unknowns += sort_symbols(others.difference(unknowns))
+        table = Columns(unknowns)
+        tree = table.formula(All([tree, *assumed_formulas(unknowns)]))
+        columns = [*unknowns, *table.quotients]
+        definitions = [row for q in table.as_quotients(columns) for row in q.rows()]
+        background = inequalities(definitions, 1 + len(columns))
+        for case in each_case(job, tree):
+            if point := points.integer_point(job, as_convex(case, columns).intersect(background)):
+                values = dict(zip(unknowns, map(sympy.Integer, point[1:]), strict=False))
+                require_assumptions(values)
+                return values
+    return None

@@ -1,0 +1,76 @@
+"""A nest as Python."""
+
+from collections.abc import Sequence
+
+from ..printing import text
+from ..symbolic.loops.forms import ONE, Call, Form, Guard, Let, Line, Loop, block_ends
+from .notation import ATOM, PRODUCT, Notation, Text, enclosed
+
+# CPython allows 20 nested loops in a function, and decimal literals of 4,300 digits.
+MAX_NESTED_LOOPS = 18
+MAX_DECIMAL_BITS = 10_000
+
+
+class Python(Notation):
+    both, either = " and ", " or "
+
+    def number(self, value: int) -> str:
+        return text(value) if value.bit_length() < MAX_DECIMAL_BITS else hex(value)
+
+    def call(self, call: Call) -> Text:
+        operation, arguments = call
+        if operation in ("min", "max"):
+            return f"{operation}({', '.join(map(self.form, arguments))})", ATOM
+        above, below = arguments
+        if operation == "ceil":
+            above = above.plus(Form(below.constant - 1))
+        left, right = enclosed(self.text(above), ATOM), self.form(below)
+        if operation == "align":
+            return f"{left} // {right} * {right}", PRODUCT
+        return f"{left} {'%' if operation == 'mod' else '//'} {right}", PRODUCT
+
+    def statement(self, statement: Loop | Let | Guard) -> str:
+        if isinstance(statement, Guard):
+            return f"if {self.guard(statement)}:"
+        if isinstance(statement, Let):
+            return f"{self.columns[statement.column]} = {self.form(statement.value)}"
+        column, lower, upper, step = statement
+        ends = [lower, upper.plus(ONE), step]
+        ends = ends if step != ONE else ends[1:2] if lower == Form(0) else ends[:2]
+        return f"for {self.columns[column]} in range({', '.join(map(self.form, ends))}):"
+
+    def block(self, lines: Sequence[Line], body: Sequence[str], name: str | None) -> list[str]:
+        """With a ``name``, loops too deep for one function go into inner generators."""
+        out, ends = [], block_ends(lines)
+        indents, loops = [0], [0]
+        closings: dict[int, list[str]] = {}
+        for position, (depth, statement) in enumerate(lines):
+            indent, nested = indents[depth], loops[depth]
+            if name and nested == MAX_NESTED_LOOPS and isinstance(statement, Loop):
+                out.append("    " * indent + f"def _deeper{position}():")
+                closing = "    " * indent + f"yield from _deeper{position}()"
+                closings.setdefault(ends[position], []).append(closing)
+                indent, nested = indent + 1, 0
+            texts = body if statement is None else [self.statement(statement)]
+            out += ["    " * indent + line for line in texts]
+            indents[depth + 1 :] = [indent + (not isinstance(statement, Let))]
+            loops[depth + 1 :] = [nested + isinstance(statement, Loop)]
+            out += reversed(closings.pop(position + 1, []))
+        return out
+
+
+def python_code(
+    lines: Sequence[Line],
+    columns: Sequence[str],
+    parameters: Sequence[str],
+    variables: Sequence[str],
+    name: str | None,
+    body: str | None,
+) -> str:
+    point = f"({', '.join(variables)}{',' * (len(variables) == 1)})"
+    statements = [f"yield {point}"] if body is None else body.splitlines() or ["pass"]
+    block = Python(columns).block(lines, statements, name if body is None else None)
+    block = block or ["yield from ()" if body is None else "pass"]
+    if name is not None:
+        block = [f"def {name}({', '.join(parameters)}):", *(f"    {line}" for line in block)]
+    return "\n".join(block) + "\n"

@@ -1,0 +1,245 @@
+"""An iteration domain and its schedule, read into the engine's columns."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from ..inequalities.cases import cases_of
+from ..inequalities.sets import read_domain
+from ..parallel import InputError, Job
+from ..printing import excerpt
+from ..reading.constraints import Comparison, flatten
+from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula, unfold
+from ..reading.isl import is_isl, read_map
+from ..reading.linear import classify
+from ..reading.matrices import is_sequence
+from ..reading.numbers import as_rational, clear_denominators
+from ..reading.symbols import (
+    SYMBOL_TYPES,
+    broken_assumption,
+    given_symbols,
+    name_of,
+    sort_symbols,
+    symbols_in,
+)
+from ..reading.terms import ONE, Terms, read_terms
+from ..reading.text import parse_list
+from ..relations import as_convex
+from ..symbolic.loops.domain import Domain
+from .columns import Columns
+
+
+def _expressions(given: Any, symbols: Sequence[Any], name: str) -> list[Any]:
+    if not isinstance(given, str) and not is_sequence(given):
+        raise InputError(f"{name} must be a list, not {excerpt(given)}")
+    items = [given] if isinstance(given, str) else given
+    return [
+        e
+        for item in items
+        for e in (parse_list(item, symbols) if isinstance(item, str) else [item])
+    ]
+
+
+class IterationSpace:
+    """``columns`` names the columns of ``domain`` from 1 on."""
+
+    def __init__(
+        self, job: Job, constraints: Any, variables: Any, schedule: Any, tile: Any, assume: Any
+    ) -> None:
+        constraints, variables, declared = read_domain(job, constraints, variables)
+        tree = read_formula(constraints, given_symbols(variables))
+        rows = comparisons_in(tree)
+        self.variables = list(classify(rows, variables, assumptions=False).variables)
+        self._symbols = [*self.variables, *declared]
+        self._meet(term for row in rows for term in row.terms)
+        self._table = Columns(self.variables)
+        self._links: list[Comparison] = []
+        self._steps: dict[Any, Any] = {}
+        self._facts: list[Comparison] = []
+
+        tree = self._table.formula(All([tree, *assumed_formulas(self.variables)]))
+        self.schedule = self._read_schedule(schedule)
+        self._times = [self._loop_over(expression) for expression in self.schedule]
+        self._sizes: list[Any] = []
+        self._tiles = [] if tile is None else self._tile_loops(tile)
+        self._read_assumptions(assume)
+        self.parameters = [s for s in self._symbols if s not in self.variables]
+        if not declared:
+            self.parameters = sort_symbols(self.parameters)
+        self._require_distinct_names()
+        self._loops = list(dict.fromkeys([*self._tiles, *self._times, *self.variables]))
+        known = dict.fromkeys([*self.parameters, *self._table.parameters])
+        self.columns = list(dict.fromkeys([*known, *self._loops, *self._table.quotients]))
+        self._known = len(known)
+        self._cases = cases_of(job, tree)
+
+    def _meet(self, expressions: Any) -> None:
+        found = set().union(*map(symbols_in, set(expressions))).difference(self._symbols)
+        self._symbols += sort_symbols(found)
+
+    def _own(self, expression: Any) -> Any:
+        """With the domain's symbols for those of their name, where the domain was text."""
+        strangers = symbols_in(expression).difference(self._symbols)
+        twins = {s: t for s in strangers if (t := sympy.Symbol(name_of(s))) in self._symbols}
+        return expression.xreplace(twins) if twins else expression
+
+    def _require_distinct_names(self) -> None:
+        plain = [s.name for s in self._symbols if type(s) is sympy.Symbol]
+        for name in plain:
+            if plain.count(name) > 1:
+                raise InputError(
+                    f"two different symbols are called {name}: their assumptions differ"
+                )
+
+    def _read_schedule(self, schedule: Any) -> list[Any]:
+        if schedule is None:
+            return list(self.variables)
+        if is_isl(schedule):
+            expressions = read_map(schedule, self.variables, self._symbols)
+        else:
+            expressions = list(map(self._own, _expressions(schedule, self._symbols, "schedule")))
+        self._meet(expressions)
+        return expressions
+
+    def _loop_over(self, expression: Any) -> Any:
+        """The column that holds an expression's value."""
+        terms = self._table.linear(read_terms(expression), expression)
+        if clear_denominators(terms.values())[1] != 1:
+            raise InputError(f"the schedule's {excerpt(expression)} needs integer coefficients")
+        (only, coefficient), *rest = terms.items() or [(ONE, 0)]
+        if (
+            not rest
+            and coefficient == 1
+            and (only in self.variables or only in self._table.quotients)
+        ):
+            return only
+        column = sympy.Dummy("c", integer=True)
+        self._links.append(Comparison({**terms, column: fmpq(-1)}, "==", expression))
+        return column
+
+    def _tile_loops(self, tile: Any) -> list[Any]:
+        """A tile's number; or its first value, where the size is a symbol, so as to stay linear."""
+        if as_rational(tile) is not None or isinstance(tile, SYMBOL_TYPES):
+            tile = [tile] * len(self._times)
+        sizes = list(map(self._own, _expressions(tile, self._symbols, "tile")))
+        if len(sizes) != len(self._times):
+            raise InputError(
+                f"tile gives {len(sizes)} sizes for {len(self._times)} scheduled loops"
+            )
+        self._meet(sizes)
+        loops: list[Any] = []
+        for time, size in zip(self._times, sizes, strict=True):
+            number = as_rational(size)
+            if number is not None and number.q == 1 and number >= 1:
+                loops += self._table.floor({time: 1 / number})
+            elif isinstance(size, SYMBOL_TYPES) and size not in self.variables:
+                loops.append(start := sympy.Dummy("t", integer=True))
+                self._steps[start] = size
+                inside: Terms = {start: fmpq(1), size: fmpq(1), time: fmpq(-1), ONE: fmpq(-1)}
+                self._links.append(Comparison(inside, ">=", size))
+                self._links.append(Comparison({time: fmpq(1), start: fmpq(-1)}, ">=", size))
+                positive = sympy.Ge(size, 1, evaluate=False)
+                self._facts.append(Comparison({size: fmpq(1), ONE: fmpq(-1)}, ">=", positive))
+            else:
+                raise InputError(
+                    f"a tile size is a positive integer or a parameter, not {excerpt(size)}"
+                )
+        self._sizes = sizes
+        return loops
+
+    def _read_assumptions(self, assume: Any) -> None:
+        if is_isl(assume):
+            assume = read_domain(Job.serial(), assume, None)[0]
+        stated = list(map(self._own, flatten(() if assume is None else assume, self._symbols)))
+        for fact in stated:
+            for symbol in symbols_in(fact).intersection(self.variables):
+                raise InputError(f"assume is about parameters, but {excerpt(fact)} has {symbol}")
+        self._meet(stated)
+        declared = assumed_formulas(s for s in self._symbols if s not in self.variables)
+        self.assumptions = stated + [fact.source for fact in self._facts]
+        # Alternatives are checked when values are given, but simplify nothing.
+        self._facts += unfold([self._table.formula(All([read_formula(stated), *declared]))])[0]
+
+    def numbers(self, symbols: Sequence[Any]) -> list[int]:
+        return [1 + self.columns.index(symbol) for symbol in symbols]
+
+    @property
+    def times(self) -> list[int]:
+        return self.numbers(self._times)
+
+    def domain(self) -> Domain:
+        return Domain(
+            [as_convex(case, self.columns) for case in self._cases],
+            as_convex(self._facts, self.columns),
+            as_convex(self._links, self.columns),
+            list(range(1, 1 + self._known)),
+            self.numbers(self.variables),
+            self.numbers(self._loops),
+            self._table.as_quotients(self.columns),
+            dict(
+                zip(
+                    self.numbers([*self._steps]), self.numbers([*self._steps.values()]), strict=True
+                )
+            ),
+        )
+
+    def symbols(self) -> list[Any]:
+        """By column, with the new loops named t0, t1, … for tiles and else c0, c1, …."""
+        taken = set(map(name_of, self._symbols))
+        names = {}
+        for letter, loops in ("t", self._tiles), ("c", self._times):
+            for index, column in enumerate(loops):
+                is_new = column not in self.variables and column not in names
+                if is_new and (letter == "c" or column not in self._times):
+                    name = next(n for n in _spellings(f"{letter}{index}") if n not in taken)
+                    names[column] = sympy.Symbol(name, integer=True)
+        return [ONE, *(names.get(column, column) for column in self.columns)]
+
+    def values(self, given: Any) -> list[int]:
+        """By column, with the parameters filled in from a mapping of symbols or names."""
+        given = {} if given is None else given
+        if not isinstance(given, Mapping):
+            raise InputError(
+                f"expected a mapping from parameters to integers, not {excerpt(given)}"
+            )
+        by_name = {str(key): value for key, value in given.items()}
+        values = {}
+        for symbol in self.parameters:
+            if str(symbol) not in by_name:
+                raise InputError(f"the parameter {symbol} has no value")
+            number = as_rational(given[symbol] if symbol in given else by_name[str(symbol)])
+            if number is None or number.q != 1:
+                raise InputError(
+                    f"{symbol} must be an integer, not {excerpt(by_name[str(symbol)])}"
+                )
+            values[symbol] = sympy.Integer(int(number.p))
+            if broken := broken_assumption(symbol, values[symbol]):
+                raise InputError(f"{symbol} is declared {broken}, so it cannot be {number}")
+        for symbol in self.variables:
+            if str(symbol) in by_name and str(symbol) not in map(str, self.parameters):
+                raise InputError(f"{symbol} is a loop variable, not a parameter")
+        for fact in self.assumptions:
+            if isinstance(fact, sympy.Basic) and not fact.xreplace(values):
+                raise InputError(f"the values break the assumption {excerpt(fact)}")
+        known = [int(term.xreplace(values)) for term in self.columns[: self._known]]
+        return [1, *known] + [0] * (len(self.columns) - self._known)
+
+    def tile_finder(self, given: Any) -> Callable[[Sequence[int]], Any]:
+        """A function from a point to its tile's coordinates."""
+        values = dict(
+            zip(self.parameters, map(sympy.Integer, self.values(given)[1:]), strict=False)
+        )
+        pairs = zip(self.schedule, self._sizes, strict=False)
+        places = sympy.Tuple(*(sympy.floor(sympy.S(e) / size) for e, size in pairs)).xreplace(
+            values
+        )
+        return lambda point: places.xreplace(
+            dict(zip(self.variables, map(sympy.Integer, point), strict=True))
+        )
+
+
+def _spellings(name: str) -> Iterator[str]:
+    return (name + "_" * k for k in itertools.count())
