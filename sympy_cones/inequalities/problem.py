@@ -14,6 +14,7 @@ from ..reading.numbers import as_rational, exact_floats, to_sympy
 from ..reading.symbols import (
     SYMBOL_TYPES,
     broken_assumption,
+    is_bare,
     read_symbols,
     sort_symbols,
     symbols_in,
@@ -41,7 +42,9 @@ class Problem:
         if isinstance(integer, bool):
             return cls(system, frozenset(symbols if integer else ()))
         named = [] if integer is None else read_symbols(integer, symbols, "integer variables")
-        return cls(system, frozenset(s for s in symbols if s.is_integer or s in named))
+        return cls(
+            system, frozenset(s for s in symbols if s in named or (not is_bare(s) and s.is_integer))
+        )
 
     @property
     def variables(self) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """Constraints, in any accepted form, as a flat list of comparisons with zero."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -11,7 +12,7 @@ from sympy.core.relational import Relational
 from ..parallel import InputError, LimitError
 from ..printing import excerpt
 from .numbers import as_rational
-from .symbols import symbols_in
+from .symbols import is_bare, symbols_in
 from .terms import ONE, Terms, add_terms, nonzero
 
 Kind = Literal[">=", ">", "=="]
@@ -176,7 +177,7 @@ def read_comparisons(
 def assumed_comparisons(symbols: Iterable[Any]) -> list[Comparison]:
     """The signs that symbols are declared to have. SymPy folds such constraints to ``true``."""
     found = []
-    for symbol in symbols:
+    for symbol in itertools.filterfalse(is_bare, symbols):
         for sign, weak, strict, relations in (
             (1, symbol.is_nonnegative, symbol.is_positive, (sympy.Ge, sympy.Gt)),
             (-1, symbol.is_nonpositive, symbol.is_negative, (sympy.Le, sympy.Lt)),

@@ -20,6 +20,7 @@ from .constraints import (
     pieces_of,
     replace_term,
 )
+from .symbols import is_bare
 from .terms import ONE, Terms, add_terms, nonzero
 
 _SPLIT = (sympy.Abs, sympy.Min, sympy.Max, sympy.Piecewise, sympy.sign)
@@ -52,7 +53,7 @@ def read_formula(formula: Any, symbols: Iterable[Any] = ()) -> Formula:
 
 def assumed_formulas(symbols: Iterable[Any]) -> list[Formula]:
     """What symbols are declared to be: of a sign, nonzero, even or odd."""
-    symbols = list(symbols)
+    symbols = list(itertools.filterfalse(is_bare, symbols))
     found: list[Formula] = [*assumed_comparisons(symbols)]
     for x in symbols:
         if x.is_nonzero and not (x.is_nonnegative or x.is_nonpositive or x.is_odd):

@@ -49,6 +49,11 @@ def name_of(symbol: Any) -> str:
     return str(symbol.name if type(symbol) is sympy.Symbol else symbol)
 
 
+def is_bare(symbol: Any) -> bool:
+    """Whether it is a symbol without assumptions. Asking it about one takes SymPy 0.1 ms."""
+    return type(symbol) is sympy.Symbol and len(symbol.assumptions0) == 1
+
+
 def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
     """By name, with x2 before x10."""
 
