@@ -9,10 +9,14 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .boolean import BooleanBasis as BooleanBasis
+    from .boolean import boolean_groebner as boolean_groebner
     from .formats import read as read
     from .formats import write as write
     from .groebner import PolynomialSystem as PolynomialSystem
+    from .groebner import eliminate as eliminate
     from .groebner import groebner_parallel as groebner_parallel
+    from .groebner.real import real_solutions as real_solutions
     from .inequalities import Bounds as Bounds
     from .inequalities import fourier_motzkin as fourier_motzkin
     from .inequalities import solve_inequalities as solve_inequalities
@@ -34,8 +38,10 @@ if TYPE_CHECKING:
 
 # A name's module is imported on first use, so that nobody pays for engines they do not call.
 _MODULES = {
+    "boolean": ["BooleanBasis", "boolean_groebner"],
     "formats": ["read", "write"],
-    "groebner": ["PolynomialSystem", "groebner_parallel"],
+    "groebner": ["PolynomialSystem", "eliminate", "groebner_parallel"],
+    "groebner.real": ["real_solutions"],
     "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
     "linear": ["det_crt", "solve_exact_crt"],
     "loops": ["LoopNest", "integer_point", "loop_nest"],

@@ -1,7 +1,7 @@
 """The entry point: choose the field's arithmetic and the width of the exponents."""
 
-import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpz_mod_ctx
@@ -12,10 +12,10 @@ from .basis import ExponentOverflow
 from .fields import FieldPool, OverBudget
 from .multimodular import rational_basis
 from .orders import Order
-from .polynomials import Polynomial, ReducedBasis
+from .polynomials import Polynomial, ReducedBasis, laid_out, read_off
 from .pools import WORD_BITS, WordPool
+from .proof import proved_basis
 from .routes import direct, reduced_basis
-from .steps import CONSTANTS, Support
 
 FIELD_WIDTHS = (8, 16, 32)
 # Input up to this size is first tried in its own field and order, for about as many operations
@@ -29,55 +29,59 @@ def _field(modulus: int) -> Callable[[int], Any]:
     return fmpz_mod_ctx(modulus) if modulus else fmpq
 
 
-def _integers(values: list[Any], modulus: int) -> list[int]:
-    if modulus:
-        return [int(value) for value in values]
-    common = math.lcm(*(int(value.q) for value in values))
-    return [int((value * common).p) for value in values]
-
-
-def _read_off(pool: FieldPool | WordPool, supports: list[Support], modulus: int) -> ReducedBasis:
-    polynomials = []
-    for offset, monomials in supports:
-        values = pool.values[offset : offset + len(monomials)]
-        coefficients = _integers(values, modulus) if isinstance(values, list) else values.copy()
-        polynomials.append(Polynomial(monomials, coefficients))
-    return ReducedBasis(polynomials, "proved")
-
-
 def _compute(
-    job: Job, start: list[int], generators: list[Support], order: Order, modulus: int, bits: int
+    job: Job,
+    polynomials: Sequence[Polynomial],
+    order: Order,
+    modulus: int,
+    certify: bool,
+    finished: int,
+    bits: int,
 ) -> ReducedBasis:
+    start, generators = laid_out(polynomials)
     pool: FieldPool | WordPool
     if len(start) <= TINY_TERMS and max(map(abs, start)) >> TINY_BITS == 0:
         pool = FieldPool(list(map(_field(modulus), start)), TINY_OPERATIONS)
         try:
-            return _read_off(pool, direct(job, pool, generators, order, bits), modulus)
+            supports = direct(job, pool, generators, order, bits, finished)
+            return ReducedBasis(read_off(pool, supports, modulus), "proved")
         except OverBudget:
             pass
+    if not modulus and certify:
+
+        def solve(given: Sequence[Polynomial], order: Order, modulus: int) -> list[Polynomial]:
+            return groebner_basis(job, given, order, modulus).polynomials
+
+        return ReducedBasis(proved_basis(job, solve, polynomials, order, bits), "proved")
+    route = partial(reduced_basis, generators=generators, order=order, bits=bits, finished=finished)
     if not modulus:
-        return ReducedBasis(rational_basis(job, start, generators, order, bits), "checked")
+        return ReducedBasis(rational_basis(job, start, route), "checked")
     if modulus >> WORD_BITS:
         pool = FieldPool(list(map(_field(modulus), start)))
     else:
         pool = WordPool(modulus, start)
-    return _read_off(pool, reduced_basis(job, pool, generators, order, bits), modulus)
+    return ReducedBasis(read_off(pool, route(job, pool), modulus), "proved")
 
 
 def groebner_basis(
-    job: Job, polynomials: Sequence[Polynomial], order: Order, modulus: int = 0
+    job: Job,
+    polynomials: Sequence[Polynomial],
+    order: Order,
+    modulus: int = 0,
+    *,
+    certify: bool = False,
+    known: Sequence[Polynomial] = (),
 ) -> ReducedBasis:
-    """The reduced basis over Q, or modulo a prime. No coefficient may be zero in the field."""
-    start, generators = list(CONSTANTS), []
-    for monomials, coefficients in polynomials:
-        if monomials:
-            generators.append(Support(len(start), list(monomials)))
-            start += map(int, coefficients)
-    if not generators:
+    """The reduced basis over Q, or modulo a prime. No coefficient may be zero in the field.
+
+    ``known`` is a reduced basis in the same order that the polynomials are added to.
+    """
+    given = [*known, *(polynomial for polynomial in polynomials if polynomial.monomials)]
+    if not given:
         return ReducedBasis([], "proved")
     for bits in FIELD_WIDTHS:
         try:
-            return _compute(job, start, generators, order, modulus, bits)
+            return _compute(job, given, order, modulus, certify, len(known), bits)
         except ExponentOverflow:
             continue
     raise LimitError(f"the computation reaches a degree of 2^{FIELD_WIDTHS[-1] - 1}")

@@ -1,13 +1,15 @@
 """Faugère's F4, over whichever field the pool holds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from sympy_cones.parallel import Job
 
 from .basis import Basis
 from .orders import Monomial, Order
 from .pools import Pool
-from .steps import Support
+from .steps import Matrix, Support
 
 
 def complete(job: Job, pool: Pool, basis: Basis) -> None:
@@ -19,10 +21,24 @@ def complete(job: Job, pool: Pool, basis: Basis) -> None:
         matrices += 1
 
 
-def f4(job: Job, pool: Pool, generators: Iterable[Support], order: Order, bits: int) -> Basis:
-    """A Gröbner basis, with exponents packed into ``bits`` bits."""
+def _monic(job: Job, pool: Pool, support: Support) -> Support:
+    size = len(support.monomials)
+    row = np.array([(0, size, support.offset)], np.int64)
+    shape = pool.reduce(job, Matrix(0, size, row, np.arange(size, dtype=np.uint32)))
+    return Support(shape.offset, [support.monomials[j] for j in shape.columns.tolist()])
+
+
+def f4(
+    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
+) -> Basis:
+    """A Gröbner basis, with exponents packed into ``bits`` bits.
+
+    The first ``finished`` generators are a reduced basis, whose pairs need no second look.
+    """
     basis = Basis(order, bits)
-    for generator in generators:
+    for generator in reversed(generators[:finished]):
+        basis.add_finished(_monic(job, pool, generator))
+    for generator in generators[finished:]:
         job.check()
         basis.add_generator(generator)
     complete(job, pool, basis)

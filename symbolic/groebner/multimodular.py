@@ -1,17 +1,15 @@
 """A basis over Q: learn at one prime, replay at others in parallel, and reconstruct."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.modular import random_primes
 
-from .orders import Order
 from .polynomials import Polynomial
-from .pools import WORD_BITS
+from .pools import WORD_BITS, Pool
 from .reconstruction import Reconstruction
-from .routes import reduced_basis
 from .steps import Support
 from .trace import Learner, Trace, Unlucky, replay
 
@@ -41,14 +39,14 @@ def _collect(job: Job, trace: Trace, images: Reconstruction, primes: Iterator[in
 
 
 def rational_basis(
-    job: Job, start: Sequence[int], generators: Sequence[Support], order: Order, bits: int
+    job: Job, start: Sequence[int], route: Callable[[Job, Pool], list[Support]]
 ) -> list[Polynomial]:
-    """The reduced basis of generators whose coefficients lie in ``start``."""
+    """What ``route`` would compute in a pool over Q that begins with ``start``."""
     primes = random_primes(job.random, WORD_BITS)
     while True:
         learner = Learner(next(primes), next(primes), start, job.random.getrandbits(64))
         try:
-            supports = reduced_basis(job, learner, generators, order, bits)
+            supports = route(job, learner)
             trace, witness = learner.trace(supports), learner.witness
             lengths = [len(support.monomials) for support in supports]
             images = Reconstruction(lengths, witness.prime, witness.values[trace.result])

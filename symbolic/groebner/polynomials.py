@@ -1,12 +1,14 @@
 """What the engine takes and gives."""
 
+import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .orders import Monomial
+from .steps import CONSTANTS, Support
 
 
 class Polynomial(NamedTuple):
@@ -23,4 +25,29 @@ class ReducedBasis(NamedTuple):
     """
 
     polynomials: list[Polynomial]
-    guarantee: Literal["proved", "checked"]
+    guarantee: str  # "proved" or "checked"
+
+
+def laid_out(polynomials: Sequence[Polynomial]) -> tuple[list[int], list[Support]]:
+    """The integers that a pool begins with, and where each polynomial lies among them."""
+    start, supports = list(CONSTANTS), []
+    for monomials, coefficients in polynomials:
+        supports.append(Support(len(start), list(monomials)))
+        start += map(int, coefficients)
+    return start, supports
+
+
+def _integers(values: list[Any], modulus: int) -> list[int]:
+    if modulus:
+        return [int(value) for value in values]
+    common = math.lcm(*(int(value.denominator) for value in values))
+    return [int((value * common).numerator) for value in values]
+
+
+def read_off(pool: Any, supports: list[Support], modulus: int) -> list[Polynomial]:
+    polynomials = []
+    for offset, monomials in supports:
+        values = pool.values[offset : offset + len(monomials)]
+        coefficients = _integers(values, modulus) if isinstance(values, list) else values.copy()
+        polynomials.append(Polynomial(monomials, coefficients))
+    return polynomials

@@ -16,10 +16,10 @@ MAX_FGLM_DIMENSION = 4096
 
 
 def direct(
-    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int
+    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
 ) -> list[Support]:
     """The reduced basis, by F4 in the order itself."""
-    return interreduce(job, pool, f4(job, pool, generators, order, bits))
+    return interreduce(job, pool, f4(job, pool, generators, order, bits, finished))
 
 
 def _is_homogeneous(generators: Sequence[Support]) -> bool:
@@ -51,11 +51,11 @@ def _through_homogenisation(
 
 
 def reduced_basis(
-    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int
+    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
 ) -> list[Support]:
     """The reduced basis, by the route that suits the order and the ideal."""
     if len(order) == 1 or _is_homogeneous(generators) or _has_coprime_leads(generators, order):
-        return direct(job, pool, generators, order, bits)
+        return direct(job, pool, generators, order, bits, finished)
     basis = f4(job, pool, generators, grevlex(sum(block.size for block in order)), bits)
     if is_lex(order) and (standard := standard_monomials(job, basis.leads(), MAX_FGLM_DIMENSION)):
         return fglm(job, pool, basis, standard)

@@ -4,14 +4,16 @@ import argparse
 import re
 from typing import Any
 
-from flint import fmpq
-
 from .. import formats
+from ..boolean import boolean_groebner
 from ..formats import ms
 from ..formats.source import Source
-from ..groebner import GroebnerBasis, groebner_parallel
+from ..groebner import GroebnerBasis, eliminate, groebner_parallel
 from ..groebner.orders import NAMES
+from ..groebner.real import real_solutions
+from ..groebner.writing import written
 from ..parallel import InputError
+from ..printing import text
 from .common import Report, job_options, load, parse_text
 
 # A line of names and then a bare number: msolve's format, where no extension tells.
@@ -23,6 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--order", choices=NAMES, default="grevlex", help="default: grevlex")
     parser.add_argument("--blocks", metavar="X,Y;Z;…", help="a block order, greatest block first")
     parser.add_argument("--modulus", type=int, metavar="P", help="compute modulo this prime")
+    parser.add_argument("--certify", action="store_true", help="prove a basis over Q")
+    task = parser.add_mutually_exclusive_group()
+    task.add_argument("-o", "--output", metavar="FILE", help="write the basis to an .ms file")
+    task.add_argument("--eliminate", metavar="X,Y,…", help="the part of the ideal without these")
+    task.add_argument("--radical", metavar="F", help="whether F vanishes at every solution")
+    task.add_argument("--real", action="store_true", help="list the real solutions")
+    task.add_argument("--boolean", action="store_true", help="work in the Boolean ring")
+    parser.add_argument("--tolerance", metavar="T", help="with --real: rationals this close")
+    parser.add_argument("--solutions", action="store_true", help="with --boolean: list them")
 
 
 def _polynomials(source: Source) -> Any:
@@ -34,18 +45,10 @@ def _polynomials(source: Source) -> Any:
 
 
 def _written(basis: GroebnerBasis) -> list[str]:
-    """Each polynomial with its leading term first. SymPy's printer is slow, and sorts otherwise."""
-    names, lines = [str(symbol) for symbol in basis.gens], []
-    for terms in basis.terms():
-        words = []
-        for monomial, (p, q) in terms:
-            powers = zip(names, monomial, strict=True)
-            factors = [name if e == 1 else f"{name}**{e}" for name, e in powers if e]
-            if abs(p) != q or not factors:
-                factors.insert(0, str(fmpq(abs(p), q)))
-            words += ["-" if p < 0 else "+", "*".join(factors)]
-        lines.append(" ".join(words[1:]))  # the lead is positive
-    return lines
+    if basis._reduced is None:
+        return list(map(text, basis.exprs))
+    names = list(map(str, basis.gens))
+    return [written(terms, names) for terms in basis.terms()]
 
 
 def _data(basis: GroebnerBasis) -> dict[str, Any]:
@@ -60,18 +63,68 @@ def _data(basis: GroebnerBasis) -> dict[str, Any]:
     }
 
 
+def _basis(polynomials: Any, arguments: argparse.Namespace) -> Report:
+    basis = groebner_parallel(
+        polynomials,
+        arguments.variables or (),
+        order=arguments.order,
+        blocks=arguments.blocks.split(";") if arguments.blocks else None,
+        modulus=arguments.modulus,
+        certify=arguments.certify,
+        **job_options(arguments),
+    )
+    if arguments.radical is not None:
+        found = basis.radical_contains(
+            arguments.radical, certify=arguments.certify, **job_options(arguments)
+        )
+        return Report(lambda: str(found).lower(), lambda: {"in_radical": found})
+    if arguments.output is not None:
+        formats.write(basis, arguments.output)
+        return Report(lambda: f"wrote {arguments.output}", lambda: {"written": arguments.output})
+    return Report(lambda: "\n".join(_written(basis)) or "0", lambda: _data(basis))
+
+
+def _eliminated(polynomials: Any, arguments: argparse.Namespace) -> Report:
+    options = {"modulus": arguments.modulus, "certify": arguments.certify}
+    found = eliminate(polynomials, arguments.eliminate, **options, **job_options(arguments))
+    lines = list(map(text, found))
+    return Report(lambda: "\n".join(lines) or "0", lambda: {"basis": lines})
+
+
+def _listed(solutions: list[dict[Any, Any]]) -> Report:
+    rows = [{str(x): text(value) for x, value in solution.items()} for solution in solutions]
+    lines = (", ".join(f"{x} = {value}" for x, value in row.items()) for row in rows)
+    return Report(lambda: "\n".join(lines) if rows else "no solution", lambda: {"solutions": rows})
+
+
+def _real(polynomials: Any, arguments: argparse.Namespace) -> Report:
+    if arguments.modulus is not None:
+        raise InputError("--real does not go with --modulus")
+    options = {"tolerance": arguments.tolerance, **job_options(arguments)}
+    return _listed(real_solutions(polynomials, arguments.variables or (), **options))
+
+
+def _boolean(polynomials: Any, arguments: argparse.Namespace) -> Report:
+    options = {"order": arguments.order, **job_options(arguments)}
+    basis = boolean_groebner(polynomials, arguments.variables or (), **options)
+    with basis._options.job() as job:
+        if arguments.solutions:
+            return _listed([{x: int(v) for x, v in s.items()} for s in basis._solutions(job)])
+    lines = list(map(text, basis))
+    data = {"basis": lines, "variables": list(map(str, basis.gens))}
+    return Report(lambda: "\n".join(lines) or "0", lambda: data | {"count": text(basis.count())})
+
+
 def run(arguments: argparse.Namespace) -> Report:
+    if arguments.solutions and not arguments.boolean:
+        raise InputError("--solutions goes with --boolean; --real lists real solutions")
+    if arguments.tolerance and not arguments.real:
+        raise InputError("--tolerance goes with --real")
     source = load(arguments.input)
     polynomials = _polynomials(source)
+    answer = _eliminated if arguments.eliminate else _basis
+    answer = _real if arguments.real else _boolean if arguments.boolean else answer
     try:
-        basis = groebner_parallel(
-            polynomials,
-            arguments.variables or (),
-            order=arguments.order,
-            blocks=arguments.blocks.split(";") if arguments.blocks else None,
-            modulus=arguments.modulus,
-            **job_options(arguments),
-        )
+        return answer(polynomials, arguments)
     except InputError as error:
         raise source.error(None, str(error)) from None
-    return Report(lambda: "\n".join(_written(basis)) or "0", lambda: _data(basis))

@@ -1,13 +1,16 @@
 """msolve's format: the variables, the characteristic, then polynomials between commas."""
 
 import re
+from typing import Any
 
 import sympy
 
 from ..groebner.system import PolynomialSystem
+from ..groebner.writing import written
 from ..parallel import InputError, LimitError
-from ..printing import excerpt
+from ..printing import excerpt, text
 from ..reading.polynomials import PolynomialReader, read_modulus
+from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.text import parse_list
 from .source import Source
 
@@ -72,3 +75,26 @@ def parse(source: Source) -> PolynomialSystem:
     if not polys:
         raise source.error(None, "there are no polynomials")
     return PolynomialSystem(polys, gens, modulus)
+
+
+def render(system: Any, extension: str) -> str:
+    if isinstance(system, sympy.GroebnerBasis):
+        system = PolynomialSystem(system.exprs, system.gens, system.domain.characteristic() or None)
+    elif isinstance(system, list | tuple):
+        system = PolynomialSystem(system, sort_symbols(set().union(*map(symbols_in, system))))
+    if not isinstance(system, PolynomialSystem):
+        raise InputError(f"{extension} holds polynomials, not a {type(system).__name__}")
+    names = list(map(str, system.gens))
+    for name in names or [""]:
+        if (
+            not _NAME.fullmatch(name)
+            or names.count(name) > 1
+            or name in ("and", "or", "not", "mod")
+        ):
+            raise InputError(f"{extension} needs variables with distinct plain names, not {name!r}")
+    reader, lines = PolynomialReader(system.gens), []
+    for polynomial in system.polys or [0]:
+        terms = sorted(reader.read(polynomial).items(), reverse=True)
+        lines.append(written(((m, (int(c.p), int(c.q))) for m, c in terms), names, "^"))
+    body = ",\n".join(lines).replace(" ", "")
+    return f"{','.join(names)}\n{text(system.modulus or 0)}\n{body}\n"

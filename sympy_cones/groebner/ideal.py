@@ -13,11 +13,10 @@ from ..printing import excerpt, text
 from ..reading.constraints import flatten
 from ..reading.matrices import is_sequence
 from ..reading.numbers import clear_denominators
-from ..reading.polynomials import PolynomialReader, Sparse, read_modulus
+from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
 from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
 from ..symbolic.groebner import Order, Polynomial
 from .orders import engine_order, read_order
-from .system import PolynomialSystem
 
 
 class Ideal(NamedTuple):
@@ -36,7 +35,7 @@ def _read_domain(domain: Any) -> Any:
     if domain.is_FiniteField:
         read_modulus(domain.mod)
     elif not (domain.is_ZZ or domain.is_QQ):
-        raise InputError(f"the domain must be ZZ, QQ or a prime field, not {domain}")
+        raise NotRational(f"the domain must be ZZ, QQ or a prime field, not {domain}")
     return domain
 
 
@@ -46,6 +45,8 @@ def _stated_domain(items: list[Any], modulus: Any, domain: Any) -> Any:
     if modulus is not None:
         stated.append(sympy.GF(read_modulus(modulus)))
     polys = [item for item in items if isinstance(item, sympy.Poly)]
+    if _is_poly_pair(items) and not all(poly.domain.is_Numerical for poly in polys):
+        raise NotRational("the coefficients hold parameters")
     stated += [_read_domain(poly.domain) for poly in polys if poly.domain.is_FiniteField]
     for other in stated[1:]:
         if other != stated[0]:
@@ -91,10 +92,6 @@ def read_ideal(
     job: Job, source: Any, gens: Any, order: Any, blocks: Any, modulus: Any, domain: Any, polys: Any
 ) -> Ideal:
     gens = listed(gens)
-    if isinstance(source, PolynomialSystem):
-        if modulus is None and domain is None:
-            modulus = source.modulus
-        source, gens = source.polys, gens or list(source.gens)
     if blocks is not None:
         if not is_sequence(blocks):
             raise InputError(f"blocks must be a list of lists of symbols, not {excerpt(blocks)}")

@@ -45,6 +45,12 @@ def read_order(order: Any, blocks: Sequence[Sequence[Any]] | None, gens: Sequenc
     return ProductOrder(*((inside, _Exponents(map(gens.index, b))) for b in blocks if b))
 
 
+def appended_block(order: Any, count: int, added: int) -> Any:
+    """A product order on ``count`` generators, followed by grevlex on those added after them."""
+    parts = [(inside, _Exponents(select(tuple(range(count))))) for inside, select in order.args]
+    return ProductOrder(*parts, (grevlex, _Exponents(range(count, count + added))))
+
+
 def engine_order(order: Any, count: int) -> tuple[Order, list[int]]:
     """The engine's order, and the positions of the generators as it lists them."""
     everything = tuple(range(count))

@@ -7,21 +7,26 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy.polys.polyoptions import Options
+from sympy.polys import polyoptions
+from sympy.polys.orderings import monomial_key
 
+from ..options import Options
+from ..parallel import InputError
 from ..printing import text
-from ..symbolic.groebner import ReducedBasis
+from ..reading.constraints import flatten
+from ..symbolic.groebner import Polynomial, ReducedBasis
 from .conversion import Converter
 
 
 class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     """SymPy's GroebnerBasis, equal to it, and of the same name so that it prints alike.
 
-    ``guarantee`` is "proved" for an exact computation in the coefficient field, and "checked"
-    for a reconstruction from primes that an independent random prime confirmed.
+    ``guarantee`` is "proved", or "checked" for a reconstruction from primes that an independent
+    random prime confirmed, or "sympy" where SymPy did the work.
     """
 
-    _reduced: ReducedBasis
+    _guarantee: str
+    _reduced: ReducedBasis | None  # None where the coefficients are not numbers of the engine's
     _positions: Sequence[int]
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
@@ -38,11 +43,68 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     ) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._positions, self._options = reduced, positions, options
+        self._guarantee = reduced.guarantee
         return self
+
+    @classmethod
+    def from_polys(cls, polys: Sequence[Any], options: Any, guarantee: str) -> GroebnerBasis:
+        self: GroebnerBasis = sympy.Basic.__new__(cls)
+        self._reduced, self._options, self._guarantee = None, options, guarantee
+        self._basis, self._expressions = tuple(polys), tuple(p.as_expr() for p in polys)
+        return self
+
+    def with_guarantee(self, guarantee: str) -> GroebnerBasis:
+        return self.from_polys(self._basis, self._options, guarantee)
 
     @property
     def guarantee(self) -> str:
-        return self._reduced.guarantee
+        return self._guarantee
+
+    @property
+    def _polynomials(self) -> list[Polynomial]:
+        if self._reduced is None:
+            raise InputError(f"the coefficients lie in {self.domain}, and are no plain numbers")
+        return self._reduced.polynomials
+
+    def leads(self) -> list[tuple[int, ...]]:
+        """The exponents of the leading monomials."""
+        if self._reduced is None:
+            return [poly.monoms(self.order)[0] for poly in self._basis]
+        firsts = Polynomial([polynomial.monomials[0] for polynomial in self._polynomials], [])
+        return list(self._converter.monomials(firsts))
+
+    def add(self, *polynomials: Any, certify: bool = False, **options: Any) -> GroebnerBasis:
+        """The basis of the ideal with more polynomials. New symbols become the last generators."""
+        from .extending import extended
+
+        with Options(**options).job() as job:
+            return extended(job, self, polynomials, certify)
+
+    def radical_contains(self, polynomial: Any, *, certify: bool = False, **options: Any) -> bool:
+        """Whether the polynomial vanishes at every solution, complex ones included."""
+        (item,) = flatten([polynomial], self.gens) or [0]
+        side = item.lhs - item.rhs if isinstance(item, sympy.Eq) else item
+        inverse = sympy.Dummy("t") * (side.as_expr() if isinstance(side, sympy.Poly) else side) - 1
+        return self.add(inverse, certify=certify, **options).is_whole_ring
+
+    @property
+    def is_whole_ring(self) -> bool:
+        """Whether the equations have no solution."""
+        return len(self) == 1 and not any(self.leads()[0])
+
+    def fglm(self, order: Any) -> Any:
+        """The basis in another order. Unlike SymPy's, it takes any dimension."""
+        from .functions import groebner_parallel
+
+        if self._reduced is None or (chosen := monomial_key(order)) == self.order:
+            return super().fglm(order)
+        polys = bool(self._options.polys)
+        result = groebner_parallel(
+            self.exprs, *self.gens, order=chosen, domain=self.domain, polys=polys
+        )
+        if self.guarantee != "proved":
+            result._guarantee = self.guarantee
+        return result
 
     @cached_property
     def _converter(self) -> Converter:
@@ -50,11 +112,11 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @cached_property
     def _basis(self) -> tuple[Any, ...]:
-        return tuple(map(self._converter.poly, self._reduced.polynomials))
+        return tuple(map(self._converter.poly, self._polynomials))
 
     @cached_property
     def _expressions(self) -> tuple[Any, ...]:
-        return tuple(map(self._converter.expression, self._reduced.polynomials))
+        return tuple(map(self._converter.expression, self._polynomials))
 
     @property
     def exprs(self) -> list[Any]:
@@ -66,7 +128,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @property
     def is_zero_dimensional(self) -> bool:
-        leads = [polynomial.monomials[0] for polynomial in self._reduced.polynomials]
+        leads = self.leads()
         return all(any(0 < m[i] == sum(m) for m in leads) for i in range(len(self.gens)))
 
     def terms(self) -> list[list[tuple[tuple[int, ...], tuple[int, int]]]]:
@@ -74,15 +136,17 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         convert = self._converter
         return [
             list(zip(convert.monomials(polynomial), convert.fractions(polynomial), strict=True))
-            for polynomial in self._reduced.polynomials
+            for polynomial in self._polynomials
         ]
 
     def __len__(self) -> int:
-        return len(self._reduced.polynomials)
+        return len(self._basis if self._reduced is None else self._polynomials)
 
     def __getitem__(self, item: Any) -> Any:
+        if self._reduced is None:
+            return super().__getitem__(item)
         convert = self._converter.poly if self._options.polys else self._converter.expression
-        chosen = self._reduced.polynomials[item]
+        chosen = self._polynomials[item]
         return list(map(convert, chosen)) if isinstance(item, slice) else convert(chosen)
 
     def __eq__(self, other: object) -> bool:
@@ -96,11 +160,11 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return hash(self._basis)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        # SymPy's finite fields do not pickle, so one travels as its characteristic.
-        options = dict(self._options)
-        if self.domain.is_FiniteField:
-            options["domain"] = int(self.domain.mod), self.domain.sym
-        return _restore, (self._reduced, self._positions, options)
+        options = dict(self._options) | {"domain": _described(self.domain)}
+        if self._reduced is None:
+            return _restore_polys, (self._expressions, options, self._guarantee)
+        reduced = self._reduced._replace(guarantee=self._guarantee)
+        return _restore, (reduced, self._positions, options)
 
     def __repr__(self) -> str:
         return text(self)
@@ -108,7 +172,33 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     __str__ = __repr__
 
 
+def _described(domain: Any) -> tuple[Any, ...]:
+    """Most of SymPy's domains do not pickle, so one travels as the way to make it."""
+    if domain.is_FiniteField:
+        return "GF", int(domain.mod), domain.sym
+    if domain.is_Composite:
+        method = "frac_field" if domain.is_Field else "poly_ring"
+        return method, _described(domain.domain), *domain.symbols
+    if domain.is_AlgebraicField:
+        return "algebraic_field", _described(domain.domain), *domain.orig_ext
+    return (str(domain),)
+
+
+def _domain(name: str, *parts: Any) -> Any:
+    if name == "GF":
+        return sympy.GF(*parts)
+    return getattr(_domain(*parts[0]), name)(*parts[1:]) if parts else getattr(sympy, name)
+
+
+def _sympys(options: dict[str, Any]) -> Any:
+    return polyoptions.Options((), {}).clone(options | {"domain": _domain(*options["domain"])})
+
+
 def _restore(reduced: ReducedBasis, positions: Sequence[int], options: dict[str, Any]) -> Any:
-    if isinstance(options["domain"], tuple):
-        options = options | {"domain": sympy.GF(*options["domain"])}
-    return GroebnerBasis.from_engine(reduced, positions, Options((), {}).clone(options))
+    return GroebnerBasis.from_engine(reduced, positions, _sympys(options))
+
+
+def _restore_polys(members: Sequence[Any], options: dict[str, Any], guarantee: str) -> Any:
+    theirs = _sympys(options)
+    polys = [sympy.Poly(member, *theirs.gens, domain=theirs.domain) for member in members]
+    return GroebnerBasis.from_polys(polys, theirs, guarantee)

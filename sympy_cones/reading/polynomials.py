@@ -22,6 +22,10 @@ MAX_EXPANDED_TERMS = 1_000_000
 MAX_EXPANDED_BITS = 500_000_000
 
 
+class NotRational(InputError):
+    """It may be a polynomial in other generators, or over another domain."""
+
+
 def read_modulus(modulus: Any) -> int:
     number = None if isinstance(modulus, bool) else as_rational(modulus)
     if number is None or number.q != 1 or number < 2 or not gmpy2.is_prime(int(number.p)):
@@ -80,11 +84,11 @@ class PolynomialReader:
             self._add(terms, value, fmpq(1))
             return terms
         if isinstance(value, SYMBOL_TYPES):
-            raise InputError(f"{value} is not among the generators, and coefficients are numbers")
-        parts = read_terms(value)
+            raise NotRational(f"{value} is not among the generators, and coefficients are numbers")
+        parts = {value: fmpq(1)} if value is sympy.I else read_terms(value)
         if value in parts:
             kind = "rational number" if value.is_number else "polynomial in the generators"
-            raise InputError(f"{excerpt(value)} is not a {kind}")
+            raise NotRational(f"{excerpt(value)} is not a {kind}")
         for term, coefficient in parts.items():
             self._add(terms, term, coefficient)
         return terms

@@ -6,7 +6,7 @@ import time
 
 import pytest
 import sympy
-from sympy import Poly, Rational, sin, sqrt
+from sympy import Poly, Rational, sin
 from sympy.abc import a, x, y
 
 from benchmarks.harness import Clock
@@ -62,18 +62,15 @@ def test_time_limit(modulus):
         ([Poly(x**2 - 1, modulus=5)], {"modulus": 7}, "both"),
         ([x / 7 - 1], {"modulus": 7}, "1/7 is not in GF"),
         ([x / 7 - 1], {"domain": "ZZ"}, "1/7 is not in ZZ"),
-        ([x], {"domain": "RR"}, "domain must be"),
+        ([sin(x) - y, x], {"blocks": [[x, y]]}, r"sin\(x\)"),
+        ([x], {"colour": 1}, "colour"),
         ([x], {"domain": "nothing"}, "not a domain"),
         ([x], {"order": "ilex"}, "order must be"),
         ([x == y], {}, "write Eq"),
         ([x <= y], {}, "x <= y is neither"),
-        ([sin(x) - y], {}, r"sin\(x\) is not a polynomial"),
-        ([1 / x - y], {}, "1/x is not a polynomial"),
-        ([sqrt(2) * x], {}, r"sqrt\(2\) is not a rational"),
         ([x - sympy.oo], {}, "not a finite"),
         ([x, None], {}, "None is not"),
         ([1], {}, "no variables"),
-        ([a * x], {"blocks": [[x]]}, "a is not among the generators"),
         ([x * y], {"blocks": [[x, y], [y]]}, "y must be in one block"),
         ([x * y], {"blocks": 2}, "blocks must be"),
     ],

@@ -1,0 +1,107 @@
+"""Input beyond polynomials in symbols with rational coefficients. SymPy chooses its domain."""
+
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import sympy
+from sympy.polys.polyerrors import BasePolynomialError
+from sympy.polys.polyoptions import allowed_flags
+
+from ..parallel import InputError, Job
+from ..printing import excerpt
+from ..reading.numbers import exact_floats, read_rational, to_sympy
+from ..reading.polynomials import read_modulus
+from ..symbolic.groebner import Polynomial, groebner_basis
+from ..symbolic.groebner.parameters import parametric_basis
+from .orders import engine_order
+from .result import GroebnerBasis
+
+
+@contextmanager
+def _watched(job: Job) -> Iterator[None]:
+    """SymPy knows no time limit, so it is checked at each of SymPy's calls."""
+    if math.isinf(job.seconds_left):
+        yield
+        return
+    previous = sys.getprofile()
+    sys.setprofile(lambda *_: job.check())
+    try:
+        yield
+    finally:
+        sys.setprofile(previous)
+
+
+def _as_expression(item: Any) -> Any:
+    if isinstance(item, sympy.Poly):
+        return item
+    if isinstance(item, sympy.Eq):
+        return _as_expression(item.lhs) - _as_expression(item.rhs)
+    if isinstance(item, sympy.logic.boolalg.Boolean) and not isinstance(item, sympy.Expr):
+        raise InputError(f"{excerpt(item)} is neither a polynomial nor an equation")
+    return exact_floats(item) if isinstance(item, sympy.Expr) else to_sympy(read_rational(item))
+
+
+def _integral(terms: dict[Any, Any], positions: Sequence[int], modulus: int) -> Polynomial:
+    """From rational coefficients. Exponents past ``positions`` stay where they are."""
+    scale = 1 if modulus else math.lcm(*(int(c.denominator) for c in terms.values()))
+    monomials = [(*(m[i] for i in positions), *m[len(positions) :]) for m in terms]
+    return Polynomial(monomials, [int(c * scale) for c in terms.values()])
+
+
+def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) -> GroebnerBasis:
+    domain, field = options.domain, options.domain.get_field()
+    order, positions = engine_order(options.order, len(options.gens))
+    given = []
+    for poly in polys:
+        ring_poly = poly.clear_denoms(convert=True)[1] if domain.is_Field else poly
+        terms = ring_poly.rep.to_dict().items()
+        flat = {(*m, *n): c for m, coefficient in terms for n, c in coefficient.items()}
+        given.append(_integral(flat, positions, 0))
+    found, guarantee = parametric_basis(job, given, order, len(domain.symbols), certify)
+    places = sorted(range(len(positions)), key=positions.__getitem__)
+    ring, basis = sympy.ring(options.gens, field, options.order)[0], []
+    for member in found:
+        job.check()
+        coefficients = {
+            tuple(m[i] for i in places): field.field.ring(
+                {tuple(map(int, n)): int(c) for n, c in value.terms()}
+            )
+            for m, value in member.items()
+        }
+        lead = next(iter(coefficients.values()))
+        monic = ring({m: field.field.new(value, lead) for m, value in coefficients.items()})
+        if not domain.is_Field:
+            monic = monic.clear_denoms()[1].set_ring(ring.clone(domain=domain))
+        basis.append(sympy.Poly._from_dict(monic, options))
+    return GroebnerBasis.from_polys(basis, options, guarantee)
+
+
+def general_basis(
+    job: Job, items: list[Any], gens: list[Any], arguments: dict[str, Any], certify: bool
+) -> GroebnerBasis:
+    """``arguments`` are SymPy's. The engine takes numbers and parameters, and SymPy the rest."""
+    try:
+        allowed_flags(arguments, ["polys", "method"])
+        with _watched(job):
+            expressions = list(map(_as_expression, items))
+            polys, options = sympy.parallel_poly_from_expr(expressions, *gens, **arguments)
+        if options.method not in (None, "buchberger", "f5b"):
+            raise InputError(f"method must be 'buchberger' or 'f5b', not {options.method!r}")
+        domain = options.domain
+        ground = domain.domain if domain.is_Composite else domain
+        modulus = read_modulus(ground.mod) if ground.is_FiniteField else 0
+        if domain.is_Composite and (ground.is_ZZ or ground.is_QQ):
+            return _with_parameters(job, polys, options, certify)
+        if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField:
+            order, positions = engine_order(options.order, len(options.gens))
+            given = [_integral(poly.rep.to_dict(), positions, modulus) for poly in polys]
+            reduced = groebner_basis(job, given, order, modulus, certify=certify)
+            return GroebnerBasis.from_engine(reduced, positions, options)
+        with _watched(job):
+            theirs = sympy.groebner(expressions, *gens, **arguments)
+    except BasePolynomialError as error:
+        raise InputError(excerpt(error)) from None
+    return GroebnerBasis.from_polys(theirs._basis, theirs._options, "sympy")

@@ -1,0 +1,118 @@
+"""``real_solutions``."""
+
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from ..parallel import InputError, Job
+from ..printing import excerpt
+from ..reading.constraints import flatten
+from ..reading.numbers import clear_denominators, read_rational, to_sympy
+from ..reading.polynomials import PolynomialReader
+from ..reading.symbols import (
+    broken_assumption,
+    given_symbols,
+    is_bare,
+    listed,
+    read_symbols,
+    sort_symbols,
+    symbols_in,
+)
+from ..symbolic.groebner import Polynomial
+from ..symbolic.roots.parametrisation import parametrise
+from ..symbolic.roots.real import Algebraic, RealNumber, real_points
+from .system import PolynomialSystem
+
+# SymPy's own constructor factors the coefficients as integers, which takes for ever on long ones.
+MAX_NORMALISED_BITS = 64
+# Solutions are sorted by their values to this accuracy, or to the tolerance if that is finer.
+SORTING_TOLERANCE = fmpq(1, 10**30)
+
+_X = sympy.Symbol("x")
+
+
+def _root(number: Algebraic) -> Any:
+    polynomial = sympy.PurePoly(number.polynomial[::-1], _X, domain=sympy.ZZ)
+    is_short = max(map(abs, number.polynomial)).bit_length() <= MAX_NORMALISED_BITS
+    if is_short:
+        return sympy.rootof(polynomial, number.rank, radicals=polynomial.degree() == 2)
+    return sympy.CRootOf._new(polynomial, number.rank)
+
+
+def _read_system(job: Job, source: Any, gens: Any) -> tuple[list[Any], list[Polynomial]]:
+    gens = listed(gens)
+    if isinstance(source, PolynomialSystem):
+        if source.modulus:
+            raise InputError(f"a system modulo {source.modulus} has no real solutions to find")
+        source, gens = source.polys, gens or list(source.gens)
+    items = flatten(source, given_symbols(gens))
+    for item in items:
+        if isinstance(item, sympy.Poly) and item.domain.is_FiniteField:
+            raise InputError(f"{excerpt(item)} is not over the rationals")
+    symbols = set().union(*map(symbols_in, items))
+    gens = read_symbols(gens, symbols, "generators") if gens else sort_symbols(symbols)
+    for stray in sort_symbols(symbols.difference(gens)):
+        raise InputError(f"{stray} is not among the unknowns; give it a value first")
+    reader = PolynomialReader(gens, job.check)
+    sparse = (terms for item in items if (terms := reader.read(item)))
+    return gens, [
+        Polynomial(list(terms), clear_denominators(terms.values())[0]) for terms in sparse
+    ]
+
+
+def _is_admitted(symbol: Any, number: RealNumber, near: fmpq) -> bool:
+    if is_bare(symbol):
+        return True
+    # An irrational algebraic number of the right sign answers every assumption alike.
+    like = (
+        to_sympy(near)
+        if number.rational is not None
+        else sympy.sign(to_sympy(near)) * sympy.sqrt(2)
+    )
+    return not broken_assumption(symbol, like)
+
+
+def real_solutions(
+    F: Any,
+    *gens: Any,
+    tolerance: Any = None,
+    certify: bool = True,
+    n_jobs: int | None = None,
+    backend: Any = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> list[dict[Any, Any]]:
+    """Every real solution, once, of polynomial equations with finitely many complex ones.
+
+    Values are exact: rationals, square roots or ``CRootOf``. With a ``tolerance`` they are
+    rationals at most that far from the true ones. ``certify=False`` takes the number of complex
+    solutions from a basis that is checked but not proved.
+
+    >>> from sympy.abc import x, y
+    >>> real_solutions([x**2 + y**2 - 4, (x - y)**2], x, y)
+    [{x: -sqrt(2), y: -sqrt(2)}, {x: sqrt(2), y: sqrt(2)}]
+    >>> real_solutions([x**5 - x - 1], tolerance=0.001)
+    [{x: 11673/10000}]
+    """
+    accuracy = None if tolerance is None else read_rational(tolerance)
+    if accuracy is not None and accuracy <= 0:
+        raise InputError(f"the tolerance must be positive, not {excerpt(tolerance)}")
+    with Job(n_jobs, backend, time_limit, progress) as job:
+        symbols, system = _read_system(job, F, gens)
+        if not symbols:
+            return [] if system else [{}]
+        found = parametrise(job, system, len(symbols), certify)
+
+        def value(number: RealNumber) -> Any:
+            if accuracy is None and number.rational is None:
+                return _root(number.algebraic(job))
+            return to_sympy(number.approximation(job, accuracy or SORTING_TOLERANCE))
+
+        solutions = []
+        for point in real_points(job, found) if found else ():
+            fine = min(SORTING_TOLERANCE, accuracy or SORTING_TOLERANCE)
+            near = [number.approximation(job, fine) for number in point]
+            if all(map(_is_admitted, symbols, point, near)):
+                solutions.append((near, dict(zip(symbols, map(value, point), strict=True))))
+        return [solution for _, solution in sorted(solutions, key=lambda pair: pair[0])]
