@@ -86,6 +86,22 @@ def flint_determinant(system, clock):
         return int(fmpz_mat(a).det())
 
 
+def symbolic(size, count):
+    rng, names = random.Random(size), sympy.symbols(f"a:{count}")
+    unknowns = sympy.symbols(f"x:{size}")
+
+    def entry():
+        return rng.randint(-9, 9) + rng.randint(-9, 9) * rng.choice(names)
+
+    return [sum(entry() * x for x in unknowns) - entry() for _ in range(size)], unknowns
+
+
+def equations(solver, size, count, clock, n_jobs=None):
+    system = symbolic(size, count)
+    with clock:
+        return solver(*system, **({"n_jobs": n_jobs} if n_jobs else {}))
+
+
 def solving(group, name, system, peer_name, peer, method="auto"):
     peers = {peer_name: partial(peer, system)}
     return Case(group, name, partial(ours, system, method), peers, workers=2)
@@ -102,6 +118,10 @@ def cases():
     for size in (2, 5, 10):
         yield solving("tiny", f"{size}, 10 bits", partial(as_matrices, size), "SymPy", sympy_solve)
     yield solving("sparse", "tridiagonal 1000", partial(tridiagonal, 1000), "SymPy", sympy_solve)
+    for size, count in [(8, 1), (15, 1), (8, 2), (10, 2), (8, 3), (15, 3)]:
+        name, peer = f"{size}, {count} symbols", partial(equations, sympy.linsolve, size, count)
+        product = partial(equations, solve_exact_crt, size, count)
+        yield Case("symbolic", name, product, {"linsolve": peer}, timeout=20, workers=2)
     for size, bits in [(500, 10), (100, 500)]:
         system = partial(dense, size, bits, 1)
         peers = {"FLINT": partial(flint_determinant, system)}

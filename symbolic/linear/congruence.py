@@ -1,7 +1,7 @@
 """Koç's congruence algorithm: d = det A and Z = adj(A) B modulo many primes, and X = Z / d."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 
@@ -9,7 +9,7 @@ import gmpy2
 import numpy as np
 
 from sympy_cones.parallel import Job, LimitError, require_memory
-from sympy_cones.symbolic.modular import RemainderTree, single_radix_weights
+from sympy_cones.symbolic.modular import MixedRadixStage, RemainderTree, single_radix_weights
 
 from . import costs
 from .elimination import solve_modulo
@@ -31,6 +31,8 @@ MAX_MODULUS_BITS = 24_000_000
 TASKS_PER_WORKER = 4
 # A worker gets about this much between two updates of the progress bar.
 ROUND_SECONDS = 2.0
+# Up to here the two ways of joining take the same number of products.
+MIXED_RADIX_BLOCKS = 3
 
 
 def _solve_each(a: Doubles, b: Doubles, size: int, job: Job, primes: Sequence[int]) -> Doubles:
@@ -62,10 +64,23 @@ def next_primes(job: Job, source: Iterator[int], bits: int, seconds_each: float)
     return list(islice(source, workers * each))
 
 
+def _mixed_radix(moduli: Sequence[int]) -> Callable[[Sequence[int]], int]:
+    stages = [MixedRadixStage(math.prod(moduli[:k]), moduli[k]) for k in range(1, len(moduli))]
+
+    def join(residues: Sequence[int]) -> int:
+        number = residues[0]
+        for stage, residue in zip(stages, residues[1:], strict=True):
+            number = stage.extend(number, residue)
+        return number
+
+    return join
+
+
 def combine(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[int], int]:
     """Step 2: the number nearest to zero for each column of residues, and the modulus.
 
-    Each block of primes is converted by the single-radix formula, and a tree joins the blocks.
+    Each block of primes is converted by the single-radix formula. A few blocks are joined by
+    mixed-radix conversion, which is quadratic, and more by a tree.
     """
     blocks, moduli = [], []
     for start in range(0, len(primes), DIGIT_BLOCK):
@@ -73,12 +88,14 @@ def combine(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[in
         weights, modulus = single_radix_weights(primes[block])
         blocks.append(weighted_sums(job, residues[block], weight_limbs(job, weights)))
         moduli.append(modulus)
-    tree = RemainderTree(moduli)
-    modulus = gmpy2.mpz(tree.modulus)
+    modulus = gmpy2.mpz(math.prod(moduli))
+    join = (
+        _mixed_radix(moduli) if len(moduli) <= MIXED_RADIX_BLOCKS else RemainderTree(moduli).combine
+    )
     numbers = []
     for parts in zip(*blocks, strict=True):
         job.check()
-        numbers.append(symmetric(tree.combine(parts) if len(parts) > 1 else parts[0], modulus))
+        numbers.append(symmetric(join(parts), modulus))
     return numbers, modulus
 
 

@@ -2,9 +2,10 @@
 
 from .primes import descending_primes, random_primes
 from .rational import reconstruct_rational
-from .remainders import RemainderTree, single_radix_weights
+from .remainders import MixedRadixStage, RemainderTree, single_radix_weights
 
 __all__ = [
+    "MixedRadixStage",
     "RemainderTree",
     "descending_primes",
     "random_primes",

@@ -28,6 +28,20 @@ class RemainderTree:
         return int(values[0] % self.modulus)
 
 
+class MixedRadixStage:
+    """One step of mixed-radix conversion: it appends the digit of one more modulus."""
+
+    def __init__(self, earlier: int, modulus: int) -> None:
+        """``earlier`` is the product of the moduli before this one."""
+        self._earlier, self._modulus = gmpy2.mpz(earlier), gmpy2.mpz(modulus)
+        self._inverse = gmpy2.invert(self._earlier, self._modulus) if modulus > 1 else 0
+
+    def extend(self, number: int, residue: int) -> int:
+        """The number that is still ``number`` modulo the earlier moduli, and has this residue."""
+        digit = (residue - number) % self._modulus * self._inverse % self._modulus
+        return number + digit * self._earlier  # type: ignore[no-any-return]
+
+
 def single_radix_weights(primes: Sequence[int]) -> tuple[list[int], int]:
     """(w, M) such that Σ w[i]·r[i] has the residue r[i] modulo each prime, and M is their product.
 

@@ -5,9 +5,17 @@ import sys
 import warnings
 from typing import Any
 
+import sympy
+
+from .. import formats
+from ..formats import mtx
+from ..formats.source import Source
+from ..linear import solve_exact_crt
 from ..linear.equation_form import Values, solve_equations
+from ..linear.matrix_form import NoUniqueSolutionError
 from ..parallel import InputError, Job, LimitError, TimeLimitError
 from ..printing import text
+from ..reading.symbols import default_symbols
 from ..symbolic.linear import METHODS
 from .common import Report, job_options, load
 
@@ -17,6 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--variables", metavar="X,Y,…", help="the unknowns; later ones are left free first"
     )
     parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument(
+        "--rhs", metavar="FILE", help="b, for a matrix A in .mtx or .csv (default: its last column)"
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write X to an .mtx or .csv file")
 
 
 def _lines(values: Values) -> str:
@@ -36,8 +48,45 @@ def _data(values: Values) -> dict[str, Any]:
     return {"status": "many" if free else "unique", "solution": solution, "free": free}
 
 
+def _matrix(source: Source) -> Any:
+    if source.text.lstrip().lower().startswith("%%matrixmarket"):
+        return mtx.parse(source)
+    return formats.parse(source) if formats.extension(source.name) in (".mtx", ".csv") else None
+
+
+def _solve_matrices(a: Any, arguments: argparse.Namespace) -> Report:
+    if arguments.rhs is None and a.cols < 2:
+        raise InputError("the matrix needs a last column b, or else --rhs")
+    a, b = (a[:, :-1], a[:, -1]) if arguments.rhs is None else (a, _matrix(load(arguments.rhs)))
+    if b is None:
+        raise InputError(f"--rhs must be an .mtx or .csv file, not {arguments.rhs}")
+    options = {"method": arguments.method, **job_options(arguments)}
+    try:
+        x = solve_exact_crt(a, b, **options)
+    except NoUniqueSolutionError:
+        if b.cols > 1 or arguments.output:
+            raise
+        unknowns = default_symbols(a.cols)
+        found = solve_exact_crt(list(a * sympy.Matrix(unknowns) - b), unknowns, **options)
+        values = next((dict(zip(unknowns, point, strict=True)) for point in found), None)
+        return Report(lambda: _lines(values), lambda: _data(values))
+    if arguments.output:
+        formats.write(x, arguments.output)
+        return Report(lambda: f"wrote {arguments.output}", lambda: {"written": arguments.output})
+    if b.cols == 1:
+        values = dict(zip(default_symbols(a.cols), x, strict=True))
+        return Report(lambda: _lines(values), lambda: _data(values))
+    rows = [list(map(text, row)) for row in x.tolist()]
+    data = {"status": "unique", "solution": rows, "free": []}
+    return Report(lambda: "\n".join(map(",".join, rows)), lambda: data)
+
+
 def run(arguments: argparse.Namespace) -> Report:
     source = load(arguments.input)
+    if (matrix := _matrix(source)) is not None:
+        return _solve_matrices(matrix, arguments)
+    if arguments.rhs or arguments.output:
+        raise InputError("--rhs and --output go with a matrix in an .mtx or .csv file")
     if not source.text.strip():
         raise source.error(None, "there are no equations")
     with Job(**job_options(arguments)) as job, warnings.catch_warnings(record=True) as caught:

@@ -7,7 +7,7 @@ from typing import Any
 from ..parallel import InputError
 from .source import Source, from_file, to_file
 
-MODULES = {".ine": "cdd", ".ext": "cdd", ".ms": "ms", ".mps": "mps"}
+MODULES = {".ine": "cdd", ".ext": "cdd", ".ms": "ms", ".mps": "mps", ".mtx": "mtx", ".csv": "csv"}
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -30,7 +30,8 @@ def parse(source: Source) -> Any:
 def read(path: str | os.PathLike[str]) -> Any:
     """Read a file, exactly. Any of them may be gzipped.
 
-    .ine and .ext give a Polyhedron, .ms a PolynomialSystem and .mps a Model.
+    .ine and .ext give a Polyhedron, .ms a PolynomialSystem, .mps a Model,
+    and .mtx and .csv a Matrix.
     """
     return _format_of(path).parse(from_file(path))
 

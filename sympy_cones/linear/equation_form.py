@@ -8,13 +8,18 @@ import sympy
 from ..parallel import InputError, Job, require_memory
 from ..printing import excerpt
 from ..reading.constraints import pieces_of
-from ..reading.linear import System, read_system
+from ..reading.linear import System, nonlinear_error, read_system
 from ..reading.numbers import to_sympy
+from ..reading.symbols import broken_assumption, symbols_in
 from ..symbolic.linear import solve
+from ..symbolic.linear.polynomial import solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
+from .field import FunctionField
 
 # Each unknown's value, in the order of the unknowns; None if there is no solution.
 Values = dict[Any, Any] | None
+# The pivots, the free unknowns, and for each pivot its slopes along those and its constant.
+Table = tuple[list[int], list[int], list[list[Any]]]
 
 # Warnings point at the caller of solve_exact_crt.
 CALLER = 3
@@ -31,41 +36,65 @@ def _read_equations(equations: Any, symbols: Any) -> System:
     for term, source in system.irregular.items():
         if pieces_of(term)[0]:  # the shared message speaks of convex inequalities
             raise InputError(f"the term {excerpt(term)} in {excerpt(source)} is not linear")
-    system.require_linear(parameters=True)
-    if system.parameters:
-        raise InputError(
-            f"{excerpt(system.parameters[0])} is not among the unknowns, "
-            "and coefficients and constants must be rational numbers"
-        )
+        if term.as_independent(*system.variables, as_Add=False)[1] not in (1, *system.variables):
+            raise nonlinear_error(term, source, system.variables)
     return system
 
 
-def _against_assumptions(symbol: Any, value: Any) -> bool:
-    declared = symbol.assumptions0 if value.is_Rational else {}
-    return any(
-        getattr(value, f"is_{fact}", None) is (not holds) for fact, holds in declared.items()
-    )
+def _in_numbers(job: Job, system: System, method: str) -> Table | None:
+    rows = system.rows()
+    left, right = [row[1:] for row in rows], [(-row[0],) for row in rows]
+    solution = solve(job, left, len(system.variables), right, 1, method)
+    if not solution.consistent:
+        return None
+    signs = [-1] * len(solution.free) + [1]
+    fractions = solution.fractions(job)
+    entries = [
+        [to_sympy(s * entry) for s, entry in zip(signs, row, strict=True)] for row in fractions
+    ]
+    return solution.pivots, solution.free, entries
+
+
+def _in_symbols(job: Job, system: System) -> Table | None:
+    terms = (*system.parameters, *system.irregular)
+    symbols = set().union(*map(symbols_in, terms)).difference(system.variables)
+    if not symbols:
+        system.require_linear()
+    field, rows = FunctionField(job, symbols), []
+    for comparison in system.comparisons:
+        parts: dict[Any, list[Any]] = {unknown: [] for unknown in (*system.variables, 1)}
+        for term, coefficient in comparison.terms.items():
+            factors = sympy.Mul.make_args(term)
+            unknown = next((factor for factor in factors if factor in parts), 1)
+            rest = (factor for factor in factors if factor != unknown)
+            parts[unknown].append(sympy.Mul(to_sympy(coefficient), *rest))
+        rows.append(field.row([sympy.Add(*its) for its in parts.values()])[0])
+    solution = solve_polynomial(job, rows, len(system.variables), field.one)
+    if not solution.consistent:
+        return None
+    below = solution.denominator
+    entries = [[field.quotient(-above, below) for above in row] for row in solution.table]
+    return solution.pivots, solution.free, entries
 
 
 def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Values:
     system = _read_equations(equations, symbols)
     unknowns = system.variables
     require_memory(24 * len(system.comparisons) * len(unknowns), "the matrix of the equations")
-    rows = system.rows()
-    left, right = [row[1:] for row in rows], [(-row[0],) for row in rows]
-    solution = solve(job, left, len(unknowns), right, 1, method)
-    if not solution.consistent:
+    symbolic = system.parameters or system.irregular
+    table = _in_symbols(job, system) if symbolic else _in_numbers(job, system, method)
+    if table is None:
         if has_decimals(equations):
             warnings.warn(f"there is no solution; {EXACT_DECIMALS}", stacklevel=CALLER)
         return None
     values = {symbol: symbol for symbol in unknowns}
-    free = [unknowns[j] for j in solution.free]
-    for pivot, (*slopes, constant) in zip(solution.pivots, solution.fractions(job), strict=True):
+    pivots, free, entries = table
+    for pivot, (*slopes, constant) in zip(pivots, entries, strict=True):
         job.check()
-        terms = (to_sympy(-slope) * s for slope, s in zip(slopes, free, strict=True) if slope)
-        values[unknowns[pivot]] = sympy.Add(to_sympy(constant), *terms)
+        terms = (slope * unknowns[j] for slope, j in zip(slopes, free, strict=True) if slope)
+        values[unknowns[pivot]] = sympy.Add(constant, *terms)
     for symbol, value in values.items():
-        if _against_assumptions(symbol, value):
+        if value.is_Rational and broken_assumption(symbol, value):
             message = f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}"
             warnings.warn(message, stacklevel=CALLER)
             break

@@ -45,7 +45,7 @@ def solve_exact_crt(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """Solve a linear system with rational coefficients exactly.
+    """Solve a linear system exactly, over the rationals or rational functions of symbols.
 
     ``solve_exact_crt(A, b)`` returns the Matrix X with A X = b, and raises an InputError if there
     is none or more than one. ``solve_exact_crt(equations, symbols)`` returns the set of all
@@ -76,7 +76,7 @@ def det_crt(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """The determinant of a square matrix of rational numbers.
+    """The determinant of a square matrix of rational numbers or rational functions.
 
     >>> det_crt([[2, 1], [1, 0.1]])
     -4/5

@@ -1,4 +1,4 @@
-"""A X = B and det A, for matrices of numbers."""
+"""A X = B and det A, for matrices of numbers or of rational functions."""
 
 import math
 from collections.abc import Sequence
@@ -11,10 +11,19 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.polys.matrices import DomainMatrix
 
 from ..parallel import InputError, Job
-from ..reading.matrices import column_count, is_sequence, read_integer_rows, vector_entries
+from ..reading.matrices import (
+    column_count,
+    entry_rows,
+    is_sequence,
+    read_integer_rows,
+    vector_entries,
+)
 from ..reading.numbers import clear_denominators, to_sympy
+from ..reading.symbols import symbols_in
 from ..symbolic.linear import Solution, determinant, solve
+from ..symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
+from .field import FunctionField
 
 
 class NoUniqueSolutionError(InputError, NonInvertibleMatrixError):  # type: ignore[misc]
@@ -55,9 +64,9 @@ def _scale_sides(
     return list(zip(*columns, strict=True)), divisors
 
 
-def _to_matrix(rows: list[list[fmpq]], shape: tuple[int, int]) -> Any:
+def sparse_matrix(entries: dict[tuple[int, int], fmpq], shape: tuple[int, int]) -> Any:
     """A Matrix straight from its inner form: SymPy's constructor would repeat every gcd."""
-    integral = all(entry.q == 1 for row in rows for entry in row)
+    integral = all(entry.q == 1 for entry in entries.values())
     domain = sympy.ZZ if integral else sympy.QQ
 
     def element(entry: fmpq) -> Any:
@@ -65,12 +74,16 @@ def _to_matrix(rows: list[list[fmpq]], shape: tuple[int, int]) -> Any:
             return entry.p if integral else entry
         return domain(int(entry.p)) if integral else domain(int(entry.p), int(entry.q))
 
-    nonzero = ({j: element(entry) for j, entry in enumerate(row) if entry} for row in rows)
-    entries = {i: row for i, row in enumerate(nonzero) if row}
-    return sympy.Matrix._fromrep(DomainMatrix(entries, shape, domain))
+    rows: dict[int, dict[int, Any]] = {}
+    for (i, j), entry in entries.items():
+        if entry:
+            rows.setdefault(i, {})[j] = element(entry)
+    return sympy.Matrix._fromrep(DomainMatrix(rows, shape, domain))
 
 
-def _not_unique(solution: Solution, height: int, decimals: bool) -> NoUniqueSolutionError:
+def _not_unique(
+    solution: Solution | PolynomialSolution, height: int, decimals: bool
+) -> NoUniqueSolutionError:
     rank, width = len(solution.pivots), len(solution.pivots) + len(solution.free)
     cause = f"the {height}×{width} matrix A has rank {rank}, and the system has"
     if solution.consistent:
@@ -79,23 +92,73 @@ def _not_unique(solution: Solution, height: int, decimals: bool) -> NoUniqueSolu
     return NoUniqueSolutionError(f"{cause} no solution" + (f"; {EXACT_DECIMALS}" * decimals))
 
 
-def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
-    left, factors, unknowns = _read(job, a, "A")
-    right, denominators, sides = _read(job, _as_columns(b), "b")
-    if len(left) != len(right):
+def _require_same_height(a: tuple[int, int], b: tuple[int, int]) -> None:
+    if a[0] != b[0]:
         raise InputError(
-            f"A is {len(left)}×{unknowns} and b is {len(right)}×{sides}: "
-            "they must have the same number of rows"
+            f"A is {a[0]}×{a[1]} and b is {b[0]}×{b[1]}: they must have the same number of rows"
         )
+
+
+def _require_square(height: int, width: int) -> None:
+    if height != width:
+        raise InputError(f"a determinant needs a square matrix, and A is {height}×{width}")
+
+
+def _in_symbols(job: Job, *matrices: Any) -> tuple[FunctionField, list[list[list[Any]]]] | None:
+    """The entries, unread, and their field; None if they hold no symbol."""
+    tables = [entry_rows(matrix, name) for matrix, name in zip(matrices, "Ab", strict=False)]
+    entries = (entry for table in tables for row in table for entry in row)
+    symbols = set().union(*map(symbols_in, entries))
+    return (FunctionField(job, symbols), tables) if symbols else None
+
+
+def _solve_in_symbols(
+    job: Job, field: FunctionField, a: list[list[Any]], b: list[list[Any]]
+) -> Any:
+    shapes = [(len(table), len(table[0]) if table else 0) for table in (a, b)]
+    _require_same_height(*shapes)
+    rows = [field.row(left + right)[0] for left, right in zip(a, b, strict=True)]
+    solution = solve_polynomial(job, rows, shapes[0][1], field.one)
+    if solution.free or not solution.consistent:
+        raise _not_unique(solution, len(a), has_decimals([a, b]))
+    below = solution.denominator
+    return sympy.Matrix([[field.quotient(above, below) for above in row] for row in solution.table])
+
+
+def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
+    b = _as_columns(b)
+    try:
+        left, factors, unknowns = _read(job, a, "A")
+        right, denominators, sides = _read(job, b, "b")
+    except InputError:
+        if (found := _in_symbols(job, a, b)) is None:
+            raise
+        return _solve_in_symbols(job, found[0], *found[1])
+    _require_same_height((len(left), unknowns), (len(right), sides))
     right, divisors = _scale_sides(job, right, denominators, factors)
     solution = solve(job, left, unknowns, right, sides, method)
     if solution.free or not solution.consistent:
         raise _not_unique(solution, len(left), has_decimals([a, b]))
-    return _to_matrix(solution.fractions(job, divisors), (unknowns, sides))
+    rows = solution.fractions(job, divisors)
+    entries = {(i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row)}
+    return sparse_matrix(entries, (unknowns, sides))
+
+
+def _determinant_in_symbols(job: Job, field: FunctionField, a: list[list[Any]]) -> Any:
+    _require_square(len(a), len(a[0]))
+    rows, denominators = zip(*map(field.row, a), strict=True)
+    solution = solve_polynomial(job, rows, len(a), field.one)
+    return field.quotient(
+        solution.denominator * int(not solution.free), math.prod(denominators, start=field.one)
+    )
 
 
 def matrix_determinant(job: Job, a: Any) -> Any:
-    rows, denominators, width = _read(job, a, "A")
-    if len(rows) != width:
-        raise InputError(f"a determinant needs a square matrix, and A is {len(rows)}×{width}")
+    try:
+        rows, denominators, width = _read(job, a, "A")
+    except InputError:
+        if (found := _in_symbols(job, a)) is None:
+            raise
+        return _determinant_in_symbols(job, found[0], *found[1])
+    _require_square(len(rows), width)
     return to_sympy(fmpq(determinant(job, rows), math.prod(map(fmpz, denominators))))

@@ -63,6 +63,17 @@ def read_rows(matrix: Any, name: str, width: int | None = None) -> list[list[fmp
     return rows
 
 
+def entry_rows(matrix: Any, name: str) -> list[list[Any]]:
+    """Like ``read_rows``, with the entries still unread."""
+    rows = [vector_entries(r, f"row {i} of {name}") for i, r in enumerate(_items(matrix, name), 1)]
+    for index, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"row {index} of {name} has {len(row)} entries where {len(rows[0])} are expected"
+            )
+    return rows
+
+
 def _stored_rows(matrix: Any, name: str) -> list[Any]:
     """The rows, without making a SymPy object of each entry where the matrix holds none."""
     stored: Any = getattr(matrix, "_rep", None) if isinstance(matrix, sympy.MatrixBase) else None

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import EmptySet, Eq, FiniteSet, Matrix, Rational, linsolve
-from sympy.abc import a, x, y, z
+from sympy.abc import x, y, z
 
 from sympy_cones import InputError, solve_exact_crt
 from sympy_cones.cli import main
@@ -82,8 +82,6 @@ def test_a_value_against_the_assumptions_warns():
         ([x**2 - 1], [x], "is not linear"),
         ([sympy.sin(x)], [x], "is not linear"),
         ([abs(x) - 1], [x], r"Abs\(x\) .* is not linear"),
-        ([a * x - 1], [x], "coefficient a .* is symbolic"),
-        ([x - a], [x], "a is not among the unknowns"),
         ([x + 1 == 2], [x], "write Eq"),
         ([x <= 1], [x], "not an equation"),
         ([x - 1], [x, x], "twice"),

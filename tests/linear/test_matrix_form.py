@@ -14,7 +14,6 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import Matrix, Rational
-from sympy.abc import x, y
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from sympy_cones import InputError, TimeLimitError, det_crt, solve_exact_crt
@@ -193,9 +192,6 @@ def test_empty_and_zero(method):
         ([1, 2], [1, 2], "row 1 of A must be"),
         ([[1]], 5, "b must be a matrix"),
         ([[1]], None, "needs a right-hand side"),
-        ([[x, 1], [1, 1]], [1, 2], "row 1 of A: x is not a rational number"),
-        (Matrix([[x]]), [1], "x is not a rational number"),
-        (sympy.eye(2), Matrix([x, y]), "row 1 of b: x is not"),
         ([[sympy.sqrt(2)]], [1], r"sqrt\(2\) is not"),
         ([[float("nan")]], [1], "not a finite number"),
         (np.ones((2, 2, 2)), [1, 2], "row 1 of A"),

@@ -1,0 +1,64 @@
+"""Linear systems over polynomials, by Bareiss's fraction-free elimination in FLINT."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import fmpz_mpoly
+
+from sympy_cones.parallel import Job
+
+Rows = Sequence[Sequence[fmpz_mpoly]]
+
+
+class PolynomialSolution(NamedTuple):
+    """As a Solution: X[pivots] + C·X[free] = P, with (C | P) = table / denominator."""
+
+    pivots: list[int]
+    free: list[int]
+    consistent: bool
+    table: list[list[fmpz_mpoly]]
+    denominator: fmpz_mpoly  # the determinant, if A is square and nonsingular
+
+
+def _triangulate(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> tuple[Rows, list[int]]:
+    """Every entry is a minor, so each division is exact. An exchange negates a row."""
+    rows, previous = [list(row) for row in matrix], one
+    pivots: list[int] = []
+    for column in range(unknowns):
+        job.report("columns", column, unknowns)
+        rank = len(pivots)
+        candidates = [i for i in range(rank, len(rows)) if rows[i][column]]
+        if not candidates:
+            continue
+        if (best := min(candidates, key=lambda i: len(rows[i][column]))) != rank:
+            rows[rank], rows[best] = rows[best], [-entry for entry in rows[rank]]
+        top = rows[rank]
+        for row in rows[rank + 1 :]:
+            for j in range(column + 1, len(top)):
+                job.check()
+                row[j] = (top[column] * row[j] - row[column] * top[j]) / previous
+            row[column] = one * 0
+        pivots.append(column)
+        previous = top[column]
+    return rows, pivots
+
+
+def solve_polynomial(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> PolynomialSolution:
+    """For the rows of (A | B)."""
+    rows, pivots = _triangulate(job, matrix, unknowns, one)
+    kept = [j for j in range(len(rows[0]) if rows else unknowns) if j not in pivots]
+    denominator = rows[len(pivots) - 1][pivots[-1]] if pivots else one
+    table: list[list[fmpz_mpoly]] = []
+    for i in reversed(range(len(pivots))):
+        solved = []
+        for k, j in enumerate(kept):
+            total = denominator * rows[i][j]
+            for pivot, later in zip(pivots[i + 1 :], table, strict=True):
+                job.check()
+                total -= rows[i][pivot] * later[k]
+            solved.append(total / rows[i][pivots[i]])
+        table.insert(0, solved)
+    consistent = not any(entry for row in rows[len(pivots) :] for entry in row)
+    return PolynomialSolution(
+        pivots, kept[: unknowns - len(pivots)], consistent, table, denominator
+    )

@@ -1,0 +1,100 @@
+"""Matrix Market. The field ``rational``, for entries such as 1/3, is our own addition."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from flint import fmpq
+
+from ..linear.matrix_form import sparse_matrix
+from ..parallel import LimitError
+from ..printing import excerpt
+from .source import Source
+from .tables import exact_text, rows_to_write
+
+MAX_SIDE = 10_000_000
+_MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
+_FIELDS = ("integer", "real", "double", "rational", "pattern")
+_COUNT = re.compile(r"[0-9]{1,18}")
+
+Lines = list[tuple[int, list[str]]]
+
+
+def _banner(source: Source, number: int | None, line: str) -> tuple[str, str, int]:
+    words = line.lower().lstrip("% \t").split()
+    if len(words) != 5 or words[:2] != ["matrixmarket", "matrix"]:
+        raise source.error(number, "expected %%MatrixMarket matrix FORMAT FIELD SYMMETRY")
+    for word, known in zip(words[2:], (("coordinate", "array"), _FIELDS, _MIRRORS), strict=True):
+        if word not in known:
+            raise source.error(number, f"{excerpt(word)} is not one of {', '.join(known)}")
+    return words[2], words[3], _MIRRORS[words[4]]
+
+
+def _coordinates(
+    source: Source, lines: Lines, shape: list[int], pattern: bool
+) -> Iterator[tuple[int, int, int, fmpq]]:
+    for number, words in lines:
+        if len(words) != 3 - pattern or not all(map(_COUNT.fullmatch, words[:2])):
+            raise source.error(number, "expected a row, a column" + " and a value" * (not pattern))
+        i, j = int(words[0]), int(words[1])
+        if not (1 <= i <= shape[0] and 1 <= j <= shape[1]):
+            raise source.error(number, f"({i}, {j}) is outside the {shape[0]}×{shape[1]} matrix")
+        yield number, i - 1, j - 1, fmpq(1) if pattern else source.number(number, words[2])
+
+
+def _array(
+    source: Source, lines: Lines, shape: list[int], mirror: int
+) -> Iterator[tuple[int, int, int, fmpq]]:
+    """By columns; of a symmetric matrix, the lower triangle."""
+    rows, columns = shape
+    places = (
+        (i, j) for j in range(columns) for i in range(j + (mirror < 0) if mirror else 0, rows)
+    )
+    values = ((number, word) for number, words in lines for word in words)
+    for (number, word), (i, j) in zip(values, places, strict=False):
+        yield number, i, j, source.number(number, word)
+
+
+def parse(source: Source) -> Any:
+    everything = source.lines()
+    layout, field, mirror = _banner(source, *(everything[0] if everything else (None, "")))
+    lines = [(number, line.split()) for number, line in everything if line.lstrip()[0] != "%"]
+    number, sizes = lines.pop(0) if lines else (everything[-1][0], [])
+    sparse = layout == "coordinate"
+    if len(sizes) != 2 + sparse or not all(map(_COUNT.fullmatch, sizes)):
+        raise source.error(number, "expected the numbers of rows, columns" + ", entries" * sparse)
+    rows, columns, *count = map(int, sizes)
+    if max(rows, columns) > MAX_SIDE:
+        raise LimitError(f"{source.where(number)}: more than {MAX_SIDE:,} rows or columns")
+    if mirror and rows != columns:
+        raise source.error(number, "a symmetric matrix must be square")
+    expected = count[0] if sparse else rows * (rows + mirror) // 2 if mirror else rows * columns
+    found = len(lines) if sparse else sum(len(words) for _, words in lines)
+    if found != expected:
+        raise source.error(number, f"the header announces {expected} entries, but {found} follow")
+    entries: dict[tuple[int, int], fmpq] = {}
+    listed = (
+        _coordinates(source, lines, [rows, columns], field == "pattern")
+        if sparse
+        else _array(source, lines, [rows, columns], mirror)
+    )
+    for number, i, j, value in listed:
+        if (i, j) in entries:
+            raise source.error(number, f"the entry ({i + 1}, {j + 1}) is given twice")
+        entries[i, j] = value
+        if mirror and i != j:
+            entries[j, i] = mirror * value
+    return sparse_matrix(entries, (rows, columns))
+
+
+def render(matrix: Any, extension: str) -> str:
+    rows, width = rows_to_write(matrix, extension)
+    entries = [
+        f"{i} {j} {exact_text(entry)}"
+        for i, row in enumerate(rows, 1)
+        for j, entry in enumerate(row, 1)
+        if entry
+    ]
+    body = "\n".join([f"{len(rows)} {width} {len(entries)}", *entries, ""])
+    field = "rational" if "/" in body else "real" if "." in body else "integer"
+    return f"%%MatrixMarket matrix coordinate {field} general\n{body}"
