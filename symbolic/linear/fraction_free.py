@@ -11,7 +11,7 @@ from .matrix import Rows
 UNINTERRUPTED_SECONDS = 0.1
 
 
-def _bareiss(job: Job, matrix: Rows) -> tuple[list[list[int]], int]:
+def bareiss(job: Job, matrix: Rows) -> tuple[list[list[int]], int]:
     """Gauss–Jordan steps in which every entry is a minor, so that each division is exact.
 
     An exchange negates a row, which makes the last pivot of a nonsingular matrix its determinant.
@@ -37,7 +37,7 @@ def _bareiss(job: Job, matrix: Rows) -> tuple[list[list[int]], int]:
 def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]], int]:
     """The nonzero rows of the reduced echelon form, as numerators and their denominator."""
     if seconds > UNINTERRUPTED_SECONDS:
-        rows, denominator = _bareiss(job, matrix)
+        rows, denominator = bareiss(job, matrix)
         return [list(map(int, row)) for row in rows], denominator
     echelon, common, rank = fmpz_mat(list(map(list, matrix))).rref()
     return [list(map(int, row)) for row in echelon.tolist()[:rank]], int(common)
@@ -45,6 +45,6 @@ def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]
 
 def determinant(job: Job, matrix: Rows, seconds: float) -> int:
     if seconds > UNINTERRUPTED_SECONDS:
-        rows, last_pivot = _bareiss(job, matrix)
+        rows, last_pivot = bareiss(job, matrix)
         return last_pivot if len(rows) == len(matrix) else 0
     return int(fmpz_mat(list(map(list, matrix))).det())

@@ -1,10 +1,10 @@
 """Systems of any shape and rank."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+import gmpy2
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.modular import descending_primes
@@ -24,19 +24,29 @@ class Solution(NamedTuple):
     consistent: bool
     table: Quotient
 
-    def fractions(self, job: Job, divisors: Sequence[int] | None = None) -> list[list[fmpq]]:
-        """The table in lowest terms, with each column divided by its divisor."""
+    def fractions(
+        self, job: Job, divisors: Sequence[int] | None = None
+    ) -> list[list[tuple[int, int]]]:
+        """The table as (p, q) in lowest terms, with each column divided by its divisor.
+
+        A gcd costs many products, so one on the product of all entries shows what can cancel.
+        """
         numerators, denominator = self.table
-        if not numerators:
-            return []
-        common = fmpz(denominator)
-        below = [common * d for d in divisors] if divisors else [common] * len(numerators[0])
-        rows: list[list[fmpq]] = []
+        sign, common = (1 if denominator > 0 else -1), gmpy2.mpz(abs(denominator))
+        shared = gmpy2.mpz(1)
         for row in numerators:
-            rows.append([])
-            for numerator, divisor in zip(row, below, strict=True):
-                job.check()
-                rows[-1].append(fmpq(numerator, divisor))
+            job.check()
+            for numerator in filter(None, row):
+                shared = shared * numerator % common
+        shared = gmpy2.gcd(shared, common)
+        rows = []
+        for row in numerators:
+            job.check()
+            pairs = []
+            for numerator, divisor in zip(row, divisors or repeat(1), strict=False):
+                factor = gmpy2.gcd(numerator, shared * divisor) if numerator else common * divisor
+                pairs.append((int(sign * numerator // factor), int(common * divisor // factor)))
+            rows.append(pairs)
         return rows
 
 

@@ -1,4 +1,4 @@
-"""Linear systems over polynomials, by Bareiss's fraction-free elimination in FLINT."""
+"""Linear systems over polynomials, by evaluation or by Bareiss's elimination in FLINT."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,6 +6,11 @@ from typing import NamedTuple
 from flint import fmpz_mpoly
 
 from sympy_cones.parallel import Job
+
+from .fraction_free import bareiss
+
+# With one symbol evaluation is the quicker way, until high degrees leave most digits zero.
+DENSE_DEGREE = 8
 
 Rows = Sequence[Sequence[fmpz_mpoly]]
 
@@ -43,8 +48,36 @@ def _triangulate(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> tupl
     return rows, pivots
 
 
+def _by_evaluation(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> PolynomialSolution:
+    """At one power of 2, so large that each minor's coefficients are the digits of its value."""
+    norms = (sum(abs(c) for entry in row for c in entry.coeffs()) for row in matrix)
+    bits = 1 + sum(int(norm).bit_length() for norm in norms)
+
+    def interpolated(value: int) -> fmpz_mpoly:
+        job.check()
+        terms, half = {}, 1 << bits - 1
+        while value:
+            value, digit = (value + half) >> bits, ((value + half) & (2 * half - 1)) - half
+            terms[len(terms),] = int(digit)
+        return one.context().from_dict(terms)
+
+    rows, denominator = bareiss(job, [[int(entry(1 << bits)) for entry in row] for row in matrix])
+    leading = (next(j for j, entry in enumerate(row) if entry) for row in rows)
+    pivots = [j for j in leading if j < unknowns]
+    kept = [j for j in range(len(matrix[0])) if j not in pivots]
+    table = [[interpolated(row[j]) for j in kept] for row in rows[: len(pivots)]]
+    free, consistent = kept[: unknowns - len(pivots)], len(rows) == len(pivots)
+    return PolynomialSolution(pivots, free, consistent, table, interpolated(denominator))
+
+
 def solve_polynomial(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> PolynomialSolution:
     """For the rows of (A | B)."""
+    if (
+        one.context().nvars() == 1
+        and matrix
+        and max(e.total_degree() for r in matrix for e in r) <= DENSE_DEGREE
+    ):
+        return _by_evaluation(job, matrix, unknowns, one)
     rows, pivots = _triangulate(job, matrix, unknowns, one)
     kept = [j for j in range(len(rows[0]) if rows else unknowns) if j not in pivots]
     denominator = rows[len(pivots) - 1][pivots[-1]] if pivots else one

@@ -50,7 +50,8 @@ def _in_numbers(job: Job, system: System, method: str) -> Table | None:
     signs = [-1] * len(solution.free) + [1]
     fractions = solution.fractions(job)
     entries = [
-        [to_sympy(s * entry) for s, entry in zip(signs, row, strict=True)] for row in fractions
+        [sympy.Rational.from_coprime_ints(s * p, q) for s, (p, q) in zip(signs, row, strict=True)]
+        for row in fractions
     ]
     return solution.pivots, solution.free, entries
 

@@ -25,6 +25,9 @@ from ..symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
 from .field import FunctionField
 
+# Here a gcd takes about as long as making a Rational.
+LONG_BITS = 500
+
 
 class NoUniqueSolutionError(InputError, NonInvertibleMatrixError):  # type: ignore[misc]
     """A X = b has no solution, or many."""
@@ -140,7 +143,15 @@ def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
     if solution.free or not solution.consistent:
         raise _not_unique(solution, len(left), has_decimals([a, b]))
     rows = solution.fractions(job, divisors)
-    entries = {(i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row)}
+    if solution.table.denominator.bit_length() > LONG_BITS:
+        # SymPy's rational domain would take each gcd again, and once more at each access.
+        exact = sympy.Rational.from_coprime_ints
+        filled = {
+            i: {j: exact(*f) for j, f in enumerate(row) if f[0]} for i, row in enumerate(rows)
+        }
+        inner = {i: row for i, row in filled.items() if row}
+        return sympy.Matrix._fromrep(DomainMatrix(inner, (unknowns, sides), sympy.EXRAW))
+    entries = {(i, j): fmpq(*pair) for i, row in enumerate(rows) for j, pair in enumerate(row)}
     return sparse_matrix(entries, (unknowns, sides))
 
 

@@ -20,8 +20,9 @@ ENTRIES = [0, 0, 1, -2, a, b, a - 1, a * b, a / 2, 1 / a, (b + 1) / (a - b), 10*
 def test_symbolic_equations_give_what_linsolve_gives(seed):
     rng = random.Random(seed)
     unknowns = [x, y, z][: rng.randint(1, 3)]
+    entries = rng.choice([ENTRIES, [sympy.S(entry).subs(b, 3) for entry in ENTRIES]])
     equations = [
-        sum(rng.choice(ENTRIES) * u for u in [1, *unknowns]) for _ in range(rng.randint(1, 3))
+        sum(rng.choice(entries) * u for u in [1, *unknowns]) for _ in range(rng.randint(1, 3))
     ]
     equations += [a * equations[0] + rng.choice([0, 0, 1])] * rng.randint(0, 1)
     assert solve_exact_crt(equations, unknowns) == sympy.linsolve(equations, unknowns)
