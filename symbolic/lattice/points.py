@@ -94,7 +94,7 @@ def integer_point(job: Job, convex: Convex, quick: bool = True) -> Point | None:
         return None if basis is None else _search_lattice(job, rows, basis)
     if point := _by_rounding(job, rows):
         return point
-    bounded = rows[_bounded_rows(job, rows)]
+    bounded = rows[bounded_rows(job, rows)]
     across, along = split_by_kernel(ops.unpack(bounded[:, 1:]))
     if not along:
         return _search_slices(job, rows)
@@ -124,7 +124,7 @@ def _by_rounding(job: Job, rows: Rows) -> Point | None:
     return [(2 * x + centre[0]) // (2 * centre[0]) for x in centre]
 
 
-def _bounded_rows(job: Job, rows: Rows) -> ops.Flags:
+def bounded_rows(job: Job, rows: Rows) -> ops.Flags:
     directions = rows.copy()
     directions[:, 0] = 0
     tableau = Tableau(directions, points=False)

@@ -55,7 +55,8 @@ def _by_evaluation(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> Po
 
     def interpolated(value: int) -> fmpz_mpoly:
         job.check()
-        terms, half = {}, 1 << bits - 1
+        terms: dict[tuple[int, ...], int] = {}
+        half = 1 << bits - 1
         while value:
             value, digit = (value + half) >> bits, ((value + half) & (2 * half - 1)) - half
             terms[len(terms),] = int(digit)

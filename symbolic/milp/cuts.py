@@ -14,7 +14,7 @@ from sympy_cones.symbolic.lp.program import BASIC, nearest_float
 
 from .floats import FloatProblem, ScaledRow, exact, scaled_row, short_fraction
 from .kernel import Separator
-from .problem import IntegerProgram, Row
+from .problem import IntegerProgram, Log, Row
 from .rounding import rounding_cut
 
 ROUNDS = 20
@@ -37,7 +37,12 @@ class Proposal(NamedTuple):
 
 
 def add_cuts(
-    job: Job, problem: IntegerProgram, image: FloatProblem, basis: bytes, hoped: fmpq
+    job: Job,
+    problem: IntegerProgram,
+    image: FloatProblem,
+    basis: bytes,
+    hoped: fmpq,
+    log: Log | None = None,
 ) -> tuple[IntegerProgram, bytes]:
     """From an optimal basis: the problem with the cuts that bind, and a basis for that.
 
@@ -61,7 +66,7 @@ def add_cuts(
             left = room - sum(len(rows[i].entries) for i in kept[own:])
             proposals = list(map(Proposal._make, separator.proposals(job)))
             for proposal in _select(job, proposals, size, left):
-                if derived := _derive(problem, rows, scaled, proposal):
+                if derived := _derive(problem, rows, scaled, proposal, log):
                     cuts.append(derived)
         rows = [rows[i] for i in kept] + [cut for cut, _ in cuts]
         scaled = [scaled[i] for i in kept] + [near for _, near in cuts]
@@ -84,13 +89,17 @@ def _stalled(values: list[float], goal: float) -> bool:
 
 
 def _derive(
-    problem: IntegerProgram, rows: list[Row], scaled: list[ScaledRow], proposal: Proposal
+    problem: IntegerProgram,
+    rows: list[Row],
+    scaled: list[ScaledRow],
+    proposal: Proposal,
+    log: Log | None,
 ) -> tuple[Row, ScaledRow] | None:
     multipliers = {
         i: (short_fraction(y) or exact(y)) * scaled[i].scale
         for i, y in proposal.multipliers.items()
     }
-    cut = rounding_cut(problem, rows, multipliers, proposal.from_upper)
+    cut = rounding_cut(problem, rows, multipliers, proposal.from_upper, log)
     near = None if cut is None else scaled_row(problem, cut)
     return None if cut is None or near is None else (cut, near)
 

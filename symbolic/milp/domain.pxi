@@ -12,6 +12,12 @@ cdef enum:
     VISITS_PER_ROW = 2
 
 
+cdef struct Deduction:
+    int variable, reason
+    bint is_upper
+    double bound
+
+
 @cython.final
 cdef class Domain:
     cdef Problem p
@@ -22,6 +28,10 @@ cdef class Domain:
     cdef char *queued
     cdef int front, length
     cdef long long deductions  # on integer variables, ever
+    # For certificates, the deductions in order. A reason is twice a row, plus 1 for its lower side.
+    cdef Deduction *trail
+    cdef long noted, room
+    cdef int reason
 
     cdef int setup(self, Arena arena, Problem p) except -1:
         self.p, self.cutoff = p, INFINITY
@@ -45,6 +55,8 @@ cdef class Domain:
 
     cdef void tighten(self, int j, bint is_upper, double bound) noexcept nogil:
         cdef int i, k
+        if self.trail != NULL and self.noted == self.room:
+            return
         if is_upper and bound < self.upper[j]:
             self.upper[j] = bound
         elif not is_upper and bound > self.lower[j]:
@@ -52,6 +64,9 @@ cdef class Domain:
         else:
             return
         self.deductions += self.p.is_integer[j]
+        if self.trail != NULL:
+            self.trail[self.noted] = Deduction(j, self.reason, is_upper, bound)
+            self.noted += 1
         for k in range(self.p.columns.start[j], self.p.columns.start[j + 1]):
             i = self.p.columns.index[k]
             if (self.p.columns.entry[k] < 0) == is_upper:
@@ -88,6 +103,7 @@ cdef class Domain:
                 return False
             if lower > -INFINITY and not self.propagate_side(row, -1, -lower):
                 return False
+        self.reason = -1
         return not self.is_empty()
 
     cdef bint propagate_side(self, int row, double sign, double side) noexcept nogil:
@@ -95,6 +111,7 @@ cdef class Domain:
         cdef int first = self.p.rows.start[row], end = self.p.rows.start[row + 1]
         cdef int j, k, unbounded = -1
         cdef double a, term, slack = side, magnitude = fabs(side), widest = 0
+        self.reason = 2 * row + (sign < 0)
         for k in range(first, end):
             j, a = self.p.rows.index[k], sign * self.p.rows.entry[k]
             term = a * (self.lower[j] if a > 0 else self.upper[j])

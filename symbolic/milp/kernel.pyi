@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,6 +32,10 @@ class Tree:
         """Remove the best node. The tree must not be empty."""
     def run(self, job: Job, nodes: int, seconds: float) -> int:
         """Search. Unless 0 is returned, the current node is now the caller's to settle."""
+    def examine(
+        self, job: Job, state: Any, change: tuple[int, bool, float] | None
+    ) -> tuple[int, list[tuple[int, bool, float, int]], Any, Any]:
+        """A finding, the bounds propagated, the finding's detail, and the node's state."""
     def current(self) -> tuple[float, Changes, bytes]: ...
     def point(self) -> list[float]:
         """The current node's floating solution."""

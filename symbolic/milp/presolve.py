@@ -9,9 +9,9 @@ from __future__ import annotations
 from flint import fmpq
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.lp.program import ZERO, Sparse
+from sympy_cones.symbolic.lp.program import ONE, ZERO, Sparse
 
-from .problem import IntegerProgram, Row
+from .problem import Claim, IntegerProgram, Log, Row
 
 # Bounds can creep for ever; on MIPLIB's small models little changes after this many passes.
 PASSES = 6
@@ -20,8 +20,8 @@ WORTHWHILE_SHARE = fmpq(1, 20)
 LONGEST_BOUND_BITS = 40
 
 
-def presolve(job: Job, problem: IntegerProgram) -> IntegerProgram:
-    box, rows = _Box(problem), problem.rows()
+def presolve(job: Job, problem: IntegerProgram, log: Log | None = None) -> IntegerProgram:
+    box, rows = _Box(problem, log or (lambda _: None)), problem.rows()
     moved = set(range(len(box.lower)))
     for _ in range(PASSES):
         box.moved = set()
@@ -31,11 +31,17 @@ def presolve(job: Job, problem: IntegerProgram) -> IntegerProgram:
                 rows[index] = box.reduce(row)
         moved = box.moved
     needed = [row for row in rows if row.lower is not None or row.upper is not None]
-    return problem.with_rows(needed, box.lower, box.upper).rounded()
+    result = problem.with_rows(needed, box.lower, box.upper).rounded()
+    for form, *sides in result.rows() if log else ():
+        for is_upper, side in zip((False, True), sides, strict=True):
+            if side is not None:
+                box.log(Claim(form, is_upper, side, [form]))
+    return result
 
 
 class _Box:
-    def __init__(self, problem: IntegerProgram) -> None:
+    def __init__(self, problem: IntegerProgram, log: Log) -> None:
+        self.log = log
         size = len(problem.relaxation.cost)
         self.lower, self.upper = problem.relaxation.lower[:size], problem.relaxation.upper[:size]
         self.integers = problem.integer_set
@@ -63,6 +69,9 @@ class _Box:
             else:
                 entries[j] = entry
         lower, upper = (None if side is None else side - constant for side in row[1:])
+        for is_upper, side in (False, lower), (True, upper):
+            if side is not None and len(entries) < len(row.entries):
+                self.log(Claim(entries, is_upper, side, [row.entries]))
         return Row(entries, lower, upper)
 
     def most(self, entries: Sparse) -> fmpq | None:
@@ -80,9 +89,9 @@ class _Box:
         unbounded = [j for j, base in bases.items() if base is None]
         if len(unbounded) <= 1:
             for j in unbounded or entries:
-                self.limit(j, entries[j] > 0, slack / entries[j] + (bases[j] or ZERO))
+                self.limit(j, entries[j] > 0, slack / entries[j] + (bases[j] or ZERO), entries)
 
-    def limit(self, j: int, is_upper: bool, bound: fmpq) -> None:
+    def limit(self, j: int, is_upper: bool, bound: fmpq, source: Sparse) -> None:
         bounds = self.upper if is_upper else self.lower
         old, lower, upper = bounds[j], self.lower[j], self.upper[j]
         if old is not None and (bound >= old if is_upper else bound <= old):
@@ -95,14 +104,16 @@ class _Box:
         if bound.height_bits() <= LONGEST_BOUND_BITS:
             bounds[j] = bound
             self.moved.add(j)
+            self.log(Claim({j: ONE}, is_upper, bound, [source]))
 
     def shrink(self, entries: Sparse, side: fmpq, excess: fmpq) -> Row:
         """No integer's coefficient need exceed the most by which entries·x can pass its side."""
-        entries = dict(entries)
         for j in self.integers.intersection(entries):
             if abs(entry := entries[j]) > excess:
-                entries[j] = excess if entry > 0 else -excess
+                source, entries = entries, entries | {j: excess if entry > 0 else -excess}
                 bound = self.upper[j] if entry > 0 else self.lower[j]
                 assert bound is not None, "the excess is finite"
                 side -= (entry - entries[j]) * bound
+                split = {j: ONE}, int(bound) - (entry > 0)
+                self.log(Claim(entries, True, side, [source], split))
         return Row(entries, None, side)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -35,6 +35,20 @@ class Row(NamedTuple):
     def negated(self) -> Row:
         upper, lower = (None if side is None else -side for side in (self.lower, self.upper))
         return Row({j: -entry for j, entry in self.entries.items()}, lower, upper)
+
+
+class Claim(NamedTuple):
+    """A bound that follows from these rows, the box and rounding, on each side of a split."""
+
+    form: Sparse
+    is_upper: bool
+    side: fmpq
+    sources: list[Sparse]
+    split: tuple[Sparse, int] | None = None  # an integer form is at most this, or above it
+
+
+# Is told each claim in turn, where a certificate is wanted.
+Log = Callable[[Claim], None]
 
 
 def rational_gcd(numbers: Iterable[fmpq]) -> fmpq:

@@ -20,6 +20,7 @@ cdef class Prover:
     cdef double *reduced
     cdef double *error  # of each reduced cost
     cdef double *repaired
+    cdef bint refuting  # the latest bound left out the cost
 
     cdef int setup(self, Arena arena, Problem p, Domain domain, Simplex lp) except -1:
         self.p, self.domain, self.lp = p, domain, lp
@@ -63,6 +64,7 @@ cdef class Prover:
         cdef double side, term, least, most, lower, upper, total = 0, magnitude = 0
         cdef int i, j, k, n = self.p.n
         cdef bint finite = True
+        self.refuting = cost_weight == 0
         for j in range(n):
             reduced[j] = cost_weight * self.p.cost[j]
             error[j] = fabs(reduced[j])

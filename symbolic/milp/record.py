@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import threading
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from flint import fmpq
+
+Route = Literal["root", "tree", "cuts", "lattice"]
 
 
 class Incumbent(NamedTuple):
@@ -20,6 +22,8 @@ class Record:
         self.best: Incumbent | None = None
         self.bound: fmpq | None = None  # on the points that are better than ``best``
         self.nodes = 0
+        # How far the search had to go, which a certificate's search need not find out again.
+        self.route: Route = "root"
         self._lock = threading.Lock()
 
     def offer(self, candidate: Incumbent) -> None:

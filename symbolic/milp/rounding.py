@@ -14,14 +14,18 @@ from flint import fmpq
 
 from sympy_cones.symbolic.lp.program import ONE, ZERO, Bounds, Sparse, add_multiple
 
-from .problem import IntegerProgram, Row, rational_gcd
+from .problem import Claim, IntegerProgram, Log, Row, rational_gcd
 
 # A cut's coefficients are integers up to this, which keeps floats steady and exact solves short.
 LARGEST_ENTRY = 1 << 20
 
 
 def rounding_cut(
-    problem: IntegerProgram, rows: Sequence[Row], multipliers: Sparse, from_upper: Collection[int]
+    problem: IntegerProgram,
+    rows: Sequence[Row],
+    multipliers: Sparse,
+    from_upper: Collection[int],
+    log: Log | None = None,
 ) -> Row | None:
     """A row that all points of the problem's box and of ``rows`` meet, or None.
 
@@ -33,6 +37,7 @@ def rounding_cut(
         add_multiple(equation, multiplier, rows[index].entries)
         equation[size + index] = -multiplier
     terms, beta = [], ZERO
+    split: list[tuple[int, fmpq]] = []  # the integer form, in x and r
     for j, entry in equation.items():
         if j < size:
             lower, upper = program.lower[j], program.upper[j]
@@ -43,6 +48,7 @@ def rounding_cut(
         downwards = lower is None or (upper is not None and j in from_upper)
         if (base := upper if downwards else lower) is None:
             if step is not None and (entry * step).q == 1:
+                split.append((j, entry))
                 continue  # a whole number, which the split absorbs
             return None
         if base:
@@ -55,17 +61,34 @@ def rounding_cut(
     if not (part := beta - beta.floor()):
         return None
     cut: Sparse = {}
-    side, ratio = part, part / (part - 1)
+    side, ratio, below = part, part / (part - 1), fmpq(beta.floor())
     for j, entry, unit, base, integral in terms:
         if integral:
-            entry -= entry.floor()
-            if entry > part:
-                entry -= 1
+            whole = entry.floor() + int(entry - entry.floor() > part)
+            entry -= whole
+            split.append((j, whole / unit))
+            below += whole * base / unit
         if entry:
             weight = (entry if entry > 0 else entry * ratio) / unit
             side += weight * base
             add_multiple(cut, weight, {j: ONE} if j < size else rows[j - size].entries)
-    return _shortened(problem, cut, side, program.lower, program.upper) if cut else None
+    row = _shortened(problem, cut, side, program.lower, program.upper) if cut else None
+    if row and log:
+        form: Sparse = {}
+        for j, weight in split:
+            if weight:
+                add_multiple(form, weight, {j: ONE} if j < size else rows[j - size].entries)
+        assert row.lower is not None
+        log(
+            Claim(
+                row.entries,
+                False,
+                row.lower,
+                [rows[i].entries for i in multipliers],
+                (form, int(below)),
+            )
+        )
+    return row
 
 
 def _shortened(

@@ -14,9 +14,10 @@ from sympy_cones.symbolic.lp import LpResult, solve_lp
 from .cuts import add_cuts
 from .floats import float_problem
 from .presolve import presolve
-from .problem import IntegerProgram
-from .record import Incumbent, Record
+from .problem import IntegerProgram, Log
+from .record import Incumbent, Record, Route
 from .rounds import search_in_rounds
+from .unbounded import may_not_end, search_lattice
 from .worker import Worker
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit"]
@@ -47,6 +48,8 @@ class Outcome:
     best: Incumbent | None  # when unbounded, any feasible point
     bound: fmpq | None  # proved; None if there is no finite one
     nodes: int
+    route: Route
+    root: LpResult  # the relaxation of the problem as given, if it is a pure LP or unbounded
     reason: Reason | None = None  # for a limit
 
 
@@ -56,9 +59,10 @@ def branch_and_bound(job: Job, problem: IntegerProgram, node_limit: int | None =
     record = Record()
     unbounded = finished = False
     reason: Reason = "nodes"
+    first = LpResult("optimal", b"")
     try:
         problem = problem.rounded()
-        root = solve_lp(job, problem.relaxation)
+        first = root = solve_lp(job, problem.relaxation)
         if root.status == "unbounded":
             # With rational data one feasible point now makes the problem itself unbounded.
             unbounded, problem = True, problem.without_cost()
@@ -71,14 +75,15 @@ def branch_and_bound(job: Job, problem: IntegerProgram, node_limit: int | None =
     except KeyboardInterrupt:
         reason = "interrupt"
     best, bound = record.best, None if unbounded else record.bound
+    facts = record.nodes, record.route, first
     if best is None:
         if finished:
-            return Outcome("infeasible", None, None, record.nodes)
+            return Outcome("infeasible", None, None, *facts)
     elif unbounded:
-        return Outcome("unbounded", best, None, record.nodes)
+        return Outcome("unbounded", best, None, *facts)
     elif finished or (bound is not None and bound >= best.value):
-        return Outcome("optimal", best, best.value, record.nodes)
-    return Outcome("limit", best, bound, record.nodes, reason)
+        return Outcome("optimal", best, best.value, *facts)
+    return Outcome("limit", best, bound, *facts, reason)
 
 
 def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, limit: int) -> bool:
@@ -91,7 +96,7 @@ def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, l
         record.offer(Incumbent(root.value, root.point))
         return True
     first = Worker(problem, float_problem(job, problem), record, root.value)
-    first.nodes = 1
+    first.nodes, record.route = 1, "tree"
     first.settle({}, root)
     if _search_alone(job, first, limit):
         return True
@@ -101,6 +106,10 @@ def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, l
         first = _restarted(job, first)
         if _search_alone(job, first, limit):
             return True
+    if record.nodes < limit and may_not_end(job, problem, record):
+        record.route = "lattice"
+        search_lattice(job, problem, record)
+        return True
     if record.nodes >= limit:
         return False
     history = first.history.copy()
@@ -136,16 +145,26 @@ def _worth_a_restart(worker: Worker) -> fmpq:
     return min(bound, floor + max(RESTART_SHARE * (bound - floor), RESTART_GAP_SHARE * gap))
 
 
+def strengthened(
+    job: Job, problem: IntegerProgram, hoped: fmpq | None, log: Log | None = None
+) -> tuple[IntegerProgram, LpResult]:
+    """The presolved problem with cuts, and its root."""
+    problem = presolve(job, problem, log)
+    root = solve_lp(job, problem.relaxation)
+    if root.status == "optimal" and (image := float_problem(job, problem)) is not None:
+        goal = root.value if hoped is None else hoped
+        problem, basis = add_cuts(job, problem, image, root.basis, goal, log)
+        root = solve_lp(job, problem.relaxation, basis)
+    return problem, root
+
+
 def _restarted(job: Job, old: Worker) -> Worker:
     """A worker at the root of the presolved problem with cuts, or the old one if that is better."""
     goal = _worth_a_restart(old)
-    problem = presolve(job, old.problem)
-    root = solve_lp(job, problem.relaxation)
-    if root.status == "optimal" and (image := float_problem(job, problem)) is not None:
-        problem, basis = add_cuts(job, problem, image, root.basis, goal)
-        root = solve_lp(job, problem.relaxation, basis)
+    problem, root = strengthened(job, old.problem, goal)
     if root.status == "optimal" and root.value <= goal:
         return old
+    old.record.route = "cuts"
     worker = Worker(problem, float_problem(job, problem), old.record, root.value)
     worker.nodes = old.nodes
     worker.settle({}, root)

@@ -22,6 +22,9 @@ cdef enum Verdict:
     SOLVED
     UNPROVED
 
+cdef enum Finding:  # as in proof/guided.py
+    CONFLICT, REFUTED, BOUNDED, OPEN, BRANCHED
+
 cdef Origin NO_ORIGIN
 NO_ORIGIN.variable, NO_ORIGIN.distance = -1, 1
 
@@ -131,6 +134,57 @@ cdef class Tree:
                 if seconds_now() >= deadline:
                     break
         return event
+
+    def examine(self, job, state, change):
+        """Process one node for a certificate: its parent's state, with one bound changed."""
+        cdef Choice choice
+        cdef Domain domain = self.domain
+        cdef double cutoff = domain.cutoff
+        cdef size_t size = self.p.n * sizeof(double)
+        cdef int verdict, row
+        cdef Origin came_from
+        lower, upper, basis, origin = state
+        self.clock = start_polling(job)
+        if domain.trail == NULL:
+            domain.room = 8 * self.p.n + 8
+            domain.trail = <Deduction *> self.arena.take(domain.room * sizeof(Deduction))
+        domain.noted, self.origin, self.bound = 0, NO_ORIGIN, -INFINITY
+        if change is None:
+            domain.reset(self.p.lower, self.p.upper)
+            for row in range(self.p.m):
+                domain.enqueue(row)
+        else:
+            domain.reset(<const double *> <const char *> lower, <const double *> <const char *> upper)
+            domain.tighten(change[0], change[1], change[2])
+            domain.noted = 0
+            if origin is not None:
+                self.origin = Origin(change[0], not change[1], abs(change[2] - origin[0]), origin[1])
+        came_from = self.origin
+        domain.cutoff = INFINITY  # the cutoff is no constraint of the certificate
+        feasible = domain.propagate(&self.clock)
+        domain.cutoff = cutoff
+        self.brancher.observe_deductions(came_from, domain.noted if feasible else self.p.integer_count)
+        deductions = [(domain.trail[k].variable, domain.trail[k].is_upper, domain.trail[k].bound,
+                       domain.trail[k].reason) for k in range(domain.noted)]
+        if not feasible:
+            return CONFLICT, deductions, domain.reason, state
+        self.lp.load(basis)
+        verdict = self.relax()
+        basis, origin = self.lp.now.state[: self.lp.size], None
+        if verdict == CLOSED:
+            finding = REFUTED if self.prover.refuting else BOUNDED
+            detail = {i: self.prover.multipliers[i] for i in range(self.p.m) if self.prover.multipliers[i]}
+        else:
+            choice.variable = -1
+            if verdict == SOLVED:
+                self.brancher.choose(&choice)
+            if choice.variable < 0:
+                finding, detail = OPEN, self.duals()
+            else:
+                finding, detail = BRANCHED, (choice.variable, int(floor(choice.value)))
+                origin = choice.value, self.lp.now.objective
+        state = (<char *> domain.lower)[:size], (<char *> domain.upper)[:size], basis, origin
+        return finding, deductions, detail, state
 
     cdef dict export(self, Domain domain):
         cdef Change *changes = self.changes
@@ -242,7 +296,8 @@ cdef class Tree:
             return UNPROVED
         if self.lp.now.objective > cutoff + (-1 if self.ties_close else 1) * doubt(cutoff):
             return UNPROVED
-        self.prover.fix_by_reduced_cost(proved)
+        if self.domain.trail == NULL:  # a certificate would need a dense step for each such bound
+            self.prover.fix_by_reduced_cost(proved)
         return SOLVED
 
     cdef int branch(self, Choice *choice) except -1 nogil:

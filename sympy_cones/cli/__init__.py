@@ -18,7 +18,9 @@ COMMANDS = {
     "groebner": "reduced Gröbner basis of polynomials",
     "solve": "solve linear equations",
     "milp": "optimise a linear or mixed-integer model",
+    "verify": "check a VIPR certificate",
 }
+EXIT_REFUSED = 1
 EXIT_BAD_INPUT = 2
 EXIT_LIMIT = 3
 EXIT_INTERRUPTED = 130
@@ -29,7 +31,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sympy-cones",
         description="Exact constraint solving.",
-        epilog="Exit codes: 0 answered (infeasible and unbounded are answers), 2 bad input, "
+        epilog="Exit codes: 0 answered (infeasible and unbounded are answers), "
+        "1 an invalid certificate, 2 bad input, "
         "3 a limit was reached, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=__version__)

@@ -1,15 +1,16 @@
-"""sympy-cones milp: an MPS model, or constraints as text with --minimize or --maximize."""
+"""sympy-cones milp: an MPS or LP model, or constraints as text with --minimize or --maximize."""
 
 import argparse
 import re
+import sys
 from typing import Any
 
 from .. import formats
-from ..formats import mps
+from ..formats import lp, mps
 from ..milp import MilpResult, Model, milp_bnb
-from ..parallel import InputError
+from ..parallel import ConesError, InputError, LimitError
 from ..printing import text
-from . import EXIT_INTERRUPTED, EXIT_LIMIT
+from . import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_LIMIT
 from .common import Report, job_options, load, parse_text
 
 
@@ -19,18 +20,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sense.add_argument("--maximize", metavar="EXPRESSION", help="the objective, for text")
     parser.add_argument("--integers", metavar="NAMES", help="the integer variables, for text")
     parser.add_argument("--node-limit", type=int, metavar="NODES", help="give up then")
+    parser.add_argument("--certificate", metavar="FILE", help="write a VIPR proof of the result")
 
 
 def _model(arguments: argparse.Namespace) -> Model:
     source = load(arguments.input)
     objective = arguments.minimize if arguments.maximize is None else arguments.maximize
     extension = formats.extension(source.name)
-    if extension == ".mps" or re.search(r"^ROWS\s*$", source.text, re.MULTILINE):
+    is_mps = extension == ".mps" or re.search(r"^ROWS\s*$", source.text, re.MULTILINE)
+    if is_mps or extension == ".lp" or re.search(r"^ *subject to\b", source.text, re.M | re.I):
         if objective is not None or arguments.integers is not None:
-            raise InputError(f"{source.name} is an MPS model, with its own objective and integers")
-        return mps.parse(source)
-    if extension in (*formats.MODULES, ".lp"):
-        raise InputError(f"{source.name}: milp takes an .mps file, or constraints as text")
+            raise InputError(f"{source.name} is a model, with its own objective and integers")
+        return mps.parse(source) if is_mps else lp.parse(source)
+    if extension in formats.MODULES:
+        raise InputError(f"{source.name}: milp takes an .mps or .lp file, or constraints as text")
     return Model(
         0 if objective is None else objective,
         parse_text(source),
@@ -67,4 +70,10 @@ def _text(result: MilpResult) -> str:
 def run(arguments: argparse.Namespace) -> Report:
     result = milp_bnb(_model(arguments), node_limit=arguments.node_limit, **job_options(arguments))
     code = {None: 0, "interrupt": EXIT_INTERRUPTED}.get(result.reason, EXIT_LIMIT)
+    if arguments.certificate is not None and result.reason in (None, "nodes"):
+        try:
+            result.write_certificate(arguments.certificate)
+        except ConesError as error:  # the result is still worth printing
+            print(f"sympy-cones: no certificate: {error}", file=sys.stderr)
+            code = EXIT_LIMIT if isinstance(error, LimitError) else EXIT_BAD_INPUT
     return Report(lambda: _text(result), lambda: _data(result), code)

@@ -7,7 +7,15 @@ from typing import Any
 from ..parallel import InputError
 from .source import Source, from_file, to_file
 
-MODULES = {".ine": "cdd", ".ext": "cdd", ".ms": "ms", ".mps": "mps", ".mtx": "mtx", ".csv": "csv"}
+MODULES = {
+    ".ine": "cdd",
+    ".ext": "cdd",
+    ".ms": "ms",
+    ".mps": "mps",
+    ".lp": "lp",
+    ".mtx": "mtx",
+    ".csv": "csv",
+}
 
 
 def extension(path: str | os.PathLike[str]) -> str:
@@ -30,7 +38,7 @@ def parse(source: Source) -> Any:
 def read(path: str | os.PathLike[str]) -> Any:
     """Read a file, exactly. Any of them may be gzipped.
 
-    .ine and .ext give a Polyhedron, .ms a PolynomialSystem, .mps a Model,
+    .ine and .ext give a Polyhedron, .ms a PolynomialSystem, .mps and .lp a Model,
     and .mtx and .csv a Matrix.
     """
     return _format_of(path).parse(from_file(path))
@@ -38,7 +46,4 @@ def read(path: str | os.PathLike[str]) -> Any:
 
 def write(obj: Any, path: str | os.PathLike[str]) -> None:
     """Write a file that ``read`` gives back. It is replaced whole or not at all."""
-    module = _format_of(path)
-    if not hasattr(module, "render"):
-        raise InputError(f"{extension(path)} files can be read but not written")
-    to_file(path, module.render(obj, extension(path)))
+    to_file(path, _format_of(path).render(obj, extension(path)))

@@ -12,11 +12,11 @@ from ..parallel import InputError
 from ..printing import excerpt
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
+from .models import INFINITE_BOUND
+from .mps_writer import render as render
 from .source import Source
 
 ZERO = fmpq(0)
-# The format's writers spell an absent bound as this number, or a greater one.
-INFINITE_BOUND = fmpq(10**30)
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
 SENSES |= {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
@@ -126,7 +126,7 @@ class _Reader:
                 raise self.error(f"no number meets the bound {token}")
             return None
         value = self.number(token)
-        infinite = abs(value) >= INFINITE_BOUND and value * open_sign >= 0
+        infinite = abs(value) >= INFINITE_BOUND and value * open_sign >= 0 and "/" not in token
         return None if infinite else value
 
     def read_sense(self, fields: list[str]) -> None:

@@ -29,6 +29,8 @@ class Compiled:
     constant: fmpq
     maximize: bool
     columns: tuple[Any, ...]  # symbols, or the names in a file
+    # By (variable or row, whether upper): the user's constraint, as this multiple of that side.
+    origins: dict[tuple[int, bool], tuple[Any, fmpq]] | None = None
 
     def objective_at(self, cost: fmpq) -> fmpq:
         return self.constant - cost if self.maximize else self.constant + cost
@@ -50,11 +52,13 @@ def compile_model(objective: Any, constraints: Any, integers: Any, maximize: boo
         side = -comparison.terms.get(ONE, ZERO)
         if comparison.kind == ">":
             side = _next_above(side, row, integral, comparison.source)
-        builder.add(row, side, comparison.kind == "==")
+        builder.add(row, side, comparison.kind == "==", comparison.source)
     cost = [terms.get(symbol, ZERO) * (-1 if maximize else 1) for symbol in system.variables]
     program = LinearProgram(cost, builder.rows, builder.lower, builder.upper)
     problem = IntegerProgram(program, tuple(sorted(integral)))
-    return Compiled(problem, terms.get(ONE, ZERO), bool(maximize), system.variables)
+    return Compiled(
+        problem, terms.get(ONE, ZERO), bool(maximize), system.variables, builder.origins
+    )
 
 
 def _read(objective: Any, constraints: Any, integers: list[Any]) -> tuple[Terms, System]:
@@ -106,17 +110,20 @@ class _Rows:
         self.rows: list[Sparse] = []
         self.lower: Bounds = [None] * size
         self.upper: Bounds = [None] * size
+        self.origins: dict[tuple[int, bool], tuple[Any, fmpq]] = {}
 
-    def add(self, row: Sparse, side: fmpq, equal: bool) -> None:
+    def add(self, row: Sparse, side: fmpq, equal: bool, source: Any) -> None:
         """row ≥ side, or row = side."""
         if len(row) != 1:
+            for is_upper in range(1 + equal):
+                self.origins[len(self.lower), bool(is_upper)] = source, fmpq(1)
             self.rows.append(row)
             self.lower.append(side)
             self.upper.append(side if equal else None)
             return
         [(variable, entry)] = row.items()
         bound, lower, upper = side / entry, self.lower[variable], self.upper[variable]
-        if equal or entry > 0:
-            self.lower[variable] = bound if lower is None else max(lower, bound)
-        if equal or entry < 0:
-            self.upper[variable] = bound if upper is None else min(upper, bound)
+        if (equal or entry > 0) and (lower is None or bound > lower):
+            self.lower[variable], self.origins[variable, False] = bound, (source, entry)
+        if (equal or entry < 0) and (upper is None or bound < upper):
+            self.upper[variable], self.origins[variable, True] = bound, (source, entry)

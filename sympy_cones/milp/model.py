@@ -6,18 +6,20 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines
 from ..reading.numbers import to_sympy
 from ..reading.terms import to_expression
 from ..results import Result
+from ..symbolic.lp.program import LpResult, add_multiple
 from .compile import Compiled, compile_model
 
 
 class Model(Result):
     """A linear objective, linear constraints and the variables that must be integers.
 
-    It takes the arguments of ``milp_bnb``, and ``read`` makes one from an MPS file.
+    It takes the arguments of ``milp_bnb``, and ``read`` makes one from an .mps or .lp file.
 
     >>> from sympy.abc import x, y
     >>> model = Model(x + y, [2*x + y <= 7, x >= 0, y >= 0], integers=[x], maximize=True)
@@ -61,20 +63,67 @@ class Model(Result):
         return to_expression(terms) + to_sympy(self._compiled.constant)
 
     @cached_property
-    def constraints(self) -> tuple[Any, ...]:
-        """The variables' bounds, then the rows."""
+    def _sides(self) -> dict[tuple[int, bool], Any]:
+        """The relation for each side of a variable or row."""
         program = self._compiled.problem.relaxation
         rows = ({self.variables[j]: entry for j, entry in row.items()} for row in program.rows)
-        forms = (*self.variables, *map(to_expression, rows))
-        relations = []
-        for form, lower, upper in zip(forms, program.lower, program.upper, strict=True):
-            sides = (
-                [(sympy.Eq, lower)] if lower == upper else [(sympy.Ge, lower), (sympy.Le, upper)]
-            )
-            for relation, side in sides:
+        relations = {}
+        for index, form in enumerate((*self.variables, *map(to_expression, rows))):
+            lower, upper = program.lower[index], program.upper[index]
+            for is_upper, side in (False, lower), (True, upper):
                 if side is not None:
-                    relations.append(relation(form, to_sympy(side), evaluate=False))
-        return tuple(relations)
+                    relation = sympy.Eq if lower == upper else sympy.Le if is_upper else sympy.Ge
+                    relations[index, is_upper] = relation(form, to_sympy(side), evaluate=False)
+        return relations
+
+    @cached_property
+    def constraints(self) -> tuple[Any, ...]:
+        """The variables' bounds, then the rows."""
+        return tuple(dict.fromkeys(self._sides.values()))
+
+    def _multipliers(self, relaxed: LpResult) -> dict[Any, fmpq]:
+        """Of each constraint, read as greater side − lesser side, or lhs − rhs for an equation."""
+        problem, origins = self._compiled.problem, self._compiled.origins
+        program = problem.relaxation
+        if origins is None:
+            origins = {
+                place: (relation, fmpq(-1 if relation.rel_op == "<=" else 1))
+                for place, relation in self._sides.items()
+            }
+        slopes = dict(problem.cost) if relaxed.status == "optimal" else {}
+        for i, y in relaxed.duals.items():
+            if y:
+                add_multiple(slopes, -y, program.rows[i])
+                slopes[len(program.cost) + i] = y
+        weights = {(index, y < 0): y for index, y in slopes.items()}
+        for index, (lower, upper) in enumerate(zip(program.lower, program.upper, strict=True)):
+            if lower is not None and upper is not None and lower > upper:
+                weights = {(index, False): fmpq(1), (index, True): fmpq(-1)}
+        found = {source: fmpq(0) for source, _ in origins.values()}
+        for place, weight in weights.items():
+            found[origins[place][0]] += weight / origins[place][1]
+        return found
+
+    def _content(self) -> tuple[Any, ...]:
+        """By names, since a file keeps neither assumptions nor the order of its variables."""
+        compiled, names = self._compiled, list(map(str, self._compiled.columns))
+        program = compiled.problem.relaxation
+        forms = [*({j: fmpq(1)} for j in range(len(names))), *program.rows]
+        halves = frozenset(
+            (frozenset((names[j], sign * a) for j, a in form.items()), sign * side)
+            for form, *sides in zip(forms, program.lower, program.upper, strict=True)
+            for sign, side in zip((1, -1), sides, strict=True)
+            if side is not None
+        )
+        integers = frozenset(names[j] for j in compiled.problem.integers)
+        cost = frozenset(zip(names, program.cost, strict=True))
+        return halves, integers, cost, compiled.constant, compiled.maximize
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
 
     @property
     def _sense(self) -> str:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import os
 from functools import cached_property
 from typing import Any
 
 import sympy
+from flint import fmpq
 
+from ..formats.source import to_file
+from ..options import Options
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
-from ..reading.numbers import to_sympy
+from ..reading.numbers import clear_denominators, to_sympy
 from ..results import Result
 from ..symbolic.milp import Outcome
+from ..vipr import InvalidCertificate, check_certificate
+from .certificates import fraction, is_about, make_certificate, shows_unbounded
 from .model import Model
 
 
@@ -25,9 +31,10 @@ class MilpResult(Result):
     reason: str | None
     nodes: int
     _outcome: Outcome
+    _options: Options
 
-    def __init__(self, model: Model, outcome: Outcome) -> None:
-        self._fill(model=model, _outcome=outcome)
+    def __init__(self, model: Model, outcome: Outcome, options: Options) -> None:
+        self._fill(model=model, _outcome=outcome, _options=options)
         self._fill(status=outcome.status, reason=outcome.reason, nodes=outcome.nodes)
 
     @cached_property
@@ -55,6 +62,62 @@ class MilpResult(Result):
         if self._outcome.best is None:
             return []
         return list(zip(self.model.variables, map(to_sympy, self._outcome.best.point), strict=True))
+
+    def _multipliers(self, status: str) -> dict[Any, Any] | None:
+        if self.status != status or self.model._compiled.problem.integers:
+            return None
+        return {c: to_sympy(y) for c, y in self.model._multipliers(self._outcome.root).items()}
+
+    @property
+    def duals(self) -> dict[Any, Any] | None:
+        """Of an optimal LP: how fast the optimum grows with each constraint's right-hand side."""
+        found, sign = self._multipliers("optimal"), -1 if self.model.maximize else 1
+        return found and {
+            c: -sign * y if isinstance(c, sympy.Le) else sign * y for c, y in found.items()
+        }
+
+    @property
+    def farkas(self) -> dict[Any, Any] | None:
+        """Of an infeasible LP: multipliers as in the conflict of ``fourier_motzkin``."""
+        found = self._multipliers("infeasible")
+        return found and {c: -y if isinstance(c, sympy.Eq) else y for c, y in found.items() if y}
+
+    @property
+    def ray(self) -> dict[Any, Any] | None:
+        """If unbounded: an integer direction from ``point`` that improves for ever."""
+        if self.status != "unbounded":
+            return None
+        entries = [self._outcome.root.ray.get(j, fmpq(0)) for j in range(len(self.model.variables))]
+        return dict(
+            zip(self.model.variables, map(to_sympy, clear_denominators(entries)[0]), strict=True)
+        )
+
+    @cached_property
+    def _certificate(self) -> list[str]:
+        with self._options.job() as job:
+            return make_certificate(job, self.model._compiled, self._outcome)
+
+    def write_certificate(self, path: str | os.PathLike[str]) -> None:
+        """In the VIPR 1.0 format. It is made now if ``certify=True`` has not made it."""
+        to_file(path, "\n".join([*self._certificate, ""]))
+
+    def verify(self) -> bool:
+        """Whether an independent checker finds this very result proved for this very model."""
+        compiled, (best, bound) = self.model._compiled, (self._outcome.best, self._outcome.bound)
+        if self.status == "unbounded":
+            return shows_unbounded(compiled, self._outcome)
+        lines = self._certificate
+        with self._options._replace(time_limit=None).job() as job:
+            try:
+                proved = check_certificate(lines, job.check)
+            except InvalidCertificate:
+                return False
+        sign = -1 if compiled.maximize else 1
+        ends = [None if end is None else sign * end for end in (bound, best and best.value)][::sign]
+        points = [{j: fraction(x) for j, x in enumerate(best.point) if x}] if best else []
+        claimed = self.status == "infeasible", *map(fraction, ends), points
+        found = proved.infeasible, proved.lower, proved.upper, proved.solutions
+        return is_about(proved, compiled) and found == claimed
 
     def _summary(self) -> list[tuple[str, Any]]:
         facts = [] if self.value is None else [("value", self.value)]

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import numbers
+from contextlib import suppress
 from typing import Any
 
-from ..parallel import InputError, Job
+from ..options import Options
+from ..parallel import InputError, LimitError
 from ..printing import excerpt
-from ..reading.symbols import listed
+from ..reading.symbols import is_bare, listed, require_assumptions
 from ..symbolic.milp import branch_and_bound
+from .certificates import make_certificate
 from .model import Model
 from .result import MilpResult
 
@@ -30,7 +33,7 @@ def milp_bnb(
 
     Variables are free and real unless constrained, listed in ``integers`` or declared so. At
     ``node_limit``, ``time_limit`` or Ctrl-C the result has status "limit", the best point so far
-    and a proved bound.
+    and a proved bound. ``certify`` makes a proof for ``verify`` and ``write_certificate``.
 
     >>> from sympy.abc import a, b
     >>> milp_bnb(5*a + 4*b, [6*a + 4*b <= 24, a + 2*b <= 6], maximize=True)
@@ -38,17 +41,24 @@ def milp_bnb(
     >>> milp_bnb(5*a + 4*b, [6*a + 4*b <= 24, a + 2*b <= 6], maximize=True, integers=[a, b])
     <MilpResult: optimal, value 20 at a = 4, b = 0>
     """
-    if certify:
-        raise InputError("certify=True is not available: this version records no certificates")
     if node_limit is not None:
         if not isinstance(node_limit, numbers.Integral) or node_limit < 1:
             raise InputError(f"node_limit must be a positive integer, not {excerpt(node_limit)}")
         node_limit = int(node_limit)
-    with Job(n_jobs, backend, time_limit, progress) as job:
+    options = Options(n_jobs, backend, time_limit, progress)
+    with options.job() as job:
         if not isinstance(objective, Model):
             model = Model(objective, constraints, integers=integers, maximize=maximize)
         elif constraints is not None or listed(integers) or (maximize and not objective.maximize):
             raise InputError("a Model has its own constraints, integers and sense; pass it alone")
         else:
             model = objective
-        return MilpResult(model, branch_and_bound(job, model._compiled.problem, node_limit))
+        outcome = branch_and_bound(job, model._compiled.problem, node_limit)
+        result = MilpResult(model, outcome, options)
+        if not all(isinstance(x, str) or is_bare(x) for x in model._compiled.columns):
+            require_assumptions(result.point or {})
+        if certify and result.status != "unbounded" and result.reason in (None, "nodes"):
+            # A limit must not cost the result. The proof is tried again when it is asked for.
+            with suppress(LimitError, KeyboardInterrupt, InputError):
+                result._fill(_certificate=make_certificate(job, model._compiled, outcome))
+        return result

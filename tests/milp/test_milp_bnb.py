@@ -136,7 +136,6 @@ def test_results_are_values():
         ((x, []), {"integers": [1]}, "must be symbols"),
         ((x, []), {"node_limit": 0}, "node_limit"),
         ((x, []), {"maximize": "max"}, "maximize"),
-        ((x, []), {"certify": True}, "certify"),
         ((Model(x, []), [x >= 0]), {}, "its own"),
         ((Model(x, []),), {"maximize": True}, "its own"),
     ],

@@ -1,0 +1,1 @@
+"""Certificates of optimality and infeasibility, as derivations in the VIPR format."""
