@@ -51,3 +51,14 @@ def random_cone(size, count, rank, seed):
         row = [sum(map(int.__mul__, weights, column)) for column in zip(*basis, strict=True)]
         rows.append(row if sum(map(int.__mul__, row, inside)) <= 0 else [-a for a in row])
     return rows
+
+
+def knapsacks(seed):
+    """A gain to maximise over 60 binaries under 5 correlated rows, which takes a long search."""
+    rng, v = random.Random(seed), sympy.symbols("v:60", integer=True, nonnegative=True)
+    weights = [[rng.randint(1, 999) for _ in v] for _ in range(5)]
+    rows = [sympy.Add(*map(sympy.Mul, w, v)) <= sum(w) // 2 for w in weights] + [u <= 1 for u in v]
+    gain = sympy.Add(
+        *((sum(c) // 5 + rng.randint(0, 200)) * u for u, *c in zip(v, *weights, strict=True))
+    )
+    return gain, rows

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sympy_cones import milp_bnb, read
 
+from ..families import knapsacks
 from ..harness import CASES, Case
 
 
@@ -17,6 +18,11 @@ def product(path, clock, n_jobs):
         result = milp_bnb(model, n_jobs=n_jobs)
     assert result.status == "optimal"
     return float(result.value)
+
+
+def long_search(seed, clock, n_jobs):
+    with clock:
+        return milp_bnb(*knapsacks(seed), maximize=True, n_jobs=n_jobs).value
 
 
 def highs(path, clock):
@@ -40,3 +46,5 @@ def cases():
     for path in sorted(CASES.glob("milp/*.mps.gz")):
         name = path.name.removesuffix(".mps.gz")
         yield Case("miplib", name, partial(product, path), {"HiGHS": partial(highs, path)}, agree)
+    for seed in range(1, 4):
+        yield Case("long", f"knapsacks #{seed}", partial(long_search, seed), timeout=20)

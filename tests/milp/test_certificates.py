@@ -87,7 +87,7 @@ def test_models_on_which_plain_branching_never_ends(objective, rows, status):
     assert (result.status, result.verify()) == (status, True)
 
 
-@pytest.mark.parametrize("name", ["p0033", "flugpl", "egout", "gt2"])
+@pytest.mark.parametrize("name", ["p0033", "flugpl", "lseu", "gt2"])
 def test_real_certificates(cases, name, tmp_path, capsys):
     model = cases / "milp" / f"{name}.mps.gz"
     milp_bnb(read(model), certify=True).write_certificate(tmp_path / "c.vipr")
