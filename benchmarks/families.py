@@ -54,8 +54,8 @@ def random_cone(size, count, rank, seed):
 
 
 def knapsacks(seed):
-    """A gain to maximise over 60 binaries under 5 correlated rows, which takes a long search."""
-    rng, v = random.Random(seed), sympy.symbols("v:60", integer=True, nonnegative=True)
+    """A gain to maximise over 80 binaries under 5 correlated rows, which takes a long search."""
+    rng, v = random.Random(seed), sympy.symbols("v:80", integer=True, nonnegative=True)
     weights = [[rng.randint(1, 999) for _ in v] for _ in range(5)]
     rows = [sympy.Add(*map(sympy.Mul, w, v)) <= sum(w) // 2 for w in weights] + [u <= 1 for u in v]
     gain = sympy.Add(

@@ -28,8 +28,9 @@ class Tree:
     def set_guide(self, point: list[float]) -> None:
         """Some plunges head for this point."""
     def push(self, bound: float, changes: Changes, basis: bytes) -> None: ...
-    def pop(self) -> tuple[float, Changes, bytes]:
-        """Remove the best node. The tree must not be empty."""
+    def deal(self, count: int) -> bytes:
+        """Remove every second of the best nodes, and pack them for ``accept``."""
+    def accept(self, packed: bytes) -> None: ...
     def run(self, job: Job, nodes: int, seconds: float) -> int:
         """Search. Unless 0 is returned, the current node is now the caller's to settle."""
     def examine(

@@ -23,9 +23,8 @@ ROUND_SECONDS = 0.015
 # Members wait for each other's last node, so a round should hold several.
 ROUND_NODES = 10
 LONGEST_ROUND_SECONDS = 0.5
-# Passing a node on costs about as much as processing it.
-GIFT_NODES = 4
-GIFT_NODES_TO_IDLE = 16
+# A gift must last its round: with 16 nodes the second worker was idle for 75% of a knapsack.
+GIFT_NODES = 256
 
 
 class Status(NamedTuple):
@@ -52,7 +51,7 @@ def search_in_rounds(job: Job, team: Team, worker: Worker, node_limit: int) -> b
             return finished
         job.report("nodes", nodes)
         ranks = _by_promise(statuses)
-        _balance(team, worker, statuses, ranks)
+        _balance(team, worker, ranks)
         allowed = (node_limit - nodes + team.size - 1 - ranks.index(team.rank)) // team.size
         start = time.monotonic()
         worker.work(job, allowed, seconds)
@@ -84,20 +83,11 @@ def _by_promise(statuses: list[Status]) -> list[int]:
     return sorted(range(len(statuses)), key=promise)
 
 
-def _balance(team: Team, worker: Worker, statuses: list[Status], ranks: list[int]) -> None:
-    """The best placed member gives every second of its best nodes to the worst, and so on."""
-    place = ranks.index(team.rank)
-    partner = ranks[-1 - place]
-    if 2 * place + 1 < team.size:
-        wanted = GIFT_NODES if statuses[partner].open_nodes else GIFT_NODES_TO_IDLE
-        nodes = [worker.pop() for _ in range(2 * min(wanted, len(worker) // 2))]
-        team.send(partner, nodes[1::2])
-        nodes = nodes[::2]
-    elif partner != team.rank:
+def _balance(team: Team, worker: Worker, ranks: list[int]) -> None:
+    """The best placed member swaps every second of its best nodes with the worst, and so on."""
+    partner = ranks[-1 - ranks.index(team.rank)]
+    if partner != team.rank:
+        team.send(partner, worker.deal(GIFT_NODES))
         message = team.receive()
         assert message is not None
-        nodes = message[1]
-    else:
-        return
-    for node in nodes:
-        worker.push(node)
+        worker.accept(message[1])

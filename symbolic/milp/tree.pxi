@@ -95,20 +95,30 @@ cdef class Tree:
             count += 1
         self.pool.push(bound, NO_ORIGIN, self.changes, count, basis, self.lp.size)
 
-    def pop(self):
+    def deal(self, size_t count):
+        """Every second of the best nodes, packed for another tree of this problem.
+
+        What this tree's root has deduced stays behind: it only excludes points past the cutoff.
+        """
         cdef Node *node
-        cdef Change *changes
-        cdef int k
-        if self.pool.count == 0:
-            self.plunging = False
-            return self.current()
-        node = self.pool.pop()
-        changes, listed = changes_of(node), self.export(self.root)
-        for k in range(node.change_count):
-            key, value = (changes[k].variable, changes[k].is_upper), int(changes[k].bound)
-            if key not in listed or (value < listed[key]) == changes[k].is_upper:
-                listed[key] = value
-        return node.bound, listed, basis_of(node)[: self.lp.size]
+        piles = [], []
+        for turn in range(2 * min(count, self.pool.count // 2)):
+            node = self.pool.pop()
+            piles[turn % 2].append((<char *> node)[: node.size])
+        self.accept(b"".join(piles[0]))
+        return b"".join(piles[1])
+
+    def accept(self, bytes packed):
+        cdef const char *at = packed
+        cdef const char *end = at + len(packed)
+        cdef Node node  # a copy, as packed nodes are not aligned
+        while at < end:
+            memcpy(&node, at, sizeof(Node))
+            self.pool.push(
+                node.bound, node.origin, <const Change *> (at + sizeof(Node)), node.change_count,
+                at + node.size - self.lp.size, self.lp.size,
+            )
+            at += node.size
 
     def current(self):
         return self.bound, self.export(self.domain), self.lp.now.state[: self.lp.size]

@@ -23,6 +23,10 @@ from .ties import dual_bound
 PAUSED, UNDECIDED, INTEGRAL = range(3)  # as in tree.pxi
 # The exact heap takes about a kilobyte a node on the small models that it can search this far.
 MAX_EXACT_NODES = 1_000_000
+# An exact node takes a millisecond or more, so these fill a round.
+EXACT_GIFT_NODES = 16
+
+Gift = tuple[bytes, list[Node]]  # the tree's nodes, packed, and the exact heap's
 
 
 class Worker:
@@ -60,8 +64,20 @@ class Worker:
         else:
             raise LimitError(f"more than {MAX_EXACT_NODES:,} open nodes need exact arithmetic")
 
-    def pop(self) -> Node:
-        return self._node(*self._tree.pop()) if self._tree else heapq.heappop(self._heap)[2]
+    def deal(self, count: int) -> Gift:
+        """Part with every second of the best nodes, up to that many."""
+        pairs = min(count, EXACT_GIFT_NODES, len(self._heap) // 2)
+        nodes = [heapq.heappop(self._heap)[2] for _ in range(2 * pairs)]
+        for node in nodes[::2]:
+            self.push(node)
+        return self._tree.deal(count) if self._tree else b"", nodes[1::2]
+
+    def accept(self, gift: Gift) -> None:
+        packed, nodes = gift
+        if self._tree is not None:
+            self._tree.accept(packed)
+        for node in nodes:
+            self.push(node)
 
     def work(self, job: Job, nodes: int, seconds: float) -> None:
         """Process up to that many nodes. The clock decides when to pause, never what comes next."""
