@@ -19,7 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="I,J,…",
         help="other symbols are parameters; isl's notation needs none",
     )
-    parser.add_argument("--schedule", metavar="E1,E2,…", help="affine expressions, outermost first")
+    parser.add_argument(
+        "--schedule",
+        metavar="E1,E2,…",
+        help="affine expressions, outermost first; write --schedule=-i to begin with a minus",
+    )
     parser.add_argument("--tile", metavar="T1,T2,…", help="a size for each scheduled loop")
     parser.add_argument("--assume", default=(), metavar="FACTS", help="about the parameters")
     parser.add_argument("--language", choices=("c", "python"), default="c")

@@ -95,6 +95,12 @@ class C(Notation):
         return out
 
 
+def _unread_constants(block: Sequence[str]) -> set[str]:
+    code = "\n".join(block)
+    uses = re.findall(r"\w+", re.sub(r"const long \w+", "", code))
+    return set(re.findall(r"const long (\w+)", code)).difference(uses)
+
+
 def c_code(
     lines: Sequence[Line],
     columns: Sequence[str],
@@ -106,15 +112,22 @@ def c_code(
     notation = C(columns)
     statements = [f"visit({', '.join(variables)});"] if body is None else body.splitlines()
     block = notation.block(lines, statements)
+    if idle := _unread_constants(block):
+        block = notation.block(lines, [f"(void){v};" for v in variables if v in idle] + statements)
     head = []
-    # Guarded macros can stand anywhere, and twice; functions evaluate each argument once.
+    # Macros can stand anywhere; functions evaluate arguments once. Guards let nests share a file.
     for operation, value in _HELPERS.items():
         if operation in notation.helpers and name is None:
             macro = f"#define loop_{operation}(a, b) ({value.format(a='(a)', b='(b)')})"
             head += [f"#ifndef loop_{operation}", macro, "#endif"]
         elif operation in notation.helpers:
             code = value.format(a="a", b="b")
-            head.append(f"static inline long loop_{operation}(long a, long b) {{ return {code}; }}")
+            head += [
+                f"#ifndef loop_{operation}",
+                f"#define loop_{operation} loop_{operation}",
+                f"static inline long loop_{operation}(long a, long b) {{ return {code}; }}",
+                "#endif",
+            ]
     if name is None:
         return "\n".join(head + block) + "\n"
     arguments = [f"long {parameter}" for parameter in parameters]

@@ -97,6 +97,16 @@ class IterationSpace:
     def _read_schedule(self, schedule: Any) -> list[Any]:
         if schedule is None:
             return list(self.variables)
+        if (
+            isinstance(schedule, sympy.MatrixBase)
+            and schedule.cols > 1
+            and not schedule.free_symbols
+        ):
+            if schedule.cols != len(self.variables):
+                raise InputError(
+                    f"the schedule has {schedule.cols} columns for {len(self.variables)} variables"
+                )
+            schedule = list(schedule * sympy.Matrix(self.variables))
         if is_isl(schedule):
             expressions = read_map(schedule, self.variables, self._symbols)
         else:

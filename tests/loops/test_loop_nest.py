@@ -305,3 +305,25 @@ def test_the_command(capsys):
     assert main(["loops", domain, "--count", "N=100"]) == 0
     assert capsys.readouterr().out == "5050\n"
     assert main(["loops", "{ [i] : i >= 0 }"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("condition", "expected"),
+    [("2i mod 3 = 2", [1, 4]), ("-i mod 3 = -1", [1, 4]), ("(2i) % 3 = 1", [2, 5])],
+)
+def test_mod_binds_as_in_isl(condition, expected):
+    assert [p for (p,) in loop_nest(f"{{ [i] : 0 <= i < 7 and {condition} }}").points()] == expected
+
+
+def test_a_matrix_is_a_schedule():
+    swap = sympy.Matrix([[0, 1], [1, 0]])
+    assert loop_nest(TRIANGLE, [i, j], schedule=swap) == loop_nest(
+        TRIANGLE, [i, j], schedule=[j, i]
+    )
+
+
+def test_nests_share_a_c_file_whatever_their_bodies_use(tmp_path):
+    nest = loop_nest("[N, M] -> { [i, j] : 0 <= i < N and i < M and j = 2i }")
+    (tmp_path / "two.c").write_text(nest.to_c("first") + nest.to_c("second", body="(void)i;"))
+    compiled = subprocess.run(["cc", *STRICT_C, "-c", "two.c"], cwd=tmp_path, capture_output=True)
+    assert compiled.returncode == 0, compiled.stderr
