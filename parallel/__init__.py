@@ -1,16 +1,20 @@
 """How work is spread, stopped and reported. This package knows no mathematics."""
 
 from .errors import ConesError, InputError, LimitError, TimeLimitError
-from .job import Job
+from .job import Job, replicated
 from .memory import require_memory
-from .team import Team
+from .mpi.calls import collective
+from .team import Group, Team
 
 __all__ = [
     "ConesError",
+    "Group",
     "InputError",
     "Job",
     "LimitError",
     "Team",
     "TimeLimitError",
+    "collective",
+    "replicated",
     "require_memory",
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
 from .errors import Cancelled, TimeLimitError
 
@@ -17,6 +18,7 @@ class Control:
             deadline = math.inf if time_limit is None else time.monotonic() + time_limit
         self.deadline = deadline
         self.cancelled = False
+        self.watch: Callable[[], None] | None = None  # raises what other ranks report
         self._parent: Control | None = None
 
     def child(self) -> Control:
@@ -31,6 +33,8 @@ class Control:
             self._parent.check()
         elif time.monotonic() >= self.deadline:
             raise TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
+        elif self.watch is not None:
+            self.watch()
 
     def __reduce__(self) -> tuple[object, ...]:
         # Monotonic clocks differ between machines, so the deadline travels as a time of day.

@@ -19,3 +19,10 @@ class TimeLimitError(LimitError):
 
 class Cancelled(BaseException):
     """Unwinds a worker after another has failed. The caller sees that failure instead."""
+
+
+def most_telling(errors: list[BaseException]) -> BaseException:
+    """Of several workers' errors, the one for the caller to see."""
+    return max(
+        errors, key=lambda e: (isinstance(e, KeyboardInterrupt), not isinstance(e, Cancelled))
+    )

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import itertools
+import math
 import random
 import time
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cached_property, partial, wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from .control import Control
 from .progress import Progress
 from .relay import Relay
 from .settings import Workers, check_options, choose_workers, read_time_limit
-from .team import LocalTeam, Mailboxes, Team
+from .team import Group, LocalTeam, Mailboxes, NestedGroup, Team
 
 if TYPE_CHECKING:
+    from .mpi.ranks import Ranks
     from .threads import Crew
 
+P = ParamSpec("P")
 Item = TypeVar("Item")
 T = TypeVar("T")
 
@@ -29,6 +32,9 @@ STEP_SECONDS = 0.001
 RELAY_GAIN = 30
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
+# A step on the ranks costs about 0.2 ms of messages.
+RANK_SECONDS = 0.0005
+PIECES_PER_RANK = 3
 # Ranges are cut finely enough to even out unequal pieces, each still worth its 20 µs of Python.
 PIECES_PER_WORKER = 16
 PIECE_SECONDS = 0.0005
@@ -39,8 +45,8 @@ class Job:
 
     A driver runs top to bottom and hands out steps through ``map``, ``share`` and ``team``,
     each with an estimate of the step's serial ``seconds``; small steps run in place. A task gets
-    a serial job of its own, with the same stop signal. Where several processes run the driver
-    together they must take the same path, so it draws randomness from ``random`` alone.
+    a serial job of its own, with the same stop signal. Under MPI rank 0 runs the driver,
+    and ``map``, ``group``, ``on_ranks`` and ``replicated`` functions reach the other ranks.
     """
 
     def __init__(
@@ -50,9 +56,17 @@ class Job:
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
+        self._control = Control(read_time_limit(time_limit))
+        # Inside a collective call the backend is its ranks; see mpi/calls.py.
+        self._call: Ranks | None = None
+        self._peers: Group | None = None
+        self._in_step = False
+        if hasattr(backend, "wire"):
+            if backend.is_open:
+                self._call, self._control.watch = backend, backend.watch
+            n_jobs, backend = 1 if n_jobs is None else n_jobs, "threading"
         check_options(n_jobs, backend, progress)
         self._options = n_jobs, backend
-        self._control = Control(read_time_limit(time_limit))
         self._progress = Progress(progress)
         self._started = time.monotonic()
         self._crew: Crew | None = None
@@ -95,7 +109,16 @@ class Job:
         return choose_workers(*self._options)
 
     def workers(self, seconds: float) -> int:
-        """How many workers a step of that length gets. Results must not depend on it."""
+        """How many workers a ``map`` of that length gets. Results must not depend on it."""
+        return self.ranks(seconds) * self._threads(seconds)
+
+    def ranks(self, seconds: float = math.inf) -> int:
+        """How many MPI ranks a step of that length gets; 1 inside another step."""
+        if self._call is None or self._in_step or seconds < RANK_SECONDS:
+            return 1
+        return self._call.wire.size
+
+    def _threads(self, seconds: float) -> int:
         if seconds < STEP_SECONDS:
             return 1
         if self._crew is None and seconds + time.monotonic() - self._started < START_SECONDS:
@@ -108,6 +131,14 @@ class Job:
         The task (a module-level function or a partial of one), the items and the results must
         pickle, and the task changes nothing that it is given.
         """
+        if len(items) > 1 and (size := self.ranks(seconds)) > 1:
+            assert self._call is not None
+            sent = None if task is self._call.task else task
+            shares = [
+                partial(_map_share, sent, items[r::size], seconds / size) for r in range(size)
+            ]
+            parts = self.on_ranks(shares)
+            return [parts[k % size][k // size] for k in range(len(items))]
         spread = len(items) > 1 and seconds >= PROCESS_SECONDS and self.workers(seconds) > 1
         if not spread or self._workers.backend is None:
             return self.share(task, items, seconds)
@@ -129,7 +160,7 @@ class Job:
                 job.check()
                 results[index] = task(job, items[index])
 
-        self._on_threads(take_items, min(len(items), self.workers(seconds)))
+        self._on_threads(take_items, min(len(items), self._threads(seconds)))
         return results
 
     def ranges(self, task: Callable[..., T], count: int, seconds: float, *shared: Any) -> list[T]:
@@ -137,7 +168,7 @@ class Job:
 
         There is at least one piece, and their number depends on the workers.
         """
-        workers = self.workers(seconds)
+        workers = self._threads(seconds)
         if workers == 1 or count < 2:
             return [task(self, 0, count, *shared)]
         pieces = min(count, PIECES_PER_WORKER * workers, max(workers, int(seconds / PIECE_SECONDS)))
@@ -145,8 +176,8 @@ class Job:
         return self.share(lambda job, cut: task(job, *cut, *shared), cuts, seconds)
 
     def team(self, member: Callable[[Job, Team], T], seconds: float) -> T:
-        """Run ``member(job, team)`` on every worker at once, and return rank 0's result."""
-        size = self.workers(seconds)
+        """Run ``member(job, team)`` on every thread at once, and return the first's result."""
+        size = self._threads(seconds)
         boxes = Mailboxes(size)
         results: list[Any] = [None] * size
 
@@ -157,9 +188,56 @@ class Job:
         first: T = results[0]
         return first
 
+    def group(
+        self, leader: Callable[[Job, Group], T], member: Callable[[Job, Group], Any], seconds: float
+    ) -> T:
+        """A ``team`` of all ranks' threads. The first runs ``leader``; ``member`` must pickle."""
+        if (size := self.ranks(seconds)) == 1:
+            return self.team(
+                lambda job, team: (member if team.rank else leader)(job, team), seconds
+            )
+        others = [partial(_nested, member, member, seconds)] * (size - 1)
+        first: T = self.on_ranks([partial(_nested, leader, member, seconds), *others])[0]
+        return first
+
+    def on_ranks(self, calls: Sequence[Callable[[Job, Any], Any]]) -> list[Any]:
+        """``calls[r](job, team)`` on rank r, with its threads. All but the first must pickle."""
+        assert self._call is not None
+        return self._call.run(calls, self.take_part, self.check)
+
+    def take_part(self, call: Callable[[Job, Team], T], team: Team) -> T:
+        self._in_step = True
+        try:
+            return call(self, team)
+        finally:
+            self._in_step, self._peers = False, None
+
+    def across(self, task: Callable[[Job, int, int], T], count: int, seconds: float) -> list[T]:
+        """``task(job, start, stop)`` on pieces of range(count), in order.
+
+        Inside a ``replicated`` function the ranks share the pieces, and all get all the results.
+        """
+        if self._peers is None or seconds < RANK_SECONDS:
+            return [task(self, 0, count)]
+        size, pieces = self._peers.size, self._peers.size * PIECES_PER_RANK
+        cuts = list(itertools.pairwise(count * i // pieces for i in range(pieces + 1)))
+        parts = self._peers.allgather([task(self, *cut) for cut in cuts[self._peers.rank :: size]])
+        return [parts[k % size][k // size] for k in range(pieces)]
+
+    def gathered(self, task: Callable[..., T], count: int, seconds: float, *shared: Any) -> list[T]:
+        """``ranges``, ``across`` the ranks, for a task that only returns its result."""
+
+        def on_threads(job: Job, start: int, stop: int) -> list[T]:
+            def shifted(job: Job, low: int, high: int) -> T:
+                return task(job, start + low, start + high, *shared)
+
+            return job.ranges(shifted, stop - start, seconds * (stop - start) / max(1, count))
+
+        return [result for part in self.across(on_threads, count, seconds) for result in part]
+
     def relay(self, seconds: float) -> Relay:
         """For a kernel's loop that is one of many in quick succession; see baton.pxd."""
-        if seconds * RELAY_GAIN < STEP_SECONDS or self.workers(max(seconds, STEP_SECONDS)) == 1:
+        if seconds * RELAY_GAIN < STEP_SECONDS or self._threads(max(seconds, STEP_SECONDS)) == 1:
             return Relay(1)
         return self._started_crew().relay()
 
@@ -180,6 +258,40 @@ class Job:
             work(_task_job(control, self._progress if rank == 0 else None), rank)
 
         self._started_crew().run(run_rank, ranks, control)
+
+
+def replicated(function: Callable[Concatenate[Job, P], T]) -> Callable[Concatenate[Job, P], T]:
+    """Under MPI every rank runs it, to share its ``across`` steps. It must be deterministic."""
+
+    @wraps(function)
+    def everywhere(job: Job, /, *arguments: P.args, **options: P.kwargs) -> T:
+        if (size := job.ranks()) == 1:
+            return function(job, *arguments, **options)
+        first: T = job.on_ranks([partial(_replica, everywhere, arguments, options)] * size)[0]
+        return first
+
+    return everywhere
+
+
+def _replica(
+    function: Callable[..., Any], arguments: Any, options: Any, job: Job, team: Group
+) -> Any:
+    job._peers = team
+    result = function(job, *arguments, **options)
+    return None if team.rank else result
+
+
+def _map_share(task: Any, items: Sequence[Any], seconds: float, job: Job, _: Group) -> list[Any]:
+    assert job._call is not None
+    job._call.task = task or job._call.task
+    return job.share(job._call.task, items, seconds)
+
+
+def _nested(first: Any, other: Any, seconds: float, job: Job, ranks: Group) -> Any:
+    def member(job: Job, threads: Group) -> Any:
+        return (other if threads.rank else first)(job, NestedGroup(ranks, threads))
+
+    return job.team(member, seconds)
 
 
 def _task_job(control: Control, progress: Progress | None = None) -> Job:

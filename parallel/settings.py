@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError
+from .mpi.adapter import library
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,17 @@ def check_options(n_jobs: object, backend: object, progress: object) -> None:
     if backend is not None:
         from joblib.parallel import BACKENDS, EXTERNAL_BACKENDS
 
-        names = sorted({*BACKENDS, *EXTERNAL_BACKENDS})
+        if backend == "mpi4py":
+            from .mpi.futures import register_mpi_backend
+
+            library()
+            register_mpi_backend()
+        names = sorted({*BACKENDS, *EXTERNAL_BACKENDS, "mpi4py"})
         if backend not in names:
-            raise InputError(f"backend must be None or one of {', '.join(names)}, not {backend!r}")
+            raise InputError(
+                f"backend must be None, mpi, a communicator or one of {', '.join(names)}, "
+                f"not {backend!r}"
+            )
 
 
 def read_time_limit(time_limit: Any) -> float | None:

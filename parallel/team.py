@@ -13,7 +13,7 @@ T = TypeVar("T")
 WAIT_SECONDS = 0.05
 
 
-class Team(ABC):
+class Group(ABC):
     """One member's view. All members call the collectives, in the same order.
 
     Values may be shared rather than copied, so nobody changes one after passing it on.
@@ -26,6 +26,13 @@ class Team(ABC):
     def allgather(self, value: T) -> list[T]:
         """Every member's value, by rank."""
 
+    def broadcast(self, value: T, root: int = 0) -> T:
+        return self.allgather(value if self.rank == root else None)[root]  # type: ignore[return-value]
+
+
+class Team(Group):
+    """A group whose members can also write to each other."""
+
     @abstractmethod
     def send(self, rank: int, message: object) -> None:
         """Post a message without waiting. Those of one sender arrive in order."""
@@ -34,8 +41,19 @@ class Team(ABC):
     def receive(self, wait: bool = True) -> tuple[int, Any] | None:
         """The next (sender, message), or None if there is none and ``wait`` is false."""
 
-    def broadcast(self, value: T, root: int = 0) -> T:
-        return self.allgather(value if self.rank == root else None)[root]  # type: ignore[return-value]
+
+class NestedGroup(Group):
+    """The threads of all ranks. A rank's first thread speaks for it, as MPI wants."""
+
+    def __init__(self, ranks: Group, threads: Group) -> None:
+        self._ranks, self._threads = ranks, threads
+        sizes = threads.broadcast(ranks.allgather(threads.size) if threads.rank == 0 else [])
+        self.rank, self.size = sum(sizes[: ranks.rank]) + threads.rank, sum(sizes)
+
+    def allgather(self, value: T) -> list[T]:
+        near = self._threads.allgather(value)
+        everywhere = self._ranks.allgather(near) if self._threads.rank == 0 else []
+        return [item for part in self._threads.broadcast(everywhere) for item in part]
 
 
 class Mailboxes:

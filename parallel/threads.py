@@ -10,7 +10,7 @@ from functools import partial
 import joblib
 
 from .control import Control
-from .errors import Cancelled
+from .errors import most_telling
 from .relay import Relay
 from .team import WAIT_SECONDS
 
@@ -34,11 +34,8 @@ class _Step:
         self.control.cancelled = True
 
     def raise_failure(self) -> None:
-        def importance(error: BaseException) -> tuple[bool, bool]:
-            return isinstance(error, KeyboardInterrupt), not isinstance(error, Cancelled)
-
         if self.errors:
-            raise max(self.errors, key=importance)
+            raise most_telling(self.errors)
 
 
 class Crew:

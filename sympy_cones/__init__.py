@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .parallel import InputError as InputError
     from .parallel import LimitError as LimitError
     from .parallel import TimeLimitError as TimeLimitError
+    from .parallel.mpi.futures import register_mpi_backend as register_mpi_backend
     from .polyhedra import Cone as Cone
     from .polyhedra import Polyhedron as Polyhedron
     from .polyhedra import conehull as conehull
@@ -47,6 +48,7 @@ _MODULES = {
     "loops": ["LoopNest", "integer_point", "loop_nest"],
     "milp": ["MilpResult", "Model", "milp_bnb"],
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
+    "parallel.mpi.futures": ["register_mpi_backend"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}

@@ -22,13 +22,14 @@ TOLERATED_FAILURES = 3
 def _collect(job: Job, trace: Trace, images: Reconstruction, primes: Iterator[int]) -> None:
     """Replay in rounds until every polynomial is recovered."""
     failures, seconds_each = 0, trace.seconds
+    task = partial(replay, trace)  # one object, so that ranks are sent it once
     while not images.advance(job):
         job.report("primes", len(images.primes))
         count = 1 + int(GROWTH * len(images.primes))
         workers = job.workers((count + 1) * seconds_each)
         batch = list(islice(primes, count + -count % workers))
         require_memory(4 * (len(batch) * len(trace.result) + workers * trace.room), "the images")
-        results = job.map(partial(replay, trace), batch, len(batch) * seconds_each)
+        results = job.map(task, batch, len(batch) * seconds_each)
         for prime, image in zip(batch, results, strict=True):
             if image is None:
                 failures += 1

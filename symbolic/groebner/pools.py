@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from .steps import Matrix, Products, Shape, Words
 WORD_BITS = 31
 # Subtracting one entry of a sparse row from a block of dense rows takes about this long.
 ENTRY_SECONDS = 2e-9
+# Sending one entry to another rank, and copying it there.
+SENT_SECONDS = 5e-9
 
 
 class Pool(ABC):
@@ -45,6 +49,14 @@ def _blocks(rows: int) -> int:
 
 def reduction_seconds(matrix: Matrix) -> float:
     return ENTRY_SECONDS * _blocks(matrix.targets) * len(matrix.columns)
+
+
+def _reduce_share(
+    matrix: Matrix, values: Words, prime: int, job: Job, chosen: slice
+) -> tuple[Any, ...]:
+    rows = np.concatenate([matrix.rows[: matrix.pivots], matrix.rows[matrix.pivots :][chosen]])
+    share = matrix._replace(rows=rows)
+    return WordPool(prime, values).echelon(job, share, share.targets).export()
 
 
 class WordPool(Pool):
@@ -80,7 +92,19 @@ class WordPool(Pool):
         return shape
 
     def reduce(self, job: Job, matrix: Matrix) -> Shape:
-        return self.keep(self.echelon(job, matrix, matrix.targets))
+        seconds = reduction_seconds(matrix) - SENT_SECONDS * (len(matrix.columns) + self.size)
+        if (ranks := min(matrix.targets, job.ranks(max(0.0, seconds)))) <= 1:
+            return self.keep(self.echelon(job, matrix, matrix.targets))
+        # The workers clear the pivot columns from their rows, and the master joins what is left.
+        task = partial(_reduce_share, matrix, self.values[: self.size], self.prime)
+        parts = job.map(task, [slice(k, None, ranks) for k in range(ranks)], max(0.0, seconds))
+        lengths = np.concatenate([np.diff(starts) for starts, _, _ in parts])
+        starts = np.cumsum(lengths) - lengths
+        columns, values = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
+        rest = Matrix(
+            0, matrix.width - matrix.pivots, np.stack([starts, lengths, starts], 1), columns
+        )
+        return self.keep(WordPool(self.prime, values).echelon(job, rest, len(lengths)))
 
     def multiply(self, job: Job, products: Products) -> None:
         offset = self.size

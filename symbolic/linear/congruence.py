@@ -24,6 +24,7 @@ from .matrix import (
     symmetric,
     weight_limbs,
 )
+from .ring import convert_on_ring
 
 # The product of all primes below 2^24 has 24.2 million bits.
 MAX_MODULUS_BITS = 24_000_000
@@ -33,6 +34,8 @@ TASKS_PER_WORKER = 4
 ROUND_SECONDS = 2.0
 # Up to here the two ways of joining take the same number of products.
 MIXED_RADIX_BLOCKS = 3
+# Measured, for each residue and prime.
+CONVERSION_SECONDS = 2e-10
 
 
 def _solve_each(a: Doubles, b: Doubles, size: int, job: Job, primes: Sequence[int]) -> Doubles:
@@ -77,9 +80,17 @@ def _mixed_radix(moduli: Sequence[int]) -> Callable[[Sequence[int]], int]:
 
 
 def combine(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[int], int]:
-    """Step 2: the number nearest to zero for each column of residues, and the modulus.
+    """Step 2: the number nearest to zero for each column of residues, and the modulus."""
+    seconds = residues.size * len(primes) * CONVERSION_SECONDS
+    if job.ranks(seconds) > 1:
+        numbers, modulus = convert_on_ring(job, _convert, primes, residues)
+    else:
+        numbers, modulus = _convert(job, primes, residues)
+    return [symmetric(number, modulus) for number in numbers], modulus
 
-    Each block of primes is converted by the single-radix formula. A few blocks are joined by
+
+def _convert(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[int], int]:
+    """Each block of primes is converted by the single-radix formula. A few blocks are joined by
     mixed-radix conversion, which is quadratic, and more by a tree.
     """
     blocks, moduli = [], []
@@ -95,7 +106,7 @@ def combine(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[in
     numbers = []
     for parts in zip(*blocks, strict=True):
         job.check()
-        numbers.append(symmetric(join(parts), modulus))
+        numbers.append(join(parts) % modulus)
     return numbers, modulus
 
 

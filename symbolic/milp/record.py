@@ -26,6 +26,9 @@ class Record:
         self.route: Route = "root"
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Record, (), {name: value for name, value in vars(self).items() if name != "_lock"}
+
     def offer(self, candidate: Incumbent) -> None:
         with self._lock:
             if self.best is None or candidate.value < self.best.value:

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from sympy_cones.parallel import Job, Team
+from sympy_cones.parallel import Group, Job
 
 from .record import Incumbent
 from .worker import Worker
@@ -35,7 +35,7 @@ class Status(NamedTuple):
     learnt: NDArray[np.float64]  # pseudo-cost observations since the last exchange
 
 
-def search_in_rounds(job: Job, team: Team, worker: Worker, node_limit: int) -> bool:
+def search_in_rounds(job: Job, team: Group, worker: Worker, node_limit: int) -> bool:
     """Search until no node is open (True), or the team's count of nodes reaches the limit."""
     shared, seconds = worker.history.copy(), ROUND_SECONDS
     while True:
@@ -83,11 +83,7 @@ def _by_promise(statuses: list[Status]) -> list[int]:
     return sorted(range(len(statuses)), key=promise)
 
 
-def _balance(team: Team, worker: Worker, ranks: list[int]) -> None:
+def _balance(team: Group, worker: Worker, ranks: list[int]) -> None:
     """The best placed member swaps every second of its best nodes with the worst, and so on."""
     partner = ranks[-1 - ranks.index(team.rank)]
-    if partner != team.rank:
-        team.send(partner, worker.deal(GIFT_NODES))
-        message = team.receive()
-        assert message is not None
-        worker.accept(message[1])
+    worker.accept(team.allgather(worker.deal(GIFT_NODES))[partner])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 from flint import fmpq
 
-from sympy_cones.parallel import Job, LimitError, Team, TimeLimitError
+from sympy_cones.parallel import Group, Job, LimitError, TimeLimitError
 from sympy_cones.parallel.team import LocalTeam, Mailboxes
 from sympy_cones.symbolic.lp import LpResult, solve_lp
 
@@ -112,16 +113,16 @@ def _search(job: Job, problem: IntegerProgram, root: LpResult, record: Record, l
         return True
     if record.nodes >= limit:
         return False
-    history = first.history.copy()
+    start = first.problem, first.image, record, first.floor
+    leader = partial(search_in_rounds, worker=first, node_limit=limit)
+    return job.group(leader, partial(_follow, start, first.history.copy(), limit), TEAM_SECONDS)
 
-    def member(job: Job, team: Team) -> bool:
-        worker = first
-        if team.rank > 0:
-            worker = Worker(first.problem, first.image, record, first.floor)
-            worker.history[:] = history
-        return search_in_rounds(job, team, worker, limit)
 
-    return job.team(member, TEAM_SECONDS)
+def _follow(start: tuple[Any, ...], history: Any, limit: int, job: Job, team: Group) -> bool:
+    """A member that begins without nodes."""
+    worker = Worker(*start)
+    worker.history[:] = history
+    return search_in_rounds(job, team, worker, limit)
 
 
 def _half_closed(worker: Worker) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, replicated
 
 from ..integers import arithmetic
 from ..integers import rows as ops
@@ -114,6 +114,7 @@ def normal_form(job: Job, convex: Convex) -> Convex | None:
     return Convex(space.basis, rows[chosen], strict[chosen])
 
 
+@replicated
 def minimal(job: Job, convex: Convex) -> Convex | None:
     """The normal form with every implicit equation found and no redundant row; None if empty."""
     while (normal := normal_form(job, convex)) is not None:
@@ -145,7 +146,8 @@ def _without_redundancy(job: Job, normal: Convex, tableau: Tableau) -> Convex:
         return tableau.copy(task).redundant(task, np.arange(start, stop, dtype=np.int32), kinds)
 
     # Distinct facets of a solid set are independent; strict rows can stand in for each other.
-    kept = ~np.concatenate(job.ranges(test, len(rows), 0 if strict.any() else seconds))
+    gone = [test(job, 0, len(rows))] if strict.any() else job.gathered(test, len(rows), seconds)
+    kept = ~np.concatenate(gone)
     return Convex(equations, ops.narrow(rows[kept]), strict[kept])
 
 

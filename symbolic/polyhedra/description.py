@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq_mat
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, replicated
 
 from ..integers import rows as ops
 from ..integers.rows import Bits, Indices, Rows
@@ -127,6 +127,7 @@ def _simplicial_cone(basis: Rows, equations: int) -> Rays:
     return Rays(ops.pack(vectors, len(basis)), sets, size, size, solid=True)
 
 
+@replicated
 def dual(job: Job, description: Description) -> Description:
     """The minimal generators of the cone with these constraints, or the other way round."""
     conversion = Conversion(job, description)
@@ -150,6 +151,7 @@ def edges(job: Job, sets: Bits, columns: int, dimension: int) -> Indices:
     return adjacent_pairs(job, Incidence(sets, columns), everyone, everyone, dimension)
 
 
+@replicated
 def motzkin_burger(
     job: Job, constraints: Description, generators: Description, added: Description
 ) -> Description:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, replicated
 
 from ..integers import rows as ops
 from ..lp.tableau import Tableau
@@ -62,6 +62,7 @@ class _Projection:
         return reduced
 
 
+@replicated
 def project(job: Job, convex: Convex, kept: Sequence[int]) -> Convex | None:
     """The minimal form of the projection onto column 0 and ``kept``; None if it is empty."""
     others = sorted(set(range(1, convex.width)).difference(kept))
@@ -86,6 +87,7 @@ def tight_and_minimal(job: Job, convex: Convex, reals: Sequence[int]) -> Convex 
     return reduced
 
 
+@replicated
 def nested_bounds(job: Job, convex: Convex, first: int, reals: Sequence[int]) -> Levels | None:
     """Eliminate the columns from the last down to ``first``. None if the set is found empty.
 

@@ -34,14 +34,20 @@ def adjacent_pairs(
     job: Job, table: Incidence, sources: Indices, targets: Indices, dimension: int
 ) -> Indices:
     """The edges from a source to a target, one (source, target) per row."""
-    relay = job.relay(len(sources) * _search_seconds(table) * DEGENERATE_FACTOR)
-    return table.adjacent(job, relay, np.ascontiguousarray(sources), table.mask(targets), dimension)
+    seconds, mask = len(sources) * _search_seconds(table) * DEGENERATE_FACTOR, table.mask(targets)
+
+    def search(job: Job, start: int, stop: int) -> Indices:
+        some = np.ascontiguousarray(sources[start:stop])
+        return table.adjacent(job, job.relay(seconds), some, mask, dimension)
+
+    parts = job.across(search, len(sources), seconds)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def maximal_sets(job: Job, sets: Bits, columns: int) -> Flags:
     """Flags the first of each group of equal sets that no other set strictly contains."""
     seconds = len(sets) * (SEARCH_SECONDS + SCAN_SECONDS * (len(sets) + 10 * columns))
-    return np.concatenate(job.ranges(Incidence(sets, columns).maximal, len(sets), seconds))
+    return np.concatenate(job.gathered(Incidence(sets, columns).maximal, len(sets), seconds))
 
 
 class Rays:

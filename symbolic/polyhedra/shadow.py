@@ -102,7 +102,7 @@ class Shadow:
             seconds = WORK_SECONDS * work * len(below) / len(some) * len(above) / len(others)
             if seconds > RIVAL_SECONDS and self._change_to_incidences(job, origin, seconds):
                 return
-        parts = job.ranges(origin.tableau.meetings, len(below), seconds, below, above, 2)
+        parts = job.gathered(origin.tableau.meetings, len(below), seconds, below, above, 2)
         met = np.concatenate([found for found, _ in parts])
         neither = self.rows[:, column, 0] == 0
         old = int(np.count_nonzero(neither))

@@ -15,7 +15,7 @@ MAX_ROWS = 2**31 - 1
 PROBED_ROWS = 500
 
 
-def _sides(rows: Rows) -> tuple[Indices, Indices, Indices]:
+def sides_of(rows: Rows) -> tuple[Indices, Indices, Indices]:
     signs = rows[:, -1, 0]
     return ops.where(signs > 0), ops.where(signs < 0), ops.where(signs == 0)
 
@@ -29,30 +29,42 @@ def _require_room(count: int, rows: Rows, amount: str = "") -> None:
 
 def _look_ahead(job: Job, level: Convex) -> None:
     """Refuse now, rather than after gigabytes, if a part of the next level has too many pairs."""
-    lower, upper, _ = _sides(level.inequalities)
+    lower, upper, _ = sides_of(level.inequalities)
     if len(lower) * len(upper) > 4 * PROBED_ROWS**2:
         some = np.concatenate([side[:: 1 + len(side) // PROBED_ROWS] for side in (lower, upper)])
-        part = eliminate_last(job, Convex.closed(level.equations, level.inequalities[some]))
-        lower, upper, _ = _sides(part.inequalities)
-        _require_room(len(lower) * len(upper), part.inequalities, "at least ")
+        probe = eliminate_last(job, Convex.closed(level.equations, level.inequalities[some]))
+        lower, upper, _ = sides_of(probe.inequalities)
+        _require_room(len(lower) * len(upper), probe.inequalities, "at least ")
+
+
+def part(level: Convex, chosen: Indices | slice) -> Convex:
+    return Convex(level.equations, level.inequalities[chosen], level.strict[chosen])
+
+
+def combined(job: Job, neither: Convex, major: Convex, minor: Convex) -> Convex:
+    """The rows without the last variable, then each of ``major`` with each opposite one."""
+    rows, last = ops.stack([major.inequalities, minor.inequalities]), major.width - 1
+    count = neither.size + major.size * minor.size
+    _require_room(count, rows)
+    out = ops.empty(count, last, max(rows.shape[2], neither.inequalities.shape[2]))
+    out[: neither.size] = ops.widen(neither.inequalities, out.shape[2])[:, :last]
+    values = ops.columns(rows, [last])
+    if major.size and values[0, 0, 0] < 0:
+        values = ops.negated(values)
+    first, second = np.split(np.arange(len(rows), dtype=np.int32), [major.size])
+    out = ops.cancel_into(job, out, neither.size, rows, values, first, second, every_pair=True)
+    flags = np.zeros(count, np.bool_)
+    flags[: neither.size] = neither.strict
+    if major.strict.any() or minor.strict.any():
+        pairs = flags[neither.size :].reshape(major.size, minor.size)
+        np.logical_or(major.strict[:, None], minor.strict, out=pairs)
+    return Convex(ops.empty(0, last), out, flags)
 
 
 def eliminate_last(job: Job, level: Convex) -> Convex:
-    _, rows, strict = level
-    last = level.width - 1
-    lower, upper, neither = _sides(rows)
-    count = len(neither) + len(lower) * len(upper)
-    _require_room(count, rows)
-    out = ops.empty(count, last, rows.shape[2])
-    out[: len(neither)] = rows[neither, :last]
-    values = ops.columns(rows, [last])
-    out = ops.cancel_into(job, out, len(neither), rows, values, lower, upper, every_pair=True)
-    flags = np.zeros(count, np.bool_)
-    if strict.any():
-        flags[: len(neither)] = strict[neither]
-        pairs = flags[len(neither) :].reshape(len(lower), len(upper))
-        np.logical_or(strict[lower, None], strict[upper], out=pairs)
-    return Convex(ops.empty(0, last), out, flags)
+    """The larger side goes outermost, as it is the one that stays spread under MPI."""
+    lower, upper, neither = (part(level, side) for side in sides_of(level.inequalities))
+    return combined(job, neither, *((lower, upper) if lower.size >= upper.size else (upper, lower)))
 
 
 def unpruned_bounds(job: Job, convex: Convex, first: int) -> Levels:

@@ -9,7 +9,7 @@ import sympy
 
 from ..groebner.system import PolynomialSystem
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.symbols import (
     SYMBOL_TYPES,
@@ -178,6 +178,7 @@ class BooleanBasis(Result):
         return latex_lines(lines or ["0 = 0"])
 
 
+@collective
 def boolean_groebner(
     F: Any,
     *gens: Any,

@@ -6,9 +6,10 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from .. import __version__
-from ..parallel import InputError, LimitError
+from ..parallel import InputError, LimitError, collective
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
@@ -47,7 +48,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true", help="print JSON")
         command.add_argument("-j", "--jobs", type=int, help="workers (default: all, if worthwhile)")
         command.add_argument("--time-limit", type=float, metavar="SECONDS", help="give up then")
-        command.set_defaults(run=module.run)
+        command.add_argument("--mpi", action="store_true", help="use the ranks of mpiexec")
+        command.set_defaults(run=module.run, backend=None)
     return parser
 
 
@@ -57,22 +59,41 @@ def _shield_formula(word: str) -> str:
     return " " + word if is_formula else word
 
 
+def _answer(arguments: argparse.Namespace) -> int:
+    try:
+        report = arguments.run(arguments)
+        print(json.dumps(report.data()) if arguments.json else report.text(), flush=True)
+    except (InputError, LimitError, MemoryError) as error:
+        return _complain(error)
+    return int(report.exit_code)
+
+
+def _complain(error: Exception) -> int:
+    print(f"sympy-cones: {str(error) or 'out of memory'}", file=sys.stderr)
+    return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_LIMIT
+
+
+@collective
+def _answer_once(arguments: argparse.Namespace, backend: Any, n_jobs: Any, time_limit: Any) -> int:
+    """Rank 0 reads and prints, and every rank gets the exit code."""
+    arguments.backend, arguments.time_limit = backend, time_limit
+    return _answer(arguments)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     words = [_shield_formula(word) for word in (sys.argv[1:] if words is None else words)]
     try:
         arguments = _parser(words[0] if words else None).parse_args(words)
-        report = arguments.run(arguments)
-        print(json.dumps(report.data()) if arguments.json else report.text(), flush=True)
+        if not arguments.mpi:
+            return _answer(arguments)
+        return _answer_once(
+            arguments, backend="mpi", n_jobs=arguments.jobs, time_limit=arguments.time_limit
+        )
     except InputError as error:
-        print(f"sympy-cones: {error}", file=sys.stderr)
-        return EXIT_BAD_INPUT
-    except (LimitError, MemoryError) as error:
-        print(f"sympy-cones: {str(error) or 'out of memory'}", file=sys.stderr)
-        return EXIT_LIMIT
+        return _complain(error)
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
     except BrokenPipeError:
         # Python flushes standard output again at exit, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_BROKEN_PIPE
-    return int(report.exit_code)

@@ -44,4 +44,8 @@ def parse_text(source: Source) -> list[Any]:
 
 def job_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments that every public function takes."""
-    return {"n_jobs": arguments.jobs, "time_limit": arguments.time_limit}
+    return {
+        "n_jobs": arguments.jobs,
+        "backend": arguments.backend,
+        "time_limit": arguments.time_limit,
+    }

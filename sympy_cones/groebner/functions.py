@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..reading.constraints import flatten
 from ..reading.polynomials import NotRational
 from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
@@ -60,6 +60,7 @@ def basis_of(
     return general_basis(job, items, gens, stated, certify)
 
 
+@collective
 def groebner_parallel(
     F: Any,
     *gens: Any,
@@ -92,6 +93,7 @@ def groebner_parallel(
         return basis_of(job, F, gens, blocks, certify, arguments)
 
 
+@collective
 def eliminate(
     F: Any,
     variables: Any,

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..printing import excerpt
 from ..reading.constraints import flatten
 from ..reading.numbers import clear_denominators, read_rational, to_sympy
@@ -73,6 +73,7 @@ def _is_admitted(symbol: Any, number: RealNumber, near: fmpq) -> bool:
     return not broken_assumption(symbol, like)
 
 
+@collective
 def real_solutions(
     F: Any,
     *gens: Any,

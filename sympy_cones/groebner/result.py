@@ -11,7 +11,7 @@ from sympy.polys import polyoptions
 from sympy.polys.orderings import monomial_key
 
 from ..options import Options
-from ..parallel import InputError
+from ..parallel import InputError, collective
 from ..printing import text
 from ..reading.constraints import flatten
 from ..symbolic.groebner import Polynomial, ReducedBasis
@@ -73,6 +73,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         firsts = Polynomial([polynomial.monomials[0] for polynomial in self._polynomials], [])
         return list(self._converter.monomials(firsts))
 
+    @collective
     def add(self, *polynomials: Any, certify: bool = False, **options: Any) -> GroebnerBasis:
         """The basis of the ideal with more polynomials. New symbols become the last generators."""
         from .extending import extended
@@ -80,6 +81,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         with Options(**options).job() as job:
             return extended(job, self, polynomials, certify)
 
+    @collective
     def radical_contains(self, polynomial: Any, *, certify: bool = False, **options: Any) -> bool:
         """Whether the polynomial vanishes at every solution, complex ones included."""
         (item,) = flatten([polynomial], self.gens) or [0]

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from ..options import Options
-from ..parallel import InputError
+from ..parallel import InputError, collective
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..reading.isl import is_isl
 from ..reading.linear import read_system
@@ -146,6 +146,7 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
         return latex_lines(abbreviate(lines, str, LATEX_REST))
 
 
+@collective
 def fourier_motzkin(
     constraints: Any,
     variables: Any = None,

@@ -15,8 +15,6 @@ from ..reading.symbols import broken_assumption, require_assumptions, symbols_in
 from ..reading.terms import read_terms
 from ..relations import as_convex
 from ..symbolic.lattice.points import mixed_point
-from ..symbolic.polyhedra.elimination import nested_bounds
-from ..symbolic.polyhedra.substitution import back_substitute
 from .elimination import eliminate
 from .nested import Limit, Nested, RationalNested
 from .problem import Problem
@@ -53,9 +51,7 @@ def _linear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | 
     """With each term for an unknown."""
     reals, columns = problem.reals, problem.columns
     if isinstance(nested, RationalNested) and len(reals) == len(columns):
-        conditions, levels, _ = nested.levels
-        outer = nested_bounds(job, conditions, 1, reals)
-        values = outer and back_substitute(job, outer.levels + levels)
+        values = nested.real_point(job)
     else:
         halves = {x: sympy.Dummy() for x in columns if x.is_even or x.is_odd}
         parities = [

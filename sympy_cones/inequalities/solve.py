@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..reading.constraints import Comparison
 from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
 from ..reading.linear import classify
@@ -106,6 +106,7 @@ def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
     return any_of(answers)
 
 
+@collective
 def solve_inequalities(
     formula: Any,
     variables: Any = None,

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..printing import excerpt
 from ..reading.matrices import MATRIX_TYPES, is_sequence
 from ..reading.symbols import SYMBOL_TYPES, listed, symbols_in
@@ -35,6 +35,7 @@ def _is_matrix_form(first: Any, second: Any) -> bool:
     return False
 
 
+@collective
 def solve_exact_crt(
     A: Any,
     b: Any = None,
@@ -68,6 +69,7 @@ def solve_exact_crt(
         return solve_matrices(job, A, b, method)
 
 
+@collective
 def det_crt(
     A: Any,
     *,

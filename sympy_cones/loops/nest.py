@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..results import Result
 from ..symbolic.loops import forms
@@ -219,6 +219,7 @@ def _scan_bounded(job: Job, space: IterationSpace, domain: Domain) -> list[Line]
         raise InputError(f"the loop over {variable} has no {unbounded.side} bound") from None
 
 
+@collective
 def loop_nest(
     constraints: Any,
     variables: Any = None,

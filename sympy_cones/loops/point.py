@@ -6,7 +6,7 @@ import sympy
 
 from ..inequalities.cases import each_case
 from ..inequalities.sets import read_domain
-from ..parallel import Job
+from ..parallel import Job, collective
 from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
 from ..reading.linear import classify
 from ..reading.symbols import given_symbols, require_assumptions, sort_symbols, symbols_in
@@ -16,6 +16,7 @@ from ..symbolic.loops.domain import inequalities
 from .columns import Columns
 
 
+@collective
 def integer_point(
     constraints: Any,
     variables: Any = None,

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..options import Options
-from ..parallel import InputError, LimitError
+from ..parallel import InputError, LimitError, collective
 from ..printing import excerpt
 from ..reading.symbols import is_bare, listed, require_assumptions
 from ..symbolic.milp import branch_and_bound
@@ -16,6 +16,7 @@ from .model import Model
 from .result import MilpResult
 
 
+@collective
 def milp_bnb(
     objective: Any,
     constraints: Any = None,

@@ -10,7 +10,7 @@ import sympy
 
 from ..items import Items
 from ..options import Options
-from ..parallel import InputError
+from ..parallel import InputError, collective
 from ..printing import excerpt, latex
 from ..reading.constraints import assumed_comparisons
 from ..reading.linear import read_system
@@ -102,6 +102,7 @@ class Cone(Result):
         return cone
 
     @classmethod
+    @collective
     def from_generators(
         cls, rays: Any, lines: Any = (), variables: Any = None, **options: Any
     ) -> Cone:
@@ -228,6 +229,7 @@ class Cone(Result):
         return " + ".join(parts) or r"\{0\}"
 
 
+@collective
 def conehull(
     inequalities: Any,
     variables: Any = None,

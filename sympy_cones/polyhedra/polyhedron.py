@@ -11,7 +11,8 @@ import sympy
 
 from ..items import Items
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, collective
+from ..parallel.mpi.adapter import is_mpi
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.constraints import assumed_comparisons
 from ..reading.linear import read_system
@@ -27,6 +28,14 @@ from .generators import Generators
 from .space import Space, common_size, read_vectors, satisfies
 
 T = TypeVar("T")
+
+
+@collective
+def _converted(make: Callable[..., Polyhedron], *arguments: Any, **options: Any) -> Polyhedron:
+    """With both descriptions, so that no later question needs the other ranks."""
+    polyhedron = make(*arguments, **options)
+    _ = polyhedron._generators, polyhedron._constraints
+    return polyhedron
 
 
 class Polyhedron(Result):
@@ -59,6 +68,10 @@ class Polyhedron(Result):
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
+        if is_mpi(backend):
+            options = Options(n_jobs, backend, time_limit, progress)._asdict()
+            self._fill(**vars(_converted(Polyhedron, constraints, variables, **options)))
+            return
         system = read_system(constraints, variables)
         system.require_linear()
         self._fill(
@@ -76,6 +89,8 @@ class Polyhedron(Result):
     @classmethod
     def from_matrix(cls, A: Any, b: Any, variables: Any = None, **options: Any) -> Polyhedron:
         """The x with A·x ≤ b."""
+        if is_mpi(options.get("backend")):
+            return _converted(cls.from_matrix, A, b, variables, **options)
         matrix = read_vectors(A, "A")
         space = Space.of(variables, matrix.size)
         rows = []
@@ -96,6 +111,8 @@ class Polyhedron(Result):
         cls, vertices: Any, rays: Any = (), lines: Any = (), variables: Any = None, **options: Any
     ) -> Polyhedron:
         """conv(vertices) + cone(rays) + span(lines). Rays or lines alone start at the origin."""
+        if is_mpi(options.get("backend")):
+            return _converted(cls.from_generators, vertices, rays, lines, variables, **options)
         points = read_vectors(vertices, "the vertices")
         conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
         space = Space.of(variables, common_size(vertices=points, rays=conic, lines=linear))
@@ -111,6 +128,8 @@ class Polyhedron(Result):
 
     def using(self, **options: Any) -> Polyhedron:
         """The same set, with other ``n_jobs``, ``backend``, ``time_limit`` or ``progress``."""
+        if is_mpi(options.get("backend")):
+            return _converted(self.using, **options)
         chosen = Options(**self._options._asdict() | options).checked()
         return self._of(self._space, self._body, chosen, _projection=self._projection)
 
@@ -197,11 +216,12 @@ class Polyhedron(Result):
             return self
         return self._of(self._space, Body(Convex.closed(*self._constraints[:2])), self._options)
 
-    def project(self, onto: Any) -> Polyhedron:
+    @collective
+    def project(self, onto: Any, **options: Any) -> Polyhedron:
         """The shadow on some variables, given as symbols, names or positions from 0."""
         chosen = [self._variable(item) for item in listed(onto) or ()]
         kept = self._space.positions(read_symbols(chosen, self.variables))
-        body = self._run(self._body.project, [1 + j for j in kept])
+        body = self.using(**options)._run(self._body.project, [1 + j for j in kept])
         return self._of(Space(tuple(self.variables[j] for j in kept)), body, self._options)
 
     def _variable(self, item: Any) -> Any:

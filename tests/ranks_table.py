@@ -1,0 +1,130 @@
+"""One table of cases for every back end. As a script it runs under mpiexec."""
+
+import json
+import random
+import sys
+
+import sympy
+from sympy.abc import x, y, z
+
+import sympy_cones as cones
+from benchmarks.families import random_cone, random_inequalities
+from examples.boolean import queens
+from sympy_cones.parallel import job
+from sympy_cones.symbolic.boolean import engine
+from sympy_cones.symbolic.milp import search
+from sympy_cones.symbolic.polyhedra import distributed
+
+CYCLIC = (
+    "a+b+c+d+e, a*b+b*c+c*d+d*e+e*a, a*b*c+b*c*d+c*d*e+d*e*a+e*a*b, "
+    "a*b*c*d+b*c*d*e+c*d*e*a+d*e*a*b+e*a*b*c, a*b*c*d*e-1"
+)
+
+
+def spread_everything(patch):
+    for threshold in "START_SECONDS", "STEP_SECONDS", "RANK_SECONDS":
+        patch(job, threshold, 0)
+    patch(distributed, "COPIED_ROWS", 30)
+    patch(search, "SOLO_WORK", 0)
+    patch(engine, "MAX_POINTS", 0)
+
+
+def bounds(system, variables, **options):
+    b = cones.fourier_motzkin(system, variables, **options)
+    inner = b[b.variables[-2]].subs(b.sample() or {})
+    return [(v.lowers, v.uppers) for v in b.values()], b.conditions, b.row_counts, b.sample(), inner
+
+
+def hull(**options):
+    P = cones.Polyhedron(*random_inequalities((14, 4, 0.1), 1), **options)
+    return list(P.vertices), list(P.inequalities), P.project([0, 1], **options).inequalities
+
+
+def linear(size, bits, method="auto", **options):
+    rng = random.Random(size)
+    A = [[rng.getrandbits(bits) for _ in range(size)] for _ in range(size)]
+    return cones.solve_exact_crt(A, [1] * size, method=method, **options), cones.det_crt(
+        A, **options
+    )
+
+
+def knapsack(**options):
+    rng, v = random.Random(3), sympy.symbols("v:18", integer=True, nonnegative=True)
+    rows = [sum(rng.randint(20, 99) * u for u in v) <= 500 for _ in range(3)] + [u <= 1 for u in v]
+    objective = sum(rng.randint(20, 99) * u for u in v)
+    result = cones.milp_bnb(objective, rows, maximize=True, certify=True, **options)
+    return result.status, result.value, result.verify()
+
+
+def table(**options):
+    small, variables = random_inequalities((9, 3, 0.2), 2)
+    strict = [c.func(c.lhs, c.rhs) if k % 3 else c.lhs < c.rhs for k, c in enumerate(small)]
+    results = {
+        "pruned": bounds(*random_inequalities("dense 16×5", 0), **options),
+        "unpruned": bounds(strict, variables, prune=False, **options),
+        "parameters": bounds(strict, variables[1:], prune=False, **options),
+        "fewer rows than ranks": bounds([x <= y, y < 10**30], [x, y], prune=False, **options),
+        "empty": bounds([x < y, y < x], [x, y], prune=False, **options),
+        "cases": cones.solve_inequalities(abs(x) + abs(y) > z, eliminate=y, **options),
+        "hull": hull(**options),
+        "cone": list(map(list, cones.conehull(random_cone(6, 12, 5, 0), **options))),
+        "crt": linear(12, 90, method="crt", **options),
+        "fewer primes than ranks": linear(2, 6, method="crt", **options),
+        "dixon": linear(12, 20, method="dixon", **options),
+        "over Q": cones.groebner_parallel(CYCLIC, order="grevlex", **options),
+        "one prime": cones.groebner_parallel(CYCLIC, modulus=32003, **options),
+        "real": cones.real_solutions([x**3 - 2 * y, y**2 - x - 1], **options),
+        "boolean": cones.boolean_groebner(*queens(4), **options).exprs,
+        "milp": knapsack(**options),
+        "loops": cones.loop_nest("{ [i] : 0 <= i < 9 }", tile=[4], **options).to_c(),
+    }
+    return {name: str(result) for name, result in results.items()}
+
+
+def outcome(call):
+    try:
+        return str(call())
+    except (cones.ConesError, ZeroDivisionError) as error:
+        return f"{type(error).__name__}: {error}"
+
+
+def faults(world):
+    from sympy_cones.parallel.mpi import wire
+    from sympy_cones.symbolic.polyhedra import unpruned
+
+    rank, last = world.rank, world.rank == world.size - 1
+    endless = random_inequalities((200, 14, 0.0), 0)
+    found = {
+        "input": outcome(lambda: cones.det_crt([[2]] if rank == 0 else None, backend=world)),
+        "bad input": outcome(
+            lambda: cones.fourier_motzkin([x * y < 1] if rank == 0 else [x < 1], backend="mpi")
+        ),
+        "bad option": outcome(lambda: cones.det_crt([[2]], backend="mpi", n_jobs=0 if last else 1)),
+        "time": outcome(
+            lambda: cones.fourier_motzkin(*endless, backend="mpi", time_limit=0.3 if last else None)
+        ),
+    }
+    honest = unpruned.require_memory
+    unpruned.require_memory = (lambda *_: 1 / 0) if last else honest
+    found["error"] = outcome(
+        lambda: cones.fourier_motzkin([x < y, y < z], prune=False, backend="mpi")
+    )
+    unpruned.require_memory = honest
+    half = world.Split(rank % 2)
+    found["halves"] = outcome(lambda: linear(5, 40, method="crt", backend=half) == linear(5, 40))
+    found["own half"] = outcome(lambda: cones.det_crt([[rank + 5]], backend=half) - 5 - rank % 2)
+    found["sent"] = str(wire.sent.messages > 100 or world.size == 1)
+    return found
+
+
+if __name__ == "__main__":
+    from mpi4py import MPI
+
+    from sympy_cones.parallel.mpi import wire
+
+    spread_everything(setattr)
+    wire.PIECE_BYTES = 1000
+    threads = 2 if MPI.COMM_WORLD.size == 2 else None
+    report = {"table": table(backend="mpi", n_jobs=threads), "faults": faults(MPI.COMM_WORLD)}
+    with open(f"{sys.argv[1]}/{MPI.COMM_WORLD.rank}.json", "w") as file:
+        json.dump(report, file)
