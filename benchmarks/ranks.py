@@ -1,9 +1,11 @@
 """python -m benchmarks.ranks: time, memory and traffic under mpiexec with 1, 2 and 4 ranks."""
 
 import hashlib
+import itertools
 import json
 import random
 import resource
+import statistics
 import subprocess
 import sys
 import time
@@ -12,9 +14,15 @@ from pathlib import Path
 import sympy
 
 import sympy_cones as cones
+from sympy_cones.parallel import Job, job
 
 from .families import knapsacks, random_inequalities
 from .harness import CASES
+
+ROUNDS = 3
+# Assumed for the estimate, not measured.
+MESSAGE_SECONDS = 2e-5
+MEGABYTES_PER_SECOND = 10_000
 
 
 def unpruned(count):
@@ -44,6 +52,13 @@ def katsura(size):
     return lambda: cones.groebner_parallel(F, order="grevlex", backend="mpi"), lambda G: G[-2]
 
 
+def quadrics(size):
+    rng, u = random.Random(0), [1, *sympy.symbols(f"u:{size}")]
+    pairs = list(itertools.combinations_with_replacement(u, 2))
+    F = [sum(rng.randint(-5, 5) * a * b for a, b in pairs) for _ in range(size)]
+    return lambda: cones.groebner_parallel(F, order="grevlex", backend="mpi"), lambda G: G[-2]
+
+
 def one_prime():
     F = cones.read(CASES / "polynomials" / "katsura10-modp.ms")
     return lambda: cones.groebner_parallel(F, order="grevlex", backend="mpi"), lambda G: G[-2]
@@ -68,12 +83,31 @@ JOBS = {
     "unpruned 10⁷": lambda: unpruned(24),
     "unpruned 5·10⁷": lambda: unpruned(29),
     "CRT": crt,
-    "Gröbner over Q": lambda: katsura(10),
+    "katsura10 over Q": lambda: katsura(11),
+    "quadrics over Q": lambda: quadrics(8),
     "Gröbner mod p": one_prime,
     "pruned": pruned,
     "hull": hull,
     "MILP": milp,
 }
+
+
+def clock_shared_work():
+    """A list that gets the length of each step whose work the ranks divide."""
+    spans = []
+
+    def clocked(method, counts):
+        def call(self, *arguments):
+            start, counted = time.perf_counter(), counts(self, *arguments)
+            result = method(self, *arguments)
+            spans.append(counted * (time.perf_counter() - start))
+            return result
+
+        return call
+
+    Job.on_ranks = clocked(Job.on_ranks, lambda _, calls: calls[0].func is not job._replica)
+    Job.across = clocked(Job.across, lambda _, task, count, seconds: seconds >= job.RANK_SECONDS)
+    return spans
 
 
 def on_a_rank(name):
@@ -85,42 +119,52 @@ def on_a_rank(name):
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
     call, summary = JOBS[name]()
+    for public in cones.__all__:  # importing is not timed
+        getattr(cones, public)
     cones.fourier_motzkin("x < y < 1", prune=False, backend="mpi")
+    spans = clock_shared_work()
     idle, before, start = megabytes(), (sent.messages, sent.size), time.perf_counter()
     result = call()
     seconds = time.perf_counter() - start
     own = megabytes() - idle, sent.messages - before[0], (sent.size - before[1]) / 2**20
     if figures := MPI.COMM_WORLD.gather(own):
         answer = hashlib.sha256(str(summary(result)).encode()).hexdigest()
-        print(json.dumps([seconds, answer, *map(max, zip(*figures, strict=True))]))
+        print(json.dumps([answer, seconds, sum(spans), *map(max, zip(*figures, strict=True))]))
+
+
+def launch(name, ranks):
+    launcher = [Path(sys.executable).with_name("mpiexec"), "-n", str(ranks)]
+    command = [*launcher, sys.executable, "-m", __spec__.name, "--rank", name]
+    return json.loads(subprocess.check_output(command))
+
+
+def estimate(seconds, shared, messages, size, ranks=48):
+    """From a run on two ranks: shared work divides, and all that was sent goes to every rank."""
+    traffic = (ranks - 1) * (messages * MESSAGE_SECONDS + size / MEGABYTES_PER_SECOND)
+    return (seconds + shared) / (seconds - shared + 2 * shared / ranks + traffic)
 
 
 def main(names):
-    launcher, failed = Path(sys.executable).with_name("mpiexec"), False
+    failed = False
     for name in names or JOBS:
-        runs = []
-        for ranks in (1, 2, 4) if "10⁷" in name and "·" not in name else (1, 2):
-            command = [
-                launcher,
-                "-n",
-                str(ranks),
-                sys.executable,
-                "-m",
-                __spec__.name,
-                "--rank",
-                name,
+        runs = {ranks: [] for ranks in ((1, 2, 4) if name == "unpruned 10⁷" else (1, 2))}
+        for _, ranks in itertools.product(range(ROUNDS), runs):
+            runs[ranks].append(launch(name, ranks))
+        alone = statistics.median(run[1] for run in runs[1])
+        for ranks, found in runs.items():
+            answers, *columns = zip(*found, strict=True)
+            seconds, shared, memory, messages, size = map(statistics.median, columns)
+            failed |= (wrong := set(answers) != {runs[1][0][0]})
+            cells = [
+                f"{name:<16} {ranks} ranks {seconds:6.2f} s {alone / seconds:4.2f}×",
+                f"busiest rank: {memory:.0f} MB over idle, {messages} messages, {size:.1f} MB sent",
             ]
-            runs.append(json.loads(subprocess.check_output(command)))
-            seconds, answer, memory, messages, size = runs[-1]
-            failed |= answer != runs[0][1]
-            print(
-                f"{name:<16} {ranks} ranks {seconds:6.2f} s {runs[0][0] / seconds:4.2f}× | "
-                "at most, per rank: "
-                f"{memory:.0f} MB over idle, {messages} messages, {size:.2f} MB sent"
-                + " | WRONG"
-                * (answer != runs[0][1]),
-                flush=True,
-            )
+            if ranks == 2:
+                guess = estimate(seconds, shared, messages, size)
+                cells.append(
+                    f"{2 * shared / (seconds + shared):.1%} shared; 48 ranks ≈ {guess:.1f}×"
+                )
+            print(" | ".join(cells + ["WRONG"] * wrong), flush=True)
     return int(failed)
 
 

@@ -55,7 +55,7 @@ def _call_on_ranks(function: Callable[..., T], options: dict[str, Any]) -> T:
         try:
             result = function(**options | {"backend": ranks, "time_limit": limit})
             ranks.watch()
-            packed = pack(result)
+            packed = pack(result) if wire.others else []
         except BaseException as error:
             wire.send(wire.others, "outcome", 0, packed_failure(error, 0))
             raise

@@ -13,7 +13,7 @@ from sympy_cones.parallel import Job, require_memory
 
 from . import echelon
 from .echelon import BLOCK_ROWS, Echelon
-from .steps import Matrix, Products, Shape, Words
+from .steps import Indices, Matrix, Products, Shape, Words
 
 WORD_BITS = 31
 # Subtracting one entry of a sparse row from a block of dense rows takes about this long.
@@ -54,9 +54,11 @@ def reduction_seconds(matrix: Matrix) -> float:
 def _reduce_share(
     matrix: Matrix, values: Words, prime: int, job: Job, chosen: slice
 ) -> tuple[Any, ...]:
+    """The echelon form of the chosen rows, and those of them that it comes from."""
     rows = np.concatenate([matrix.rows[: matrix.pivots], matrix.rows[matrix.pivots :][chosen]])
     share = matrix._replace(rows=rows)
-    return WordPool(prime, values).echelon(job, share, share.targets).export()
+    form = WordPool(prime, values).echelon(job, share, share.targets)
+    return *form.export(), np.arange(matrix.targets)[chosen][form.origins()]
 
 
 class WordPool(Pool):
@@ -92,19 +94,25 @@ class WordPool(Pool):
         return shape
 
     def reduce(self, job: Job, matrix: Matrix) -> Shape:
+        return self.reduce_noting(job, matrix)[0]
+
+    def reduce_noting(self, job: Job, matrix: Matrix) -> tuple[Shape, Indices]:
+        """Also some rows that alone give the same form."""
         seconds = reduction_seconds(matrix) - SENT_SECONDS * (len(matrix.columns) + self.size)
         if (ranks := min(matrix.targets, job.ranks(max(0.0, seconds)))) <= 1:
-            return self.keep(self.echelon(job, matrix, matrix.targets))
+            form = self.echelon(job, matrix, matrix.targets)
+            return self.keep(form), np.array(form.origins(), np.int64)
         # The workers clear the pivot columns from their rows, and the master joins what is left.
         task = partial(_reduce_share, matrix, self.values[: self.size], self.prime)
         parts = job.map(task, [slice(k, None, ranks) for k in range(ranks)], max(0.0, seconds))
-        lengths = np.concatenate([np.diff(starts) for starts, _, _ in parts])
+        lengths = np.concatenate([np.diff(part[0]) for part in parts])
         starts = np.cumsum(lengths) - lengths
         columns, values = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
         rest = Matrix(
             0, matrix.width - matrix.pivots, np.stack([starts, lengths, starts], 1), columns
         )
-        return self.keep(WordPool(self.prime, values).echelon(job, rest, len(lengths)))
+        form = WordPool(self.prime, values).echelon(job, rest, len(lengths))
+        return self.keep(form), np.sort(np.concatenate([part[3] for part in parts]))
 
     def multiply(self, job: Job, products: Products) -> None:
         offset = self.size

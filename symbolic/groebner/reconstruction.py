@@ -13,7 +13,8 @@ import gmpy2
 import numpy as np
 
 from sympy_cones.parallel import Job, require_memory
-from sympy_cones.symbolic.linear.limbs import weighted_sums
+from sympy_cones.symbolic.integers.packed import PackedIntegers
+from sympy_cones.symbolic.linear.limbs import packed_sums
 from sympy_cones.symbolic.linear.matrix import symmetric, weight_limbs
 from sympy_cones.symbolic.modular import RemainderTree, reconstruct_rational
 
@@ -34,6 +35,7 @@ class Remainders:
     """Chinese remaindering of many columns of residues."""
 
     def __init__(self, job: Job, primes: Sequence[int], witness: int) -> None:
+        self._recipe = primes, witness
         self._blocks, moduli = [], []
         for start in range(0, len(primes), RADIX_PRIMES):
             block = slice(start, start + RADIX_PRIMES)
@@ -44,10 +46,14 @@ class Remainders:
             self._blocks.append((block, gauge, weight_limbs(job, [*weights, -modulus])))
         self._tree = RemainderTree(moduli)
 
-    def multiples(self, job: Job, residues: Words, factor: int) -> list[int]:
-        """For each column, the short number that has its residues times ``factor``."""
+    def __reduce__(self) -> tuple[object, ...]:
+        return _remainders, self._recipe
+
+    def __call__(self, job: Job, part: tuple[Words, int]) -> Sequence[int]:
+        """For each column, the short number that has its residues times the factor."""
+        residues, factor = part
         sums = [
-            weighted_sums(job, gauge.digits(residues[block], factor), limbs)
+            PackedIntegers(packed_sums(job, gauge.digits(residues[block], factor), limbs))
             for block, gauge, limbs in self._blocks
         ]
         if len(sums) == 1:
@@ -57,6 +63,10 @@ class Remainders:
             job.check()
             numbers.append(symmetric(self._tree.combine(parts), self._tree.modulus))
         return numbers
+
+
+def _remainders(primes: Sequence[int], witness: int) -> Remainders:
+    return Remainders(Job.serial(), primes, witness)
 
 
 class Attempt:
@@ -133,13 +143,13 @@ class Reconstruction:
             found.append(denominator)
         return True
 
-    def numerators(self, job: Job) -> list[list[int]]:
+    def numerators(self, job: Job) -> list[Sequence[int]]:
         """Each polynomial's primitive integer coefficients."""
-        remainders = Remainders(job, self.primes, self._witness)
         images = self._images[: len(self.primes)]
         require_memory(4 * images.size + 64 * images.shape[1], "the basis over Q")
-        return job.share(
-            lambda job, task: remainders.multiples(job, images[:, task[0]], task[1]),
-            list(zip(self._spans, reversed(self._denominators), strict=True)),
-            RESIDUE_SECONDS * images.size,
-        )
+        parts = [
+            (images[:, s], d) for s, d in zip(self._spans, self._denominators[::-1], strict=True)
+        ]
+        seconds = RESIDUE_SECONDS * images.size
+        spread = job.map if job.ranks(seconds) > 1 else job.share
+        return spread(Remainders(job, self.primes, self._witness), parts, seconds)

@@ -47,15 +47,17 @@ class Learner(WordPool):
         self._random = np.random.default_rng(seed)
 
     def reduce(self, job: Job, matrix: Matrix) -> Shape:
-        form = self.echelon(job, matrix, matrix.targets)
-        shape, useful = self.keep(form), np.array(form.origins(), np.int64)
-        self._confirm(job, matrix, useful, shape)
+        shape, useful = self.reduce_noting(job, matrix)
+        useful = self._confirm(job, matrix, useful, shape)
         if len(useful):
             self._steps.append((Matrix(*prune(matrix, useful)), shape))
         return shape
 
-    def _confirm(self, job: Job, matrix: Matrix, useful: Indices, shape: Shape) -> None:
-        """The useful rows give the same shape, and span a random combination of the others."""
+    def _confirm(self, job: Job, matrix: Matrix, useful: Indices, shape: Shape) -> Indices:
+        """The useful rows give the same shape, and span a random combination of the others.
+
+        Rows from several ranks may depend on each other; independent ones are returned.
+        """
         dropped = np.zeros(len(matrix.rows), bool)
         dropped[matrix.pivots :] = True
         dropped[matrix.pivots + useful] = False
@@ -67,6 +69,7 @@ class Learner(WordPool):
             weights = self._random.integers(1, self.witness.prime, count, np.uint32)
             if not form.spans(job, weights):
                 raise Unlucky
+        return np.sort(useful)[form.origins()] if len(useful) > form.rank else useful
 
     def multiply(self, job: Job, products: Products) -> None:
         super().multiply(job, products)

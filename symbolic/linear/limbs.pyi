@@ -1,5 +1,8 @@
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sympy_cones.parallel import Job
 
 from .matrix import Doubles
@@ -9,6 +12,9 @@ def split(job: Job, rows: Sequence[Sequence[int]], columns: int, length: int) ->
 
 def weighted_sums(job: Job, digits: Doubles, weights: Doubles) -> list[int]:
     """Σ digits[t, j] · weight t for each j, as ``mpz``. Row t of ``weights`` is t's limbs."""
+
+def packed_sums(job: Job, digits: Doubles, weights: Doubles) -> NDArray[np.uint8]:
+    """The same sums, as the rows of ``PackedIntegers``."""
 
 def vector_widths() -> list[int]:
     """The numbers of lanes that this processor can run."""

@@ -45,7 +45,18 @@ def split(job, rows, Py_ssize_t columns, Py_ssize_t length):
     return result
 
 
-def weighted_sums(job, const double[:, :] digits, const double[:, ::1] weights):
+def weighted_sums(job, digits, weights):
+    cdef unsigned char[:, ::1] written = packed_sums(job, digits, weights)
+    cdef Poll clock = start_polling(job)
+    cdef Py_ssize_t i, size = written.shape[1]
+    numbers = []
+    for i in range(written.shape[0]):
+        numbers.append(mpz.from_bytes((<char *> &written[i, 0])[:size], "little", signed=True))
+        poll(&clock)
+    return numbers
+
+
+def packed_sums(job, const double[:, :] digits, const double[:, ::1] weights):
     cdef Py_ssize_t terms = digits.shape[0], count = digits.shape[1], length = weights.shape[1]
     cdef Py_ssize_t start = 0, taken, i, t, size = 2 * (length + 3)  # room for the carry and sign
     cdef int64_t carry
@@ -73,11 +84,7 @@ def weighted_sums(job, const double[:, :] digits, const double[:, ::1] weights):
                     written[start + i, 2 * t + 1] = carry >> 8 & 0xFF
                     carry >>= 16
             start += taken
-    numbers = []
-    for i in range(count):
-        numbers.append(mpz.from_bytes((<char *> &written[i, 0])[:size], "little", signed=True))
-        poll(&clock)
-    return numbers
+    return np.asarray(written)
 
 
 def vector_widths():

@@ -1,0 +1,31 @@
+"""Long integers that stay in one array of bytes until they are read."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+
+class PackedIntegers(Sequence[int]):
+    """Each row is one number in two's complement, least byte first. It pickles as a buffer."""
+
+    def __init__(self, rows: NDArray[np.uint8]) -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return PackedIntegers(self._rows[index])
+        return mpz.from_bytes(self._rows[index].tobytes(), "little", signed=True)
+
+    def __iter__(self) -> Iterator[int]:
+        data, size = self._rows.tobytes(), self._rows.shape[1]
+        for start in range(0, len(data), size):
+            yield mpz.from_bytes(data[start : start + size], "little", signed=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
