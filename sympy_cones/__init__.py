@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from .boolean import boolean_groebner as boolean_groebner
     from .formats import read as read
     from .formats import write as write
+    from .gdcc import GdccDeadlock as GdccDeadlock
+    from .gdcc import GdccFailure as GdccFailure
+    from .gdcc import run_gdcc as run_gdcc
     from .groebner import PolynomialSystem as PolynomialSystem
     from .groebner import eliminate as eliminate
     from .groebner import groebner_parallel as groebner_parallel
@@ -36,11 +39,16 @@ if TYPE_CHECKING:
     from .polyhedra import Cone as Cone
     from .polyhedra import Polyhedron as Polyhedron
     from .polyhedra import conehull as conehull
+    from .store import Solver as Solver
+    from .store import Store as Store
+    from .store import UndecidedError as UndecidedError
+    from .store import UndecidedWarning as UndecidedWarning
 
 # A name's module is imported on first use, so that nobody pays for engines they do not call.
 _MODULES = {
     "boolean": ["BooleanBasis", "boolean_groebner"],
     "formats": ["read", "write"],
+    "gdcc": ["GdccDeadlock", "GdccFailure", "run_gdcc"],
     "groebner": ["PolynomialSystem", "eliminate", "groebner_parallel"],
     "groebner.real": ["real_solutions"],
     "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
@@ -50,6 +58,7 @@ _MODULES = {
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
     "parallel.mpi.futures": ["register_mpi_backend"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],
+    "store": ["Solver", "Store", "UndecidedError", "UndecidedWarning"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOME)
@@ -61,6 +70,13 @@ def __getattr__(name: str) -> Any:
     value = getattr(importlib.import_module(f".{_HOME[name]}", __name__), name)
     globals()[name] = value
     return value
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """``%load_ext sympy_cones`` adds the ``%%gdcc`` cell magic."""
+    from .gdcc.magic import register
+
+    register(shell)
 
 
 def __dir__() -> list[str]:

@@ -127,6 +127,13 @@ cdef class Tableau(Simplex):
         self.clock = start_polling(job)
         self.release(self.place(row))
 
+    def truncate(self, job, long count):
+        """Keep only the first rows."""
+        self.clock = start_polling(job)
+        while len(self) > max(count, 0):
+            self.release(self.height - 1)
+            self.height -= 1
+
     def restrict(self, job, long row):
         """Keep to the face where a required row is 0. Returns whether there is one."""
         self.clock = start_polling(job)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from ..parallel import InputError, LimitError, collective
+from ..parallel import ConesError, InputError, collective
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
@@ -20,6 +20,7 @@ COMMANDS = {
     "solve": "solve linear equations",
     "milp": "optimise a linear or mixed-integer model",
     "verify": "check a VIPR certificate",
+    "gdcc": "run a concurrent constraint program, or open its shell",
 }
 EXIT_REFUSED = 1
 EXIT_BAD_INPUT = 2
@@ -33,7 +34,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         prog="sympy-cones",
         description="Exact constraint solving.",
         epilog="Exit codes: 0 answered (infeasible and unbounded are answers), "
-        "1 an invalid certificate, 2 bad input, "
+        "1 an invalid certificate or a GDCC query that fails, 2 bad input, "
         "3 a limit was reached, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=__version__)
@@ -42,8 +43,13 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary)
         if name != chosen:
             continue  # importing a command imports its engine
-        command.add_argument("input", help="a file, - for standard input, or the text itself")
         module = importlib.import_module(f".{name}", __name__)
+        optional: dict[str, Any] = (
+            {"nargs": "?", "default": ""} if hasattr(module, "INPUT_IS_OPTIONAL") else {}
+        )
+        command.add_argument(
+            "input", help="a file, - for standard input, or the text itself", **optional
+        )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print JSON")
         command.add_argument("-j", "--jobs", type=int, help="workers (default: all, if worthwhile)")
@@ -62,8 +68,9 @@ def _shield_formula(word: str) -> str:
 def _answer(arguments: argparse.Namespace) -> int:
     try:
         report = arguments.run(arguments)
-        print(json.dumps(report.data()) if arguments.json else report.text(), flush=True)
-    except (InputError, LimitError, MemoryError) as error:
+        if text := json.dumps(report.data()) if arguments.json else report.text():
+            print(text, flush=True)
+    except (ConesError, MemoryError) as error:
         return _complain(error)
     return int(report.exit_code)
 

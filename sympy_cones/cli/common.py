@@ -26,7 +26,13 @@ def load(argument: str) -> Source:
     """A file, standard input for ``-``, or else the argument itself as text."""
     if argument == "-":
         return from_stream(sys.stdin.buffer, "standard input")  # type: ignore[arg-type]
-    looks_like_path = formats.extension(argument) in (*formats.MODULES, ".txt", ".isl", ".vipr")
+    looks_like_path = formats.extension(argument) in (
+        *formats.MODULES,
+        ".txt",
+        ".isl",
+        ".vipr",
+        ".gdcc",
+    )
     if looks_like_path or os.path.exists(argument):
         return from_file(argument)
     return Source(TYPED, argument)

@@ -93,6 +93,21 @@ def groebner_parallel(
         return basis_of(job, F, gens, blocks, certify, arguments)
 
 
+def eliminated(
+    job: Job,
+    items: Any,
+    gone: list[Any],
+    kept: list[Any],
+    certify: bool = False,
+    modulus: Any = None,
+) -> dict[tuple[int, ...], Any]:
+    """The grevlex basis of the ideal's part in ``kept``, by the exponents of each lead."""
+    arguments = {"order": "grevlex", "modulus": modulus, "polys": False}
+    basis = basis_of(job, items, gone + kept, [gone, kept], certify, arguments)
+    leads = enumerate(basis.leads())
+    return {lead[len(gone) :]: basis[k] for k, lead in leads if not any(lead[: len(gone)])}
+
+
 @collective
 def eliminate(
     F: Any,
@@ -113,7 +128,7 @@ def eliminate(
     >>> eliminate([x - t**2, y - t**3], t)
     [x**3 - y**2]
     """
-    arguments = {"order": "grevlex", "modulus": modulus, "polys": False}
+    arguments = {"modulus": modulus}
     with Job(n_jobs, backend, time_limit, progress) as job:
         source, gens = _unpacked(F, (), arguments)
         variables = listed(variables)
@@ -123,5 +138,4 @@ def eliminate(
         symbols = set(gens).union(*map(symbols_in, items))
         gone = read_symbols(variables, symbols)
         kept = [x for x in gens or sort_symbols(symbols) if x not in gone]
-        basis = basis_of(job, items, gone + kept, [gone, kept], certify, arguments)
-    return [basis[k] for k, lead in enumerate(basis.leads()) if not any(lead[: len(gone)])]
+        return list(eliminated(job, items, gone, kept, certify, arguments["modulus"]).values())

@@ -40,6 +40,10 @@ def _root(number: Algebraic) -> Any:
     return sympy.CRootOf._new(polynomial, number.rank)
 
 
+def exact_value(job: Job, number: RealNumber) -> Any:
+    return _root(number.algebraic(job)) if number.rational is None else to_sympy(number.rational)
+
+
 def _read_system(job: Job, source: Any, gens: Any) -> tuple[list[Any], list[Polynomial]]:
     gens = listed(gens)
     if isinstance(source, PolynomialSystem):
@@ -59,6 +63,15 @@ def _read_system(job: Job, source: Any, gens: Any) -> tuple[list[Any], list[Poly
     return gens, [
         Polynomial(list(terms), clear_denominators(terms.values())[0]) for terms in sparse
     ]
+
+
+def real_numbers(job: Job, F: Any, gens: Any, certify: bool = True) -> list[dict[Any, RealNumber]]:
+    """The real solutions as the engine holds them, without regard to assumptions."""
+    symbols, system = _read_system(job, F, gens)
+    if not symbols:
+        return [] if system else [{}]
+    found = parametrise(job, system, len(symbols), certify)
+    return [dict(zip(symbols, p, strict=True)) for p in real_points(job, found)] if found else []
 
 
 def _is_admitted(symbol: Any, number: RealNumber, near: fmpq) -> bool:
@@ -100,20 +113,16 @@ def real_solutions(
     if accuracy is not None and accuracy <= 0:
         raise InputError(f"the tolerance must be positive, not {excerpt(tolerance)}")
     with Job(n_jobs, backend, time_limit, progress) as job:
-        symbols, system = _read_system(job, F, gens)
-        if not symbols:
-            return [] if system else [{}]
-        found = parametrise(job, system, len(symbols), certify)
 
         def value(number: RealNumber) -> Any:
-            if accuracy is None and number.rational is None:
-                return _root(number.algebraic(job))
-            return to_sympy(number.approximation(job, accuracy or SORTING_TOLERANCE))
+            if accuracy is None:
+                return exact_value(job, number)
+            return to_sympy(number.approximation(job, accuracy))
 
         solutions = []
-        for point in real_points(job, found) if found else ():
+        for point in real_numbers(job, F, gens, certify):
             fine = min(SORTING_TOLERANCE, accuracy or SORTING_TOLERANCE)
-            near = [number.approximation(job, fine) for number in point]
-            if all(map(_is_admitted, symbols, point, near)):
-                solutions.append((near, dict(zip(symbols, map(value, point), strict=True))))
+            near = [number.approximation(job, fine) for number in point.values()]
+            if all(map(_is_admitted, point, point.values(), near)):
+                solutions.append((near, {x: value(number) for x, number in point.items()}))
         return [solution for _, solution in sorted(solutions, key=lambda pair: pair[0])]

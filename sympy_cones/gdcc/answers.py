@@ -1,0 +1,133 @@
+"""Terms as Python and SymPy values, and as the text of an answer."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import sympy
+
+from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..reading.symbols import symbols_in
+from ..store import Store, projection, questions
+from .blocks import Constraints, Context
+from .terms import CONS, NIL, TUPLE, Struct, Var, fold, make_list
+from .writing import show
+
+if TYPE_CHECKING:
+    from .machine import Machine
+
+
+class Term(NamedTuple):
+    """A structure. A list with an open end is ``Term(".", (first, …, last, tail))``."""
+
+    name: str
+    args: tuple[Any, ...]
+
+    def __repr__(self) -> str:
+        return show(_as_term(self))
+
+
+class Answer(dict[str, Any]):
+    """The query's variables by name. ``store`` has its constraints, and ``output`` its lines."""
+
+    store: Store
+    output: tuple[str, ...] = ()
+
+    def _repr_latex_(self) -> str:
+        def line(name: str) -> str:
+            value = self[name]
+            shown = latex(value) if isinstance(value, sympy.Basic) else latex(show(_as_term(value)))
+            return f"{latex(sympy.Symbol(name))} = {shown}"
+
+        lines = abbreviate(list(self), line, LATEX_REST) or [latex(True)]
+        return rf"$\displaystyle {latex_lines(lines)}$"
+
+
+def _as_term(value: Any) -> Any:
+    root: list[Any] = [value]
+    pending: list[Any] = [root]
+    while pending:
+        for index, part in enumerate(args := pending.pop()):
+            if isinstance(part, list) or (isinstance(part, Term) and part.name == CONS):
+                *items, tail = [*part, NIL] if isinstance(part, list) else part.args
+                for item in reversed(items):
+                    tail = Struct(CONS, [item, tail])
+                    pending.append(tail.args)
+                args[index] = tail
+            elif isinstance(part, tuple):
+                name, parts = part if isinstance(part, Term) else (TUPLE, part)
+                args[index] = inner = Struct(name, list(parts))
+                pending.append(inner.args)
+    return root[0]
+
+
+def as_store(machine: Machine, constraints: Constraints) -> Store:
+    store = Store()
+    store._state, store._told = constraints.state, constraints.told
+    store._precedence = dict(machine.precedence)
+    return store
+
+
+def python_value(machine: Machine, term: Any) -> Any:
+    def leaf(term: Any) -> Any:
+        if type(term := machine.resolve(machine.root, term)) is Var:
+            return machine.symbol(term)
+        if isinstance(term, int | Fraction):
+            return sympy.Rational(term)
+        if isinstance(term, Constraints):
+            return as_store(machine, term)
+        return [] if term == NIL else term
+
+    def node(name: str, parts: list[Any]) -> Any:
+        machine.job.check()
+        if name == CONS and parts[-1] == []:
+            return parts[:-1]
+        return tuple(parts) if name == TUPLE else Term(name, tuple(parts))
+
+    return fold(term, leaf, node)
+
+
+def _line(item: Any) -> str:
+    if isinstance(item, sympy.Eq):
+        return f"{text(item.lhs)} = {text(item.rhs)}"
+    return f"integer({text(item.args[0])})" if isinstance(item, sympy.Contains) else text(item)
+
+
+def described(machine: Machine, constraints: Constraints) -> list[str]:
+    """The rules of its equations, and what else restricts the symbols that are not fixed."""
+    job, (state, told, _) = machine.job, constraints
+    fixed = questions.fixed_values(job, state, set().union(*map(symbols_in, told)))
+    rational = [
+        sympy.Eq(x, value, evaluate=False)
+        for x, value in fixed.items()
+        if value.is_Atom and not value.is_Boolean
+    ]
+    truths = [x if value else ~x for x, value in fixed.items() if value.is_Boolean]
+    settled = {item.lhs for item in rational}.union(*map(symbols_in, truths))
+    others = (
+        i for i in told if projection.polynomial_of(i) is None and not symbols_in(i) <= settled
+    )
+    rules = projection.rules(job, [*told, *rational], machine.precedence)
+    return list(map(_line, dict.fromkeys([*rules, *sorted(truths, key=str), *others])))
+
+
+class _Shown:
+    def __init__(self, lines: list[str]) -> None:
+        self._text = "{" + (",\n " if sum(map(len, lines)) > 70 else ", ").join(lines) + "}"
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def written(machine: Machine, context: Context, term: Any) -> str:
+    def leaf(term: Any) -> Any:
+        term = machine.resolve(context, term)
+        return _Shown(described(machine, term)) if isinstance(term, Constraints) else term
+
+    def node(name: str, parts: list[Any]) -> Any:
+        return make_list(parts[:-1], parts[-1]) if name == CONS else Struct(name, parts)
+
+    plain = fold(term, leaf, node)
+    return plain if isinstance(plain, str) else show(plain, math.inf, machine.job.check)

@@ -1,0 +1,167 @@
+"""Terms as numbers, and as SymPy constraints."""
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ..parallel import InputError, LimitError
+from ..reading.text import MAX_EXPONENT
+from .errors import Failed
+from .terms import Struct, Var, as_number, deref, fold, is_number
+from .writing import show
+
+# One product of this length takes a third of a second, and cannot be interrupted.
+MAX_BITS = 2_000_000
+
+COMPARISONS: dict[str, tuple[Callable[[Any, Any], Any], Any]] = {
+    "<": (operator.lt, sympy.Lt),
+    ">": (operator.gt, sympy.Gt),
+    "=<": (operator.le, sympy.Le),
+    "<=": (operator.le, sympy.Le),
+    ">=": (operator.ge, sympy.Ge),
+    "=:=": (operator.eq, sympy.Eq),
+    "=\\=": (operator.ne, sympy.Ne),
+}
+_RELATIONS = {name: pair[1] for name, pair in COMPARISONS.items()} | {
+    "=": sympy.Eq,
+    "\\=": sympy.Ne,
+}
+
+
+def _bits(number: Any) -> int:
+    return (
+        int(max(abs(number.numerator), number.denominator).bit_length())
+        if hasattr(number, "numerator")
+        else 1
+    )
+
+
+def _limited(bits: int) -> None:
+    if bits > MAX_BITS:
+        raise LimitError(f"a number would have more than {MAX_BITS:,} bits")
+
+
+def _divisor(number: Any) -> Any:
+    if number == 0:
+        raise Failed("division by zero")
+    return Fraction(number) if type(number) is int else number
+
+
+def _times(a: Any, b: Any) -> Any:
+    _limited(_bits(a) + _bits(b))
+    return a * b
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if not isinstance(exponent, int | sympy.Integer):
+        raise Failed(f"the exponent {exponent} is not an integer")
+    _limited(abs(int(exponent)) * max(_bits(base) - 1, abs(exponent) > MAX_EXPONENT))
+    return (_divisor(base) if exponent < 0 else base) ** exponent
+
+
+_ARITHMETIC: dict[tuple[str, int], Callable[..., Any]] = {
+    ("+", 2): operator.add,
+    ("-", 2): operator.sub,
+    ("*", 2): _times,
+    ("/", 2): lambda a, b: a / _divisor(b),
+    ("//", 2): lambda a, b: a // b if b else _divisor(b),
+    ("mod", 2): lambda a, b: a % b if b else _divisor(b),
+    ("**", 2): _power,
+    ("^", 2): _power,
+    ("-", 1): operator.neg,
+    ("+", 1): operator.pos,
+    ("abs", 1): abs,
+    ("min", 2): min,
+    ("max", 2): max,
+    ("floor", 1): math.floor,
+    ("ceiling", 1): math.ceil,
+}
+_ALGEBRA = _ARITHMETIC | {
+    ("*", 2): operator.mul,
+    ("min", 2): sympy.Min,
+    ("max", 2): sympy.Max,
+    ("floor", 1): sympy.floor,
+    ("ceiling", 1): sympy.ceiling,
+}
+_LOGIC: dict[tuple[str, int], Callable[..., Any]] = {
+    (name, arity): function
+    for function, arity, names in [
+        (sympy.And, 2, "/\\ & * and"),
+        (sympy.Or, 2, "\\/ or"),
+        (sympy.Xor, 2, "xor + - \\="),
+        (sympy.Implies, 2, "=>"),
+        (sympy.Equivalent, 2, "<=> ="),
+        (sympy.Not, 1, "~ not"),
+    ]
+    for name in names.split()
+}
+_TRUTHS = {0: sympy.false, 1: sympy.true, "false": sympy.false, "true": sympy.true}
+
+
+def _applying(table: dict[tuple[str, int], Callable[..., Any]], error: type[Exception]) -> Any:
+    def apply(name: str, parts: list[Any]) -> Any:
+        if (name, len(parts)) not in table:
+            raise error(f"{name}/{len(parts)} is not an operation here")
+        return table[name, len(parts)](*parts)
+
+    return apply
+
+
+_calculate = _applying(_ARITHMETIC, Failed)
+
+
+class Unbound(Exception):
+    """Carries a variable whose value is needed."""
+
+
+def evaluate(term: Any, resolve: Callable[[Any], Any]) -> Any:
+    def number(leaf: Any) -> Any:
+        if type(leaf) is not int:
+            if type(leaf := resolve(leaf)) is Var:
+                raise Unbound(leaf)
+            if not is_number(leaf):
+                raise Failed(f"{show(leaf)} is not a number")
+        return leaf
+
+    if type(term := deref(term)) is not Struct:
+        return number(term)
+    parts = [deref(part) for part in term.args]
+    if Struct in map(type, parts):
+        value = fold(term, number, _calculate)
+    else:
+        value = _calculate(term.name, list(map(number, parts)))
+    return value if type(value) is int else as_number(value)
+
+
+def expression(term: Any, symbol: Callable[[Var], Any]) -> Any:
+    def leaf(term: Any) -> Any:
+        if type(term) is Var:
+            return symbol(term)
+        if term in ("true", "false"):
+            return sympy.Integer(term == "true")
+        if not is_number(term):
+            raise Failed(f"{show(term)} is not a number")
+        return sympy.Rational(term) if isinstance(term, int | Fraction) else term
+
+    return fold(term, leaf, _applying(_ALGEBRA, Failed))
+
+
+def constraint(domain: str, term: Any, symbol: Callable[[Var], Any]) -> Any:
+    def truth(leaf: Any) -> Any:
+        if type(leaf) is Var:
+            return symbol(leaf)
+        if not isinstance(leaf, int | str) or leaf not in _TRUTHS:
+            raise Failed(f"{show(leaf)} is not a truth value")
+        return _TRUTHS[leaf]
+
+    if domain == "bool":
+        return fold(term, truth, _applying(_LOGIC, InputError))
+    if not (
+        type(term := deref(term)) is Struct and len(term.args) == 2 and term.name in _RELATIONS
+    ):
+        raise InputError(f"{domain}#{show(term)} is no equation or inequality")
+    return _RELATIONS[term.name](*(expression(side, symbol) for side in term.args), evaluate=False)

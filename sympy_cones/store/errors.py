@@ -1,0 +1,11 @@
+"""How the store says that it does not know."""
+
+from ..parallel import ConesError
+
+
+class UndecidedError(ConesError):
+    """The constraints mix theories in a way that was neither solved nor refuted."""
+
+
+class UndecidedWarning(UserWarning):
+    """``ask`` gave None for that reason, and not because both answers are possible."""

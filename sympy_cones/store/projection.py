@@ -1,0 +1,102 @@
+"""What a store's constraints say about some of their symbols, and its equations as rules."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from ..boolean.basis import BooleanBasis
+from ..inequalities.solve import solve
+from ..options import Options
+from ..parallel import InputError, Job
+from ..printing import text
+from ..reading.constraints import difference
+from ..reading.symbols import sort_symbols, symbols_in
+from ..reading.terms import to_expression
+from ..relations import all_of, any_of
+from . import kinds
+from .algebra import basis
+from .errors import UndecidedError
+from .questions import roots_of
+from .roots import exact
+from .stand_ins import foreign_parts
+from .state import State
+
+
+def _logic(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any:
+    full = BooleanBasis([*gone, *kept], "lex", [], True, Options(1))._with(job, items)
+    free = [sympy.Eq(f, 0, evaluate=False) for f in full if symbols_in(f).isdisjoint(gone)]
+    return BooleanBasis(kept, "lex", [], True, Options(1))._with(job, free).as_logic()
+
+
+def _linear(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any:
+    whole = {item.args[0] for item in items if kinds.is_integrality(item)}
+    twins = {x: sympy.Dummy(str(x), integer=True) for x in whole if not x.is_integer}
+    with sympy.evaluate(False):
+        rest = [item.xreplace(twins) for item in items if not kinds.is_integrality(item)]
+    shadow = solve(job, rest, [twins.get(x, x) for x in kept], [twins.get(x, x) for x in gone])
+    with sympy.evaluate(False):
+        shadow = shadow.xreplace({twin: x for x, twin in twins.items()})
+    return all_of([shadow, *(sympy.Contains(x, sympy.S.Integers) for x in kept if x in twins)])
+
+
+def _shadow(job: Job, empty: State, items: list[Any], chosen: Sequence[Any]) -> Any:
+    """Of constraints that are connected through their symbols."""
+    symbols = set().union(*map(symbols_in, items))
+    kept, gone = [x for x in chosen if x in symbols], sort_symbols(symbols.difference(chosen))
+    state = empty.assume(job, items)
+    assert state is not None
+    if state.is_linear and not state.stand_ins:
+        return _linear(job, items, gone, kept)
+    if not gone:
+        return all_of(items)
+    if not any(own.symbols for own in state.own):
+        if not any(map(state.is_numeric, symbols)):
+            return _logic(job, items, gone, kept)
+        if not (state.reals or state.logic.gens or state.choices or state.stand_ins):
+            return all_of(kinds.equation(f, 0) for f in state.algebra.onto(job, kept).values())
+    try:
+        if state.reals.issuperset(kept):
+            points = (point.items() for point, _ in roots_of(job, state, kept))
+            return any_of(all_of(kinds.equation(x, exact(job, n)) for x, n in p) for p in points)
+    except InputError:
+        pass
+    raise UndecidedError(
+        f"cannot eliminate {', '.join(map(text, gone))} from this mix of constraints"
+    )
+
+
+def projection(job: Job, empty: State, items: Sequence[Any], chosen: Sequence[Any]) -> Any:
+    parts, done = [], set[Any]()
+    for x in chosen:
+        if x not in done and (near := kinds.connected(items, [x])):
+            done.update(*map(symbols_in, near))
+            parts.append(_shadow(job, empty, near, chosen))
+    return all_of(parts)
+
+
+def polynomial_of(item: Any) -> Any:
+    """For a polynomial equation, the difference of its sides; else None."""
+    if not isinstance(item, sympy.Eq):
+        return None
+    polynomial = to_expression(difference(*item.args))
+    return None if any(True for _ in foreign_parts(polynomial)) else polynomial
+
+
+def rules(job: Job, items: Sequence[Any], precedence: Mapping[Any, int]) -> list[Any]:
+    """The reduced Gröbner basis of the equations, each solved for its leading term."""
+    polynomials = [f for f in map(polynomial_of, items) if f]
+    if not (symbols := set().union(*map(symbols_in, polynomials))):
+        return []
+    ordered = [x for x in precedence if x in symbols] + sort_symbols(symbols.difference(precedence))
+    levels = sorted({precedence.get(x, 0) for x in ordered}, reverse=True)
+    found = basis(
+        job, polynomials, [[x for x in ordered if precedence.get(x, 0) == n] for n in levels]
+    )
+    solved = []
+    for polynomial, exponents in zip(found.exprs, found.leads(), strict=True):
+        lead = sympy.Mul(*map(sympy.Pow, found.gens, exponents))
+        solved.append(
+            kinds.equation(lead, lead - polynomial / polynomial.as_coefficients_dict()[lead])
+        )
+    return solved

@@ -1,0 +1,51 @@
+"""New symbols for the parts of an expression that are no polynomial, with their definitions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+
+from ..parallel import InputError
+from ..printing import excerpt
+from ..reading.symbols import SYMBOL_TYPES
+
+
+def foreign_parts(expression: Any) -> Iterator[Any]:
+    if expression.is_Add or expression.is_Mul:
+        for part in expression.args:
+            yield from foreign_parts(part)
+    elif expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        yield from foreign_parts(expression.base)
+    elif not (expression.is_Rational or isinstance(expression, SYMBOL_TYPES)):
+        yield expression
+
+
+def _between(low: Any, middle: Any, high: Any) -> list[Any]:
+    return [sympy.Le(low, middle, evaluate=False), sympy.Lt(middle, high, evaluate=False)]
+
+
+def _isolated(number: Any, x: Any) -> list[Any]:
+    polynomial = sympy.minimal_polynomial(number, x, polys=True)
+    if polynomial.degree() == 1:
+        return [sympy.Eq(polynomial.as_expr(), 0)]
+    low, high = next(ends for ends, _ in polynomial.intervals() if number < ends[1])
+    return [sympy.Eq(polynomial.as_expr(), 0), *_between(low, x, high)]
+
+
+def defined(part: Any) -> tuple[Any, list[Any]]:
+    """A symbol, and constraints that make it equal to the part."""
+    if isinstance(part, sympy.floor):
+        x = sympy.Dummy("q", integer=True)
+        return x, _between(x, part.args[0], x + 1)
+    if isinstance(part, sympy.ceiling):
+        x = sympy.Dummy("q", integer=True)
+        return x, _between(-x, -part.args[0], 1 - x)
+    x = sympy.Dummy("r")
+    if isinstance(part, sympy.Mod) and part.args[1].is_Rational:
+        above, below = part.args
+        return x, [sympy.Eq(x, above - below * sympy.floor(above / below), evaluate=False)]
+    if part is sympy.I:  # nothing else in the store tells it from −I
+        return x, [sympy.Eq(x**2, -1)]
+    if part.is_number and part.is_real and (part.is_algebraic or isinstance(part, sympy.CRootOf)):
+        return x, _isolated(part, x)
+    raise InputError(f"none of the store's solvers takes {excerpt(part)}")

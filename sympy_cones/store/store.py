@@ -1,0 +1,280 @@
+"""``Store``."""
+
+from __future__ import annotations
+
+import numbers
+import threading
+import warnings
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+import sympy
+
+from ..options import Options
+from ..parallel import InputError, Job
+from ..parallel.mpi.adapter import is_mpi
+from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..reading.constraints import flatten
+from ..reading.symbols import listed, read_symbols, require_assumptions, sort_symbols
+from ..reading.terms import read_terms, to_expression
+from . import deciding, projection, questions
+from .errors import UndecidedError, UndecidedWarning
+from .protocol import Solver
+from .state import Own, State
+
+# A guess at one block's work, which only decides whether threads are worth starting.
+BLOCK_SECONDS = 0.01
+
+
+class Store:
+    """A consistent, growing set of constraints. Several threads may share one.
+
+    The options apply to each operation.
+
+    >>> from sympy import Eq
+    >>> from sympy.abc import x, y, z
+    >>> store = Store()
+    >>> store.tell(x > y, y > z), store.ask(x > z), store.ask(x > 0), store.tell(z > x)
+    (True, True, None, False)
+    >>> store.conflict
+    [x > y, y > z, z > x]
+    """
+
+    def __init__(
+        self,
+        *,
+        solvers: Iterable[Solver] = (),
+        n_jobs: int | None = None,
+        backend: Any = None,
+        time_limit: float | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self._options = Options(
+            n_jobs, None if is_mpi(backend) else backend, time_limit, progress
+        ).checked()
+        self._solvers: tuple[Solver, ...] = ()
+        self._state = State()
+        self._told: tuple[Any, ...] = ()
+        self._precedence: dict[Any, int] = {}
+        self._parent: Store | None = None
+        self._inherited = 0
+        self._refused: tuple[Any, ...] | None = None
+        self._awaited: list[tuple[list[Any], Future[bool]]] = []
+        self._lock = threading.RLock()
+        for solver in solvers:
+            self.register(solver)
+
+    def register(self, solver: Solver) -> None:
+        """Add a solver, which is offered each constraint before the built-in ones."""
+        if not isinstance(solver, Solver):
+            raise InputError(f"{solver!r} is no Solver: it needs accepts, tell, ask and fixed")
+        with self._lock:
+            self._solvers += (solver,)
+            self._state = self._state.but(own=(*self._state.own, Own(solver)))
+
+    @property
+    def constraints(self) -> tuple[Any, ...]:
+        """All that was told, in order."""
+        return self._told
+
+    @property
+    def symbols(self) -> list[Any]:
+        return sort_symbols(self._state.symbols.difference(self._state.stand_ins.values()))
+
+    def _read(self, constraints: Any) -> list[Any]:
+        return flatten(constraints, self._state.symbols)
+
+    def _variables(self, variables: Any) -> list[Any]:
+        return read_symbols(listed(variables), self._state.symbols)
+
+    def tell(self, *constraints: Any) -> bool:
+        """Add all the constraints, or none and return False if they contradict the store.
+
+        UndecidedError leaves the store unchanged too.
+        """
+        with self._options.job() as job:
+            return self._tell(job, self._read(constraints))
+
+    def _tell(self, job: Job, items: Sequence[Any]) -> bool:
+        with self._lock:
+            state = self._state.assume(job, items)
+            if state is None or not deciding.is_satisfiable(job, state):
+                self._refused = (*self._told, *items)
+                return False
+            answers = [(future, _quiet_ask(job, state, its)) for its, future in self._awaited]
+            self._state, self._told, self._refused = state, (*self._told, *items), None
+            pairs = zip(self._awaited, answers, strict=True)
+            self._awaited = [
+                entry for entry, (f, answer) in pairs if answer is None and not f.cancelled()
+            ]
+        for future, answer in answers:
+            if answer is not None and future.set_running_or_notify_cancel():
+                future.set_result(answer)
+        return True
+
+    def ask(self, constraint: Any) -> bool | None:
+        """True if the store entails the constraint, False if it rejects it, else None."""
+        with self._options.job() as job:
+            try:
+                return deciding.ask(job, self._state, self._read(constraint))
+            except UndecidedError as error:
+                warnings.warn(str(error), UndecidedWarning, stacklevel=2)
+                return None
+
+    def when(self, constraint: Any) -> Future[bool]:
+        """A future that becomes True once the constraint is entailed, or False once rejected."""
+        future: Future[bool] = Future()
+        with self._options.job() as job, self._lock:
+            items = self._read(constraint)
+            if (answer := _quiet_ask(job, self._state, items)) is None:
+                self._awaited.append((items, future))
+            else:
+                future.set_result(answer)
+        return future
+
+    def wait(self, constraint: Any, timeout: float | None = None) -> bool | None:
+        """Block until other threads' tells settle it. None after ``timeout``, or the time limit."""
+        future = self.when(constraint)
+        try:
+            return future.result(self._options.time_limit if timeout is None else timeout)
+        except TimeoutError:
+            return None
+        finally:
+            future.cancel()
+
+    @property
+    def conflict(self) -> list[Any] | None:
+        """If the last ``tell`` was refused, a minimal set of constraints that cannot all hold."""
+        if (refused := self._refused) is None:
+            return None
+        with self._options.job() as job:
+            return deciding.minimal_conflict(job, State(self._solvers), refused)
+
+    def block(self, *, inherit: bool = True) -> Store:
+        """A local store that starts from this one as it is now, or empty."""
+        block = Store(solvers=self._solvers, **self._options._asdict())
+        block._parent, block._precedence = self, self._precedence
+        if inherit:
+            with self._lock:
+                block._state, block._told, block._inherited = (
+                    self._state,
+                    self._told,
+                    len(self._told),
+                )
+        return block
+
+    def merge(self) -> bool:
+        """Tell a block's own constraints to its parent."""
+        if self._parent is None:
+            raise InputError("only a block can be merged")
+        told = self._told
+        if merged := self._parent.tell(told[self._inherited :]):
+            self._inherited = len(told)
+        return merged
+
+    def __enter__(self) -> Store:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Nothing is merged, and the block stays usable."""
+
+    def solve_blocks(self, alternatives: Iterable[Any]) -> list[Store | None]:
+        """A block for each set of constraints, in parallel; None where they are refused."""
+
+        def solve(job: Job, items: list[Any]) -> Store | None:
+            block = self.block()
+            return block if block._tell(job, items) else None
+
+        sets = list(map(self._read, alternatives))
+        with self._options.job() as job:
+            return job.share(solve, sets, BLOCK_SECONDS * len(sets))
+
+    def split(self, variables: Any = None) -> list[Store]:
+        """A block for each real root, in order; by default of all symbols with finitely many."""
+        chosen = None if variables is None else self._variables(variables)
+        with self._options.job() as job:
+            roots = questions.roots_of(job, self._state, chosen)
+        return [block for block in self.solve_blocks(box for _, box in roots) if block is not None]
+
+    def solution(self) -> dict[Any, Any]:
+        """Values that satisfy all the constraints. They are real if real ones are found."""
+        with self._options.job() as job:
+            found = questions.solution(job, self._state)
+        point = {x: found[x] for x in self.symbols if x in found}
+        require_assumptions({x: value for x, value in point.items() if value.is_Rational})
+        return point
+
+    def values(self) -> dict[Any, Any]:
+        """The symbols that have the same value in every solution."""
+        with self._options.job() as job:
+            return questions.fixed_values(job, self._state, self.symbols)
+
+    def _infimum(self, job: Job, objective: Any) -> Any:
+        with self._lock:
+            state, told = self._state, self._told
+        return questions.optimum(job, state, told, objective, self._solvers)
+
+    def _objective(self, expression: Any) -> Any:
+        if isinstance(expression, str):
+            from ..reading.text import parse_one
+
+            expression = parse_one(expression, self._state.symbols)
+        return to_expression(read_terms(expression))
+
+    def minimize(self, expression: Any) -> Any:
+        """The infimum: a number or −oo. Under strict inequalities it need not be reached."""
+        with self._options.job() as job:
+            return self._infimum(job, self._objective(expression))
+
+    def maximize(self, expression: Any) -> Any:
+        """The supremum: a number or oo."""
+        with self._options.job() as job:
+            return -self._infimum(job, -self._objective(expression))
+
+    def project(self, variables: Any) -> Any:
+        """What the constraints say about these variables, as a SymPy Boolean."""
+        with self._options.job() as job:
+            return projection.projection(
+                job, State(self._solvers), self._told, self._variables(variables)
+            )
+
+    def alloc(self, precedence: int, *variables: Any) -> None:
+        """``rules`` expresses variables of higher precedence by those of lower; 0 by default."""
+        if not isinstance(precedence, numbers.Integral):
+            raise InputError(f"a precedence is an integer, not {excerpt(precedence)}")
+        with self._lock:
+            self._precedence = self._precedence | dict.fromkeys(
+                self._variables(variables), int(precedence)
+            )
+
+    def rules(self) -> list[Any]:
+        """The Gröbner basis of the equations that were told, each solved for its leading term."""
+        with self._options.job() as job:
+            return projection.rules(job, self._told, self._precedence)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _replayed, (self._solvers, self._options, self._told, self._precedence)
+
+    def __repr__(self) -> str:
+        return f"Store({{{', '.join(abbreviate(self._told, text))}}})"
+
+    def _latex(self, printer: Any = None) -> str:
+        return latex_lines(abbreviate(self._told, latex, LATEX_REST) or [latex(sympy.true)])
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex()}$"
+
+
+def _quiet_ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
+    with suppress(UndecidedError):
+        return deciding.ask(job, state, items)
+    return None
+
+
+def _replayed(solvers: Any, options: Options, told: Any, precedence: dict[Any, int]) -> Store:
+    store = Store(solvers=solvers, **options._asdict())
+    store._precedence = precedence
+    store.tell(told)
+    return store
