@@ -59,7 +59,8 @@ def _times(a: Any, b: Any) -> Any:
 def _power(base: Any, exponent: Any) -> Any:
     if not isinstance(exponent, int | sympy.Integer):
         raise Failed(f"the exponent {exponent} is not an integer")
-    _limited(abs(int(exponent)) * max(_bits(base) - 1, abs(exponent) > MAX_EXPONENT))
+    size = abs(int(exponent))
+    _limited(size * max(_bits(base) - 1, size > MAX_EXPONENT))
     return (_divisor(base) if exponent < 0 else base) ** exponent
 
 

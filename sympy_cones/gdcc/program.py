@@ -203,9 +203,9 @@ class Program:
             otherwise = is_marker
 
     def _declare(self, directive: Any, module: str, where: str) -> str:
-        if is_struct(directive, "module", 1) and isinstance(directive.args[0], str):
-            self.modules.setdefault(directive.args[0], {})
-            return directive.args[0]
+        if is_struct(directive, "module", 1) and isinstance(name := directive.args[0], str):
+            self.modules.setdefault(name, {})
+            return name
         if not is_struct(directive, "public", 1):
             raise InputError(f"{where}: expected `module name` or `public name/arity`")
         for key in joined(directive.args[0], ","):
@@ -215,6 +215,7 @@ class Program:
         return module
 
     def _add(self, term: Any, module: str, where: str, otherwise: bool) -> None:
+        body: Any
         head, body = term.args if is_struct(term, ":-", 2) else (term, "true")
         guard, body = body.args if is_struct(body, "|", 2) else ("true", body)
         if not isinstance(head, str | Struct) or (

@@ -78,9 +78,9 @@ class Algebra(NamedTuple):
             options = (x - n for n in itertools.count()) if equation is None else _factors(equation)
             algebra = next(filter(None, (algebra.told(job, [option]) for option in options)))
         assert algebra.basis is not None
-        for weight in itertools.count():
-            form = t - sympy.Add(*(weight**k * x for k, x in enumerate(symbols)))
-            shape = basis(job, [*algebra.basis.exprs, form], [symbols, [t]])
+        sums = (sum(w**k * x for k, x in enumerate(symbols)) for w in itertools.count(1))
+        for form in itertools.chain(symbols, sums):
+            shape = basis(job, [*algebra.basis.exprs, t - form], [symbols, [t]])
             if all(sum(lead) == 1 for lead in shape.leads()[:-1]):
                 break
         root = sympy.rootof(sympy.Poly(_factors(shape[-1])[0], t), 0)

@@ -8,6 +8,7 @@ import sympy
 from flint import fmpq
 
 from ..parallel import InputError, Job
+from ..printing import excerpt
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import read_terms
@@ -118,6 +119,8 @@ def optimum(job: Job, state: State, told: Sequence[Any], objective: Any, solvers
             best = min(best, linear.least(job, goal))
         else:
             raise UndecidedError("the optimum depends on irrational values through inequalities")
+    if best is sympy.oo:
+        raise InputError(f"{excerpt(objective)} is not real at any solution")
     return best
 
 
@@ -145,6 +148,5 @@ def roots_of(
             raise InputError(f"the equations leave {x} infinitely many values")
     inside = [x for x in symbols if x not in lines]
     ideal = [*state.algebra.onto(job, inside).values(), *(x - v for x, v in lines.items())]
-    points = real_points(job, ideal, symbols)
-    pairs = zip(points, isolating_boxes(job, points), strict=True)
+    pairs = isolating_boxes(job, real_points(job, ideal, symbols))
     return [pair for pair in pairs if is_satisfiable(job, state.assume(job, pair[1]))]

@@ -24,8 +24,7 @@ Point = dict[Any, "RealNumber"]
 def real_points(job: Job, polynomials: Sequence[Any], symbols: Sequence[Any]) -> list[Point]:
     from ..groebner.real import real_numbers
 
-    points = real_numbers(job, list(polynomials), symbols)
-    return sorted(points, key=lambda p: [n.approximation(job, fmpq(1, 10**9)) for n in p.values()])
+    return real_numbers(job, list(polynomials), symbols)
 
 
 def exact(job: Job, number: "RealNumber") -> Any:
@@ -64,14 +63,15 @@ def box(job: Job, point: Point, tolerance: fmpq) -> list[Any]:
     return found
 
 
-def isolating_boxes(job: Job, points: Sequence[Point]) -> list[list[Any]]:
-    """For each point, constraints that it alone of them satisfies."""
-    tolerance = fmpq(1, 10)
+def isolating_boxes(job: Job, points: Sequence[Point]) -> list[tuple[Point, list[Any]]]:
+    """The points in order, each with constraints that it alone of them satisfies."""
+    tolerance = fmpq(1, 1000)
     while True:
         centres = [[n.approximation(job, tolerance) for n in p.values()] for p in points]
         pairs = (zip(a, b, strict=True) for k, a in enumerate(centres) for b in centres[:k])
         if all(any(abs(a - b) > 2 * tolerance for a, b in pair) for pair in pairs):
-            return [box(job, point, tolerance) for point in points]
+            order = sorted(range(len(points)), key=centres.__getitem__)
+            return [(points[k], box(job, points[k], tolerance)) for k in order]
         tolerance *= tolerance
 
 

@@ -44,8 +44,6 @@ def defined(part: Any) -> tuple[Any, list[Any]]:
     if isinstance(part, sympy.Mod) and part.args[1].is_Rational:
         above, below = part.args
         return x, [sympy.Eq(x, above - below * sympy.floor(above / below), evaluate=False)]
-    if part is sympy.I:  # nothing else in the store tells it from −I
-        return x, [sympy.Eq(x**2, -1)]
     if part.is_number and part.is_real and (part.is_algebraic or isinstance(part, sympy.CRootOf)):
         return x, _isolated(part, x)
     raise InputError(f"none of the store's solvers takes {excerpt(part)}")

@@ -17,9 +17,9 @@ from ..parallel import InputError, Job
 from ..parallel.mpi.adapter import is_mpi
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.constraints import flatten
-from ..reading.symbols import listed, read_symbols, require_assumptions, sort_symbols
+from ..reading.symbols import listed, read_symbols, require_assumptions, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
-from . import deciding, projection, questions
+from . import deciding, kinds, projection, questions
 from .errors import UndecidedError, UndecidedWarning
 from .protocol import Solver
 from .state import Own, State
@@ -204,12 +204,22 @@ class Store:
             found = questions.solution(job, self._state)
         point = {x: found[x] for x in self.symbols if x in found}
         require_assumptions({x: value for x, value in point.items() if value.is_Rational})
-        return point
+        return self._with_truths(point)
+
+    def _with_truths(self, values: dict[Any, Any]) -> dict[Any, Any]:
+        """A Boolean symbol is a number only if the user has used it as one."""
+        if not (propositions := set(self._state.logic.gens)):
+            return values
+        atoms = (atom for item in self._told for atom in kinds.atoms(item))
+        propositions.difference_update(
+            *(symbols_in(a) for a in atoms if not kinds.is_proposition(a))
+        )
+        return {x: sympy.S(bool(v)) if x in propositions else v for x, v in values.items()}
 
     def values(self) -> dict[Any, Any]:
         """The symbols that have the same value in every solution."""
         with self._options.job() as job:
-            return questions.fixed_values(job, self._state, self.symbols)
+            return self._with_truths(questions.fixed_values(job, self._state, self.symbols))
 
     def _infimum(self, job: Job, objective: Any) -> Any:
         with self._lock:

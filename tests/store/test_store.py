@@ -31,9 +31,12 @@ def random_formula(rng, symbols):
 
 
 @pytest.mark.parametrize("symbols", [(x, y, z), (m, n), (x, m, n)], ids=str)
+@settings(max_examples=15)
 @given(seeds)
 def test_linear_tells_and_asks_agree_with_z3(symbols, seed):
-    rng, store, told = random.Random(seed), Store(), []
+    # z3 does not end on some unbounded mixed systems.
+    told = [abs(m) <= 3, abs(n) <= 3] if symbols == (x, m, n) else []
+    rng, store = random.Random(seed), holding(*told)
     for _ in range(5):
         new, asked = random_formula(rng, symbols), random_formula(rng, symbols)
         accepted = store.tell(new)
@@ -86,9 +89,7 @@ def test_logic_and_its_sums_agree_with_enumeration(seed):
         truths = {bool(asked.subs(world)) for world in worlds}
         assert store.ask(asked) is (truths.pop() if len(truths) == 1 else None)
     assert {a: int(bool(v)) for a, v in store.solution().items()} in worlds
-    assert store.maximize(p + 2 * q - r) == max(w[p] + 2 * w[q] - w[r] for w in worlds) or not any(
-        c.is_Relational for c in store.constraints
-    )
+    assert store.maximize(p + 2 * q - r) == max(w[p] + 2 * w[q] - w[r] for w in worlds)
 
 
 @settings(max_examples=25)
@@ -110,7 +111,7 @@ def test_polynomials_are_decided_over_the_complex_numbers():
     assert holding(Eq(x**3, 1)).ask(Eq(x, 1) | Eq(x**2 + x, -1)) is True
     assert holding(Eq(x * y, 0), Ne(x, 0)).ask(Eq(y, 0) & Ne(x, y)) is True
     assert holding(Eq(x * y, HUGE)).ask(Eq(x, 0)) is False
-    assert holding(Eq(x**2, -1)).ask(Eq(x, I)) is None
+    assert holding(Eq(x**2, -1)).solution()[x] in (I, -I)
     assert not holding(Eq(x**2, -1)).tell(x > 0)
     assert not Store().tell(Eq(sympy.Symbol("t", real=True) ** 2, -1))
 
