@@ -54,7 +54,7 @@ def from_scratch(shape, clock):
 
 
 def cases():
-    for shape in (5, 3), (20, 3), (60, 2):
+    for shape in (5, 3), (20, 3):
         peers = {"from scratch": partial(from_scratch, shape)}
         yield Case(
             "tells", f"{shape[0]} variables", partial(incremental, shape), peers, timeout=300
