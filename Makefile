@@ -8,7 +8,7 @@ demo: kernels
 	$(BIN)/python examples/demo.py
 
 test: kernels
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist loadgroup
 
 # mypy needs the package as it is installed, with symbolic/ and parallel/ inside it.
 lint: .venv/ready

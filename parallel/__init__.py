@@ -1,6 +1,6 @@
 """How work is spread, stopped and reported. This package knows no mathematics."""
 
-from .errors import ConesError, InputError, LimitError, TimeLimitError
+from .errors import ConesError, InputError, LimitError, TimeLimitError, warn
 from .job import Job, replicated
 from .memory import require_memory
 from .mpi.calls import collective
@@ -17,4 +17,5 @@ __all__ = [
     "collective",
     "replicated",
     "require_memory",
+    "warn",
 ]

@@ -1,5 +1,9 @@
 """The error types. They live in the lowest layer because every layer raises them."""
 
+import sys
+import traceback
+import warnings
+
 
 class ConesError(Exception):
     """The root of every error that sympy_cones raises."""
@@ -26,3 +30,11 @@ def most_telling(errors: list[BaseException]) -> BaseException:
     return max(
         errors, key=lambda e: (isinstance(e, KeyboardInterrupt), not isinstance(e, Cancelled))
     )
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning that points at the first caller outside this package."""
+    package, frames = __name__.partition(".")[0], traceback.walk_stack(sys._getframe())
+    homes = (frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames)
+    level = next((level for level, home in enumerate(homes, 1) if home != package), 1)
+    warnings.warn(message, category, stacklevel=level)

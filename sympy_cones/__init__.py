@@ -74,9 +74,7 @@ def __getattr__(name: str) -> Any:
 
 def load_ipython_extension(shell: Any) -> None:
     """``%load_ext sympy_cones`` adds the ``%%gdcc`` cell magic."""
-    from .gdcc.magic import register
-
-    register(shell)
+    importlib.import_module(".gdcc.magic", __name__).register(shell)
 
 
 def __dir__() -> list[str]:

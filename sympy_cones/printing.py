@@ -1,16 +1,32 @@
 """Text and LaTeX for values of any size. Python itself refuses integers past 4,300 digits."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+import sympy
 from flint import fmpq, fmpz
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
 T = TypeVar("T")
 
 SHOWN_ITEMS = 12
+SHOWN_TERMS = 40
 SHOWN_CHARACTERS = 200
+LATEX_REST = r"\ldots\ \text{{{} more}}"
+
+# Names that are safe as SymPy typesets them, such as x_1, x_{i,j} and \alpha'.
+_LETTER = rf"(?:[^\W_]|\\(?i:{'|'.join(sorted(greek_letters_set))})(?![A-Za-z]))"
+_MATHEMATICAL = re.compile(
+    rf"{_LETTER}+(?:(?:__?|\^)(?:{_LETTER}+|\{{(?:{_LETTER}|[-+, ])+\}}))*'*"
+)
+# For mathematics mode, since MathJax reads no commands inside \text.
+_ESCAPES = str.maketrans(
+    {mark: "\\" + mark for mark in "#$%&_{} "}
+    | {mark: f"{{{mark}}}" for mark in "<>+-=*'"}
+    | {"\\": r"{\backslash}", "^": r"{\hat{\ }}", "~": r"{\sim}", "\n": r"\ "}
+)
 
 
 class _TextPrinter(StrPrinter):  # type: ignore[misc]
@@ -26,16 +42,40 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
 class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: Any) -> str:
         if number.q == 1:
-            return str(fmpz(number.p))
-        return rf"{'- ' if number.p < 0 else ''}\frac{{{fmpz(abs(number.p))}}}{{{fmpz(number.q)}}}"
+            return ("-" if number.p < 0 else "") + _digits(number.p)
+        return rf"{'- ' * (number.p < 0)}\frac{{{_digits(number.p)}}}{{{_digits(number.q)}}}"
+
+    def _print_Add(self, total: Any, order: Any = None) -> str:
+        if (others := len(total.args) - SHOWN_TERMS) <= 1:
+            return str(super()._print_Add(total, order))
+        first = super()._print_Add(sympy.Add(*total.args[:SHOWN_TERMS], evaluate=False), order)
+        return f"{first} + {LATEX_REST.format(others)}"
+
+    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
+        if _MATHEMATICAL.fullmatch(symbol.name):
+            return str(super()._print_Symbol(symbol, style))
+        return self._print_str(symbol.name)
+
+    _print_MatrixSymbol = _print_Symbol
+
+    def _print_str(self, name: str) -> str:
+        return rf"\mathtt{{{name.translate(_ESCAPES)}}}"
 
 
-def text(value: object) -> str:
-    return str(_TextPrinter().doprint(value))
+def _digits(number: int) -> str:
+    digits = str(fmpz(abs(number)))
+    if len(digits) <= SHOWN_CHARACTERS:
+        return digits
+    return rf"{digits[:20]} \ldots {digits[-20:]}\ \text{{({len(digits)} digits)}}"
 
 
-def latex(value: object) -> str:
-    return str(_LatexPrinter().doprint(value))
+def text(value: object, order: str | None = None) -> str:
+    return str(_TextPrinter({"order": order}).doprint(value))
+
+
+def latex(value: object, order: str | None = None) -> str:
+    """For display: long sums and numbers are abbreviated, and odd names are set as text."""
+    return str(_LatexPrinter({"order": order}).doprint(value))
 
 
 def excerpt(value: object) -> str:
@@ -53,6 +93,3 @@ def abbreviate(items: Sequence[T], show: Callable[[T], str], rest: str = "… {}
 
 def latex_lines(lines: Sequence[str]) -> str:
     return r"\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}"
-
-
-LATEX_REST = r"\ldots\ \text{{{} more}}"

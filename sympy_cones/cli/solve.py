@@ -15,6 +15,7 @@ from ..linear.equation_form import Values, solve_equations
 from ..linear.matrix_form import NoUniqueSolutionError
 from ..parallel import InputError, Job, LimitError, TimeLimitError
 from ..printing import text
+from ..reading.matrices import require_room
 from ..reading.symbols import default_symbols
 from ..symbolic.linear import METHODS
 from .common import Report, job_options, load
@@ -57,6 +58,7 @@ def _matrix(source: Source) -> Any:
 def _solve_matrices(a: Any, arguments: argparse.Namespace) -> Report:
     if arguments.rhs is None and a.cols < 2:
         raise InputError("the matrix needs a last column b, or else --rhs")
+    require_room(a, "A")
     a, b = (a[:, :-1], a[:, -1]) if arguments.rhs is None else (a, _matrix(load(arguments.rhs)))
     if b is None:
         raise InputError(f"--rhs must be an .mtx or .csv file, not {arguments.rhs}")

@@ -156,12 +156,12 @@ class _Reader:
         return list(zip(fields[::2], fields[1::2], strict=True))
 
     def read_column(self, fields: list[str]) -> None:
-        if "'MARKER'" in fields[1:3]:
-            if fields[-1] in REFUSED:
-                raise self.refusal(fields[-1])
-            if fields[-1] not in ("'INTORG'", "'INTEND'"):
+        if "'MARKER'" in map(str.upper, fields[1:3]):
+            if (marker := fields[-1].upper()) in REFUSED:
+                raise self.refusal(marker)
+            if marker not in ("'INTORG'", "'INTEND'"):
                 raise self.error(f"a marker is 'INTORG' or 'INTEND', not {fields[-1]}")
-            self.in_marker = fields[-1] == "'INTORG'"
+            self.in_marker = marker == "'INTORG'"
             return
         for row, token in self.pairs(fields[1:]):
             column = self.columns.setdefault(fields[0], len(self.columns))

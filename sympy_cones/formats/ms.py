@@ -33,8 +33,8 @@ def _modulus(source: Source, number: int, line: str) -> int | None:
     characteristic = source.number(number, line.strip())
     try:
         return read_modulus(characteristic) if characteristic else None
-    except InputError as error:
-        raise source.error(number, str(error)) from None
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{source.where(number)}: {error}") from None
 
 
 def _pieces(source: Source, lines: list[tuple[int, str]]) -> list[tuple[int, str]]:

@@ -15,6 +15,7 @@ from ..parallel import InputError, collective
 from ..printing import text
 from ..reading.constraints import flatten
 from ..symbolic.groebner import Polynomial, ReducedBasis
+from . import display
 from .conversion import Converter
 
 
@@ -141,6 +142,12 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
             for polynomial in self._polynomials
         ]
 
+    def poly(self, index: int) -> Any:
+        """``polys[index]``, without converting the others."""
+        if self._reduced is None:
+            return self._basis[index]
+        return self._converter.poly(self._polynomials[index])
+
     def __len__(self) -> int:
         return len(self._basis if self._reduced is None else self._polynomials)
 
@@ -169,9 +176,19 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return _restore, (reduced, self._positions, options)
 
     def __repr__(self) -> str:
+        return display.short(self)
+
+    def __str__(self) -> str:
         return text(self)
 
-    __str__ = __repr__
+    def _sympystr(self, printer: Any) -> str:
+        return display.whole(self, printer)
+
+    def _pretty(self, printer: Any) -> Any:
+        return display.pretty(self, printer)
+
+    def _latex(self, printer: Any = None) -> str:
+        return display.typeset(self)
 
 
 def _described(domain: Any) -> tuple[Any, ...]:

@@ -1,11 +1,10 @@
 """Linear equations in symbols, with free unknowns as the parameters of the answer."""
 
-import warnings
 from typing import Any
 
 import sympy
 
-from ..parallel import InputError, Job, require_memory
+from ..parallel import InputError, Job, require_memory, warn
 from ..printing import excerpt
 from ..reading.constraints import pieces_of
 from ..reading.linear import System, nonlinear_error, read_system
@@ -20,9 +19,6 @@ from .field import FunctionField
 Values = dict[Any, Any] | None
 # The pivots, the free unknowns, and for each pivot its slopes along those and its constant.
 Table = tuple[list[int], list[int], list[list[Any]]]
-
-# Warnings point at the caller of solve_exact_crt.
-CALLER = 3
 
 
 def _read_equations(equations: Any, symbols: Any) -> System:
@@ -86,7 +82,7 @@ def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Valu
     table = _in_symbols(job, system) if symbolic else _in_numbers(job, system, method)
     if table is None:
         if has_decimals(equations):
-            warnings.warn(f"there is no solution; {EXACT_DECIMALS}", stacklevel=CALLER)
+            warn(f"there is no solution; {EXACT_DECIMALS}")
         return None
     values = {symbol: symbol for symbol in unknowns}
     pivots, free, entries = table
@@ -97,7 +93,7 @@ def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Valu
     for symbol, value in values.items():
         if value.is_Rational and broken_assumption(symbol, value):
             message = f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}"
-            warnings.warn(message, stacklevel=CALLER)
+            warn(message)
             break
     return values
 

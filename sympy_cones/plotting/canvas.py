@@ -28,5 +28,6 @@ def axes_for(variables: Sequence[Any], ax: Any) -> Any:
     if len(variables) == 1:
         ax.set_yticks([])
     if solid:
+        ax.locator_params(nbins=4)
         ax.set_box_aspect(None, zoom=0.88)  # or the last label is cut off
     return ax

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from ..parallel import InputError
+from ..parallel import InputError, require_memory
 from ..printing import excerpt
 from .numbers import clear_denominators, read_rational
 
@@ -21,9 +21,16 @@ def is_sequence(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
+def require_room(matrix: Any, name: str) -> None:
+    """SymPy stores no zeros, so its matrix may be far smaller than our rows."""
+    if isinstance(matrix, sympy.MatrixBase):
+        require_memory(8 * matrix.rows * matrix.cols, f"{name}, of {matrix.rows}×{matrix.cols},")
+
+
 def _items(value: Any, name: str) -> list[Any]:
     if not is_sequence(value):
         raise InputError(f"{name} must be a matrix or a sequence, not {excerpt(value)}")
+    require_room(value, name)
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize != 8:
         return list(value)  # tolist() would widen a float32 and change the decimal it prints
     return list(value.tolist() if isinstance(value, MATRIX_TYPES) else value)
@@ -79,6 +86,7 @@ def _stored_rows(matrix: Any, name: str) -> list[Any]:
     stored: Any = getattr(matrix, "_rep", None) if isinstance(matrix, sympy.MatrixBase) else None
     if stored is None or not (stored.domain.is_ZZ or stored.domain.is_QQ):
         return _items(matrix, name)
+    require_room(matrix, name)
     rows = [[0] * matrix.cols for _ in range(matrix.rows)]
     for (i, j), entry in stored.iter_items():
         rows[i][j] = int(entry) if stored.domain.is_ZZ else entry

@@ -20,6 +20,8 @@ Sparse = dict[tuple[int, ...], fmpq]
 # FLINT cannot be interrupted, and expands a product of this size within about a second.
 MAX_EXPANDED_TERMS = 1_000_000
 MAX_EXPANDED_BITS = 500_000_000
+# The test for a prime cannot be interrupted either, and takes seconds at this length.
+MAX_MODULUS_BITS = 16_384
 
 
 class NotRational(InputError):
@@ -28,6 +30,8 @@ class NotRational(InputError):
 
 def read_modulus(modulus: Any) -> int:
     number = None if isinstance(modulus, bool) else as_rational(modulus)
+    if number is not None and number.height_bits() > MAX_MODULUS_BITS:
+        raise LimitError(f"the modulus has more than {MAX_MODULUS_BITS:,} bits")
     if number is None or number.q != 1 or number < 2 or not gmpy2.is_prime(int(number.p)):
         raise InputError(f"the modulus must be a prime, and {excerpt(modulus)} is not one")
     return int(number.p)

@@ -16,6 +16,8 @@ from .numbers import parse_number, to_sympy
 MAX_NESTING = 60
 MAX_EXPONENT = 1_000_000
 MAX_POWER_BITS = 4_000_000
+# SymPy tries to factor a number under a root, and cannot be stopped meanwhile.
+MAX_RADICAND_BITS = 4096
 
 _RELATIONS = {
     spelling: relation
@@ -37,7 +39,7 @@ _FUNCTIONS = {
     "floor": (sympy.floor, 1),
     "ceil": (sympy.ceiling, 1),
     "ceiling": (sympy.ceiling, 1),
-    "sqrt": (sympy.sqrt, 1),
+    "sqrt": (lambda a: _power(a, sympy.S.Half), 1),
     "mod": (lambda a, b: sympy.Mod(a, divisor(b)), 2),
     "eq": (lambda a, b: sympy.Eq(a, b, evaluate=False), 2),
     "ne": (lambda a, b: sympy.Ne(a, b, evaluate=False), 2),
@@ -48,7 +50,7 @@ _OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
 
 def value(item: Any) -> Any:
     if isinstance(item, lark.Token):
-        return to_sympy(parse_number(item))
+        return to_sympy(parse_number(str(item)))
     if not isinstance(item, sympy.Expr):
         raise InputError(f"{excerpt(item)} is a condition where a number is expected")
     return item
@@ -64,6 +66,33 @@ def divisor(number: Any) -> Any:
     if number == 0:
         raise InputError("division by zero")
     return number
+
+
+def _bits(expression: Any) -> int:
+    """The length of its longest number."""
+    numbers = expression.atoms(sympy.Rational)
+    return max((int(max(abs(n.p), n.q).bit_length()) for n in numbers), default=0)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if exponent.is_number:
+        size = abs(exponent.p if exponent.is_Rational else exponent.evalf(5))
+        inner = [abs(part.exp) for part in base.atoms(sympy.Pow) if part.exp.is_number]
+        bits = _bits(base)
+        if size * max([1, *inner]) > MAX_EXPONENT or size * bits > MAX_POWER_BITS:
+            raise LimitError(f"the power with exponent {excerpt(exponent)} is too large")
+        if bits > MAX_RADICAND_BITS and not exponent.is_Integer:
+            raise LimitError(f"a number of {bits:,} bits is too large to stand under a root")
+        if not exponent.is_nonnegative:
+            divisor(base)
+    return base**exponent
+
+
+def _product(factors: list[Any]) -> Any:
+    lengths = [_bits(factor.as_coeff_Mul()[0]) for factor in factors if not factor.is_Symbol]
+    if sum(lengths) - max(lengths, default=0) > MAX_POWER_BITS:
+        raise LimitError(f"a product of {sum(lengths):,} bits is too large")
+    return sympy.Mul(*factors)
 
 
 def join(connective: Any, items: list[Any]) -> Any:
@@ -105,10 +134,10 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         factors = [value(items[0])]
         for operator, item in zip(items[1::2], items[2::2], strict=True):
             if operator in ("%", "mod"):
-                factors = [sympy.Mod(sympy.Mul(*factors), divisor(value(item)))]
+                factors = [sympy.Mod(_product(factors), divisor(value(item)))]
             else:
                 factors.append(1 / divisor(value(item)) if operator == "/" else value(item))
-        return sympy.Mul(*factors)
+        return _product(factors)
 
     def signed(self, items: list[Any]) -> Any:
         return value(items[1]) if items[0] == "+" else -value(items[1])
@@ -119,17 +148,7 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
     def power(self, items: list[Any]) -> Any:
         if len(items) == 1:
             return value(items[0]) if isinstance(items[0], lark.Token) else items[0]
-        base, exponent = map(value, items)
-        if exponent.is_Rational:
-            size = abs(exponent.p)
-            bits = max(
-                (max(abs(n.p), n.q).bit_length() for n in base.atoms(sympy.Rational)), default=0
-            )
-            if size > MAX_EXPONENT or size * bits > MAX_POWER_BITS:
-                raise LimitError(f"the power with exponent {excerpt(exponent)} is too large")
-            if exponent < 0:
-                divisor(base)
-        return base**exponent
+        return _power(*map(value, items))
 
     def symbol(self, items: list[Any]) -> Any:
         return getattr(items[0], "meaning", None) or sympy.Symbol(str(items[0]))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numbers
 import threading
-import warnings
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
@@ -13,7 +12,7 @@ from typing import Any
 import sympy
 
 from ..options import Options
-from ..parallel import InputError, Job
+from ..parallel import InputError, Job, warn
 from ..parallel.mpi.adapter import is_mpi
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.constraints import flatten
@@ -120,7 +119,7 @@ class Store:
             try:
                 return deciding.ask(job, self._state, self._read(constraint))
             except UndecidedError as error:
-                warnings.warn(str(error), UndecidedWarning, stacklevel=2)
+                warn(str(error), UndecidedWarning)
                 return None
 
     def when(self, constraint: Any) -> Future[bool]:

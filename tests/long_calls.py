@@ -1,0 +1,72 @@
+"""For each engine, a call that lasts far longer than a test waits."""
+
+import random
+from functools import partial
+
+import sympy
+
+import sympy_cones as cones
+from benchmarks.families import random_inequalities
+
+
+def cyclic(size):
+    v = sympy.symbols(f"v:{size}") * 2
+    sums = [sum(sympy.prod(v[i : i + k]) for i in range(size)) for k in range(1, size)]
+    return [*sums, sympy.prod(v[:size]) - 1]
+
+
+def matrix(size, bits):
+    rng = random.Random(0)
+    return [[rng.getrandbits(bits) for _ in range(size)] for _ in range(size)]
+
+
+def market_split(rows, size):
+    v = sympy.symbols(f"v:{size}", integer=True, nonnegative=True)
+    sums = [(sum(map(sympy.Mul, row, v)), sum(row)) for row in matrix(size, 7)[:rows]]
+    return [*(sympy.Eq(side, total // 2) for side, total in sums), *(u <= 1 for u in v)]
+
+
+def quadrics_mod_2(size):
+    rng, v = random.Random(0), sympy.symbols(f"v:{size}")
+    return [sum(sympy.prod(rng.sample(v, 2)) for _ in range(60)) + 1 for _ in range(size - 8)]
+
+
+def optimise(rules):
+    # An interrupted search returns what it has.
+    if cones.milp_bnb(0, rules).reason == "interrupt":
+        raise KeyboardInterrupt
+
+
+def in_symbols(size):
+    a, b, c = sympy.symbols("a b c")
+    return [[a ** (k % 3) + k * b - c ** (k % 4) * (k % 7) for k in row] for row in matrix(size, 9)]
+
+
+CALLS = {
+    "elimination": lambda: partial(cones.fourier_motzkin, *random_inequalities((90, 14, 0.1), 0)),
+    "cases": lambda: partial(
+        cones.solve_inequalities,
+        [abs(side.lhs) > 1 for side in random_inequalities((14, 9, 0), 0)[0]],
+    ),
+    "hull": lambda: partial(
+        lambda P: P.vertices, cones.Polyhedron(*random_inequalities((200, 16, 0.1), 0))
+    ),
+    "loops": lambda: partial(
+        cones.loop_nest("{ [i, j, k] : 0 <= i <= j <= k < 999999 }").count, {}
+    ),
+    "integer point": lambda: partial(cones.integer_point, market_split(6, 50)),
+    "basis over Q": lambda: partial(cones.groebner_parallel, cyclic(9), order="grevlex"),
+    "basis mod p": lambda: partial(cones.groebner_parallel, cyclic(10), modulus=32003),
+    "proof of a basis": lambda: partial(
+        cones.groebner_parallel, cyclic(7), order="grevlex", certify=True
+    ),
+    "real solutions": lambda: partial(cones.real_solutions, cyclic(7)),
+    "boolean": lambda: partial(cones.boolean_groebner, quadrics_mod_2(60)),
+    "crt": lambda: partial(cones.solve_exact_crt, matrix(700, 200), [1] * 700, method="crt"),
+    "dixon": lambda: partial(cones.solve_exact_crt, matrix(700, 200), [1] * 700, method="dixon"),
+    "determinant": lambda: partial(cones.det_crt, matrix(700, 200)),
+    "symbols": lambda: partial(cones.det_crt, in_symbols(30)),
+    "milp": lambda: partial(optimise, market_split(6, 50)),
+    "store": lambda: partial(cones.Store().tell, *(sympy.Eq(f, 0) for f in cyclic(9))),
+    "gdcc": lambda: partial(cones.run_gdcc, "p(N) :- true | M := N + 1, p(M).", "p(0)"),
+}
