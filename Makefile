@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=undefined -fno-omit-frame-pointer
 SHAPE := build/installed-shape
 
-.PHONY: demo test lint kernels install-check bench clean
+.PHONY: demo test lint kernels install-check sanitize wheel bench clean
 
 demo: kernels
 	$(BIN)/python examples/demo.py
@@ -26,6 +27,21 @@ kernels: .venv/ready
 # Checks the last commit, not the working tree.
 install-check: .venv/ready
 	$(BIN)/python .ci/check_installs.py
+
+# Runs the last commit's tests on kernels built with AddressSanitizer and UBSan. Needs GCC on Linux.
+sanitize:
+	rm -rf build/sanitized && git clone -q . build/sanitized
+	ln -sfn ../../shared build/shared
+	CFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" $(MAKE) -C build/sanitized kernels
+	cd build/sanitized && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(BIN)/python -m pytest -q -n 2 --dist loadgroup --capture=sys $(ARGS)
+
+# A manylinux wheel for this Python, in dist/. cibuildwheel builds the others; see pyproject.toml.
+wheel: .venv/ready
+	$(BIN)/python -m pip install -q auditwheel patchelf
+	rm -rf build/plain && $(BIN)/python -m build --outdir build/plain
+	PATH="$(CURDIR)/$(BIN):$$PATH" auditwheel repair --strip -w dist build/plain/*.whl
 
 # ARGS="hull --only cube" picks suites and cases.
 bench: kernels

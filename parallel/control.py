@@ -1,4 +1,4 @@
-"""Cancellation and the time limit."""
+"""Cancellation, and the limits on time and memory."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 
 from .errors import Cancelled, TimeLimitError
+from .memory import WATCH_SECONDS, MemoryWatch
 
 
 class Control:
@@ -20,6 +21,7 @@ class Control:
         self.cancelled = False
         self.watch: Callable[[], None] | None = None  # raises what other ranks report
         self._parent: Control | None = None
+        self._memory, self._next_look = MemoryWatch(), time.monotonic() + WATCH_SECONDS
 
     def child(self) -> Control:
         child = Control(self.time_limit, self.deadline)
@@ -31,9 +33,13 @@ class Control:
             raise Cancelled
         if self._parent is not None:
             self._parent.check()
-        elif time.monotonic() >= self.deadline:
+            return
+        if (now := time.monotonic()) >= self.deadline:
             raise TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
-        elif self.watch is not None:
+        if now >= self._next_look:
+            self._next_look = now + WATCH_SECONDS
+            self._memory.look()
+        if self.watch is not None:
             self.watch()
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -10,6 +10,10 @@ from .errors import LimitError
 ALWAYS_GRANTED = 32 << 20
 # What is left over serves the interpreter and temporaries.
 USABLE_SHARE = 0.8
+# A watch leaves this much, and room for twice the last growth up to a cap.
+RESERVE = 16 << 20
+LARGEST_RESERVE = 256 << 20
+WATCH_SECONDS = 0.05
 
 
 def _number_in(path: str, key: str = "") -> int | None:
@@ -40,3 +44,19 @@ def require_memory(size: int, what: str) -> None:
         raise LimitError(
             f"{what} needs {size >> 20:,} MB of memory, and {usable >> 20:,} MB are available"
         )
+
+
+class MemoryWatch:
+    """Stops growing work shortly before memory runs out: GMP and FLINT would end the process."""
+
+    def __init__(self) -> None:
+        self._mapped: int | None = None
+
+    def look(self) -> None:
+        before, pages = self._mapped, _number_in("/proc/self/statm")
+        if pages is None:
+            return
+        self._mapped = pages * resource.getpagesize()
+        grown = 0 if before is None else self._mapped - before
+        if grown > 0 and (left := available_memory()) < RESERVE + min(2 * grown, LARGEST_RESERVE):
+            raise LimitError(f"memory is running out: {left >> 20:,} MB are left")

@@ -4,26 +4,48 @@ import gzip
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's"),
+    pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer maps terabytes"),
+]
+
+ROOT = Path(__file__).resolve().parents[2]
 HUGE = 10**12
-# One process runs every command, since starting takes longer than all the refusals.
-DRIVER = """
+CAP = """
 import contextlib, io, resource, sys, time
 import sympy_cones
+
+def cap(megabytes):
+    for name in sympy_cones.__all__:
+        getattr(sympy_cones, name)
+    mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (mapped + (megabytes << 20),) * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+"""
+# One process runs every command, since starting takes longer than all the refusals.
+COMMANDS = """
 from sympy_cones.cli import main
 
-for name in sympy_cones.__all__:
-    getattr(sympy_cones, name)
-mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (mapped + (800 << 20),) * 2)
-resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+cap(800)
 for command, path in zip(sys.argv[1::2], sys.argv[2::2]):
     start = time.process_time()
     with contextlib.redirect_stderr(io.StringIO()) as message:
         code = main([command, path, "-j", "1"])
     print(code, time.process_time() - start, message.getvalue().strip(), flush=True)
+"""
+ENGINE = """
+from long_calls import CALLS
+
+call = CALLS[sys.argv[1]]()
+cap(40)
+try:
+    call(n_jobs=1)
+except (MemoryError, sympy_cones.LimitError):
+    print(sympy_cones.det_crt([[1, 2], [3, 4]]))
 """
 MTX = "%%MatrixMarket matrix "
 MPS = "NAME\nROWS\n N c\nCOLUMNS\n x c {}\nENDATA\n"
@@ -60,8 +82,6 @@ REFUSED = [
 ]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
-@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer maps terabytes")
 def test_quick_refusals(tmp_path):
     arguments = []
     for number, (command, extension, content, _) in enumerate(REFUSED):
@@ -69,7 +89,10 @@ def test_quick_refusals(tmp_path):
         path.write_bytes(content.encode() if content else gzip.compress(b"0" * 2**24) * 600)
         arguments += [command, path]
     done = subprocess.run(
-        [sys.executable, "-c", DRIVER, *arguments], capture_output=True, text=True, timeout=120
+        [sys.executable, "-c", CAP + COMMANDS, *arguments],
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
     lines = done.stdout.splitlines()
     for (command, _, content, words), line in zip(REFUSED, lines, strict=False):
@@ -78,3 +101,15 @@ def test_quick_refusals(tmp_path):
         assert code in ("2", "3") and words in message and len(message) < 500, case
         assert float(seconds) < 10, case
     assert (len(lines), done.stderr, done.returncode) == (len(REFUSED), "", 0)
+
+
+@pytest.mark.parametrize("engine", ["hull", "basis mod p", "proof of a basis", "boolean", "crt"])
+def test_running_out_of_memory_is_an_error(engine):
+    done = subprocess.run(
+        [sys.executable, "-c", CAP + ENGINE, engine],
+        env=os.environ | {"PYTHONPATH": f"{ROOT}:{ROOT / 'tests'}"},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert (done.stdout, done.stderr) == ("-2\n", "")
