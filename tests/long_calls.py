@@ -49,7 +49,8 @@ CALLS = {
         [abs(side.lhs) > 1 for side in random_inequalities((14, 9, 0), 0)[0]],
     ),
     "hull": lambda: partial(
-        lambda P: P.vertices, cones.Polyhedron(*random_inequalities((200, 16, 0.1), 0))
+        lambda P, **options: P.using(**options).vertices,
+        cones.Polyhedron(*random_inequalities((200, 16, 0.1), 0)),
     ),
     "loops": lambda: partial(
         cones.loop_nest("{ [i, j, k] : 0 <= i <= j <= k < 999999 }").count, {}
