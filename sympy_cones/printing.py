@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import sympy
 from flint import fmpq, fmpz
 from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.str import StrPrinter
 
 T = TypeVar("T")
@@ -76,6 +77,12 @@ def text(value: object, order: str | None = None) -> str:
 def latex(value: object, order: str | None = None) -> str:
     """For display: long sums and numbers are abbreviated, and odd names are set as text."""
     return str(_LatexPrinter({"order": order}).doprint(value))
+
+
+def pretty_block(lines: str) -> Any:
+    """For ``pprint``, which would centre lines of unequal length."""
+    width = max(map(len, lines.split("\n")))
+    return prettyForm("\n".join(line.ljust(width) for line in lines.split("\n")))
 
 
 def excerpt(value: object) -> str:

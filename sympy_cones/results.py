@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, NoReturn
 
+from .printing import pretty_block
+
 
 class Result(ABC):
     """Immutable, picklable and typeset. Fields are set through ``_fill`` or ``cached_property``."""
@@ -22,6 +24,9 @@ class Result(ABC):
     @abstractmethod
     def _latex(self, printer: Any = None) -> str:
         """LaTeX without dollar signs. ``sympy.latex`` calls this too."""
+
+    def _pretty(self, printer: Any) -> Any:
+        return pretty_block(repr(self))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex()}$"

@@ -80,3 +80,8 @@ def test_str_of_a_large_basis_is_whole():
     v = symbols("v:50")
     G = cones.groebner_parallel([sum(v)])
     assert str(G) == str(sympy.groebner([sum(v)])) and "… 10 more" in repr(G)
+
+
+def test_pprint_keeps_the_indentation():
+    nest = cones.loop_nest("{ [i] : 0 <= i < 99 }", tile=4)
+    assert [line.rstrip() for line in sympy.pretty(nest).split("\n")] == repr(nest).split("\n")

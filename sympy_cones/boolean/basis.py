@@ -170,8 +170,8 @@ class BooleanBasis(Result):
 
     def __repr__(self) -> str:
         members = ", ".join(abbreviate(self._members, lambda f: text(self._expression(f))))
-        gens = ", ".join(abbreviate(self.gens, text))
-        return f"BooleanBasis([{members}], {gens}, order={self.order!r})"
+        gens = "".join(f"{name}, " for name in abbreviate(self.gens, text))
+        return f"BooleanBasis([{members}], {gens}order={self.order!r})"
 
     def _latex(self, printer: Any = None) -> str:
         lines = abbreviate(self._members, lambda f: latex(self._expression(f)) + " = 0", LATEX_REST)

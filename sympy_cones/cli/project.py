@@ -40,5 +40,5 @@ def run(arguments: argparse.Namespace) -> Report:
     elif polyhedron._projection is not None:
         kept = list(polyhedron._projection)
     else:
-        raise source.error(None, "there is no `project` line: give --onto or --eliminate")
+        raise source.error(None, "give --onto or --eliminate, or a file with a `project` line")
     return polyhedra.report(polyhedron.project(kept), False, source, arguments.output)

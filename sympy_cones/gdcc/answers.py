@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
 
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..printing import LATEX_REST, abbreviate, latex, latex_lines, pretty_block, text
 from ..reading.symbols import symbols_in
 from ..store import Store, projection, questions
 from .blocks import Constraints, Context
@@ -27,6 +27,12 @@ class Term(NamedTuple):
 
     def __repr__(self) -> str:
         return show(_as_term(self))
+
+    def _latex(self, printer: Any = None) -> str:
+        return latex(repr(self))
+
+    def _pretty(self, printer: Any) -> Any:
+        return pretty_block(repr(self))
 
 
 class Answer(dict[str, Any]):

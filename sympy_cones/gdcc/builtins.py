@@ -17,7 +17,7 @@ from ..store.state import State
 from .answers import written
 from .blocks import Constraints, Context
 from .errors import Failed
-from .expressions import Unbound, constraint, evaluate, expression
+from .expressions import Unbound, constraint, evaluate, expression, known_operands
 from .guards import Trial, build
 from .program import DOMAINS, Call, Slot
 from .terms import (
@@ -140,6 +140,11 @@ def _solver_goal(machine: Machine, goal: Goal) -> bool:
     domain, term = goal.args[0], deref(goal.args[1])
     if type(term) is Var and domain != "bool":
         machine.suspend(goal, [term])
+        return False
+    try:
+        term = known_operands(term, lambda variable: machine.resolve(goal.context, variable))
+    except Unbound as unbound:
+        machine.suspend(goal, unbound.args)
         return False
     if not (is_struct(term, "min", 2) or is_struct(term, "max", 2)):
         _tell(machine, goal.context, domain, term)

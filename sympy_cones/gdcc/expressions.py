@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import sympy
@@ -149,6 +150,30 @@ def expression(term: Any, symbol: Callable[[Var], Any]) -> Any:
         return sympy.Rational(term) if isinstance(term, int | Fraction) else term
 
     return fold(term, leaf, _applying(_ALGEBRA, Failed))
+
+
+def _operands_in(term: Any) -> dict[Var, None]:
+    """The variables in divisors and exponents."""
+    found: dict[Var, None] = {}
+
+    def node(name: str, parts: list[dict[Var, None]]) -> dict[Var, None]:
+        if len(parts) == 2 and name in ("/", "//", "mod", "**", "^"):
+            found.update(parts[1])
+        return reduce(operator.or_, parts, {})
+
+    fold(term, lambda leaf: {leaf: None} if type(leaf) is Var else {}, node)
+    return found
+
+
+def known_operands(term: Any, resolve: Callable[[Any], Any]) -> Any:
+    """With values for the variables in divisors and exponents, which no solver takes."""
+    values = {variable: resolve(variable) for variable in _operands_in(term)}
+    for value in values.values():
+        if type(value) is Var:
+            raise Unbound(value)
+    if not values:
+        return term
+    return fold(term, lambda leaf: values.get(leaf, leaf) if type(leaf) is Var else leaf, Struct)
 
 
 def constraint(domain: str, term: Any, symbol: Callable[[Var], Any]) -> Any:

@@ -10,7 +10,7 @@ import sympy
 from ..parallel import InputError
 from .blocks import Context
 from .errors import Failed
-from .expressions import COMPARISONS, Unbound, constraint, evaluate
+from .expressions import COMPARISONS, Unbound, constraint, evaluate, known_operands
 from .program import Call, Clause, Pattern, Slot
 from .terms import CONS, NIL, TUPLE, Struct, Var, deref, is_number, is_struct
 
@@ -130,6 +130,7 @@ class Trial:
             used.append(variable)
             return self.machine.symbol(variable)
 
+        term = known_operands(term, lambda variable: self.machine.resolve(self.context, variable))
         item = constraint(domain, term, symbol)
         if domain in ("int", "integer"):
             whole = (sympy.Contains(v.symbol, sympy.S.Integers) for v in used)

@@ -80,6 +80,8 @@ def show(term: Any, most: float = BRIEF_PIECES, check: Callable[[], None] = lamb
             out.append(term.name if term.symbol is None else term.symbol.name)
         elif isinstance(term, str):
             out.append(_atom(term))
+        elif isinstance(term, Fraction) and limit < INFIX["/"][0]:
+            out.append(f"({text(sympy.Rational(term))})")
         else:
             out.append(
                 text(sympy.Rational(term)) if isinstance(term, int | Fraction) else str(term)

@@ -7,9 +7,17 @@ from typing import Any
 
 import sympy
 from sympy.polys.orderings import ProductOrder
-from sympy.printing.pretty.stringpict import prettyForm
 
-from ..printing import LATEX_REST, SHOWN_ITEMS, SHOWN_TERMS, abbreviate, latex, latex_lines, text
+from ..printing import (
+    LATEX_REST,
+    SHOWN_ITEMS,
+    SHOWN_TERMS,
+    abbreviate,
+    latex,
+    latex_lines,
+    pretty_block,
+    text,
+)
 
 
 def _in_order(basis: Any, index: int, show: Any, most: int | None, rest: str) -> str:
@@ -53,7 +61,7 @@ def short(basis: Any) -> str:
 def pretty(basis: Any, printer: Any) -> Any:
     if _is_small(basis) and not isinstance(basis.order, ProductOrder):
         return printer._print_GroebnerBasis(basis)
-    return prettyForm(short(basis))
+    return pretty_block(short(basis))
 
 
 def typeset(basis: Any) -> str:

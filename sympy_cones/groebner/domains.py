@@ -103,5 +103,8 @@ def general_basis(
         with _watched(job):
             theirs = sympy.groebner(expressions, *gens, **arguments)
     except BasePolynomialError as error:
-        raise InputError(excerpt(error)) from None
+        hint = "; a modulus does not go with parameters" * bool(
+            isinstance(error, sympy.CoercionFailed) and arguments.get("modulus")
+        )
+        raise InputError(excerpt(error) + hint) from None
     return GroebnerBasis.from_polys(theirs._basis, theirs._options, "sympy")

@@ -95,6 +95,18 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         """Whether the equations have no solution."""
         return len(self) == 1 and not any(self.leads()[0])
 
+    def reduce(self, expr: Any, auto: bool = True) -> Any:
+        """Quotients and remainder. Unlike SymPy's, a basis over ZZ takes fractions too."""
+        try:
+            return super().reduce(expr, auto)
+        except sympy.CoercionFailed:
+            if not (auto and self.domain.is_ZZ):
+                raise
+        scale, whole = sympy.Poly(expr, *self.gens, domain=sympy.QQ).clear_denoms(convert=True)
+        quotients, remainder = super().reduce(whole.as_expr())
+        inverse = sympy.Rational(1, scale)
+        return [q * inverse for q in quotients], remainder * inverse
+
     def fglm(self, order: Any) -> Any:
         """The basis in another order. Unlike SymPy's, it takes any dimension."""
         from .functions import groebner_parallel

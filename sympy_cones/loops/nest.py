@@ -216,7 +216,10 @@ def _scan_bounded(job: Job, space: IterationSpace, domain: Domain) -> list[Line]
         if unbounded.column not in domain.variables:
             _scan_bounded(job, space, domain.unscheduled())  # to name one of the user's variables
         variable = space.symbols()[unbounded.column]
-        raise InputError(f"the loop over {variable} has no {unbounded.side} bound") from None
+        raise InputError(
+            f"the loop over {variable} has no {unbounded.side} bound; "
+            "if it is a parameter, leave it out of the variables"
+        ) from None
 
 
 @collective

@@ -37,6 +37,15 @@ class MilpResult(Result):
         self._fill(model=model, _outcome=outcome, _options=options)
         self._fill(status=outcome.status, reason=outcome.reason, nodes=outcome.nodes)
 
+    def _content(self) -> tuple[Any, ...]:
+        return self.model, self.status, self.reason, self.bound, *self._coordinates
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MilpResult) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
     @cached_property
     def value(self) -> Any:
         """The objective at ``point``; infinite when unbounded, and None without a point."""

@@ -38,6 +38,7 @@ def draw(
     if len(variables) < 3 and len(shown) <= MAX_NUMBERED_POINTS:
         for number, place in enumerate(places):
             ax.annotate(str(number), place, (3, 3), textcoords="offset points", fontsize=7)
+    ax.margins(0.08)  # room for the outermost numbers
     for name, _ in zip("xyz", variables, strict=False):
         ax.locator_params(name, integer=True)
     return ax

@@ -69,6 +69,18 @@ class Algebra(NamedTuple):
         """None if the symbol takes infinitely many values."""
         return next(iter(self.onto(job, [symbol]).values()), None)
 
+    def is_real_with(self, job: Job, symbol: Any, reals: list[Any]) -> bool:
+        """Whether it has real roots only, or is a polynomial in the real symbols."""
+        if (equation := self.equation_in(job, symbol)) is not None:
+            free = sympy.Poly(equation, symbol).sqf_part()
+            if free.count_roots() == free.degree():
+                return True
+        if not (self.basis and reals):
+            return False
+        others = sort_symbols(self.symbols.difference(reals))
+        rest = basis(job, self.basis.exprs, [others, reals]).reduce(symbol)[1]
+        return symbols_in(rest).issubset(reals)
+
     def complex_point(self, job: Job) -> dict[Any, Any]:
         """Cut down to a radical ideal of finitely many points, and read one off its shape basis."""
         algebra, t = self, sympy.Dummy("t")

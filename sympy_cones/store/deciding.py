@@ -80,6 +80,9 @@ def witnesses(
         reals = sort_symbols(state.algebra.symbols & state.reals)
         ideal = state.algebra.onto(job, reals)
         free = [x for k, x in enumerate(reals) if not any(0 < m[k] == sum(m) for m in ideal)]
+        if free:  # an integer that follows from free symbols is a better guess than they are
+            bounded = {its.pop() for f in ideal.values() if len(its := symbols_in(f)) == 1}
+            free += [x for x in reals if x in state.linear.integers and x not in bounded]
         free.sort(key=lambda x: (x not in state.linear.integers, isinstance(x, sympy.Dummy)))
         if (x := free[0] if free else _shared_with_own(state)) is not None:
             spent += REAL_GUESS if free and x not in state.linear.integers else 1
@@ -113,6 +116,14 @@ def is_satisfiable(job: Job, state: State | None) -> bool:
     return state is not None and (state.is_linear or any(True for _ in witnesses(job, state)))
 
 
+def _stays_real(job: Job, state: State, item: Any) -> bool:
+    """Whether a question about reals overlooks no complex solution of the nonlinear equations."""
+    atoms = filter(kinds.is_about_reals, kinds.atoms(item)) if state.algebra.symbols else ()
+    doubtful = set().union(*map(symbols_in, atoms)) & (state.algebra.symbols - state.reals)
+    reals = sort_symbols(state.algebra.symbols & state.reals)
+    return all(state.algebra.is_real_with(job, x, reals) for x in doubtful)
+
+
 def ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
     """Whether a consistent state entails or rejects all the items together."""
     doubts = []
@@ -128,7 +139,7 @@ def ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
         for own in state.own:
             if own.solver.accepts(item):
                 return own.solver.ask(item) is True
-        return is_refuted([kinds.negation(item)])
+        return is_refuted([kinds.negation(item)]) and _stays_real(job, state, item)
 
     if is_refuted(items):
         return False

@@ -10,15 +10,15 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import InputError, Job
+from ..parallel import Job
 from ..reading.constraints import Comparison, Kind
 from ..reading.formulas import All, Formula, Some, comparisons_in, negative, unfold
 from ..reading.numbers import clear_denominators, to_sympy
+from ..reading.symbols import symbols_in
 from ..reading.terms import ONE, Terms, nonzero, to_expression
-from ..relations import RELATIONS, as_convex
+from ..relations import as_convex, relations
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
-from .errors import UndecidedError
 
 # Plain branching mostly finds an integer point at once, but need not end; Lenstra's method does.
 QUICK_NODES = 200
@@ -31,10 +31,6 @@ def compared(symbol: Any, kind: Kind, value: fmpq, sign: int = 1) -> Comparison:
 
 def unequal(terms: Terms) -> Formula:
     return Some([Comparison(terms, ">", None), Comparison(negative(terms), ">", None)])
-
-
-def as_relation(row: Comparison) -> Any:
-    return RELATIONS[row.kind](to_expression(row.terms), 0, evaluate=False)
 
 
 @dataclass(frozen=True)
@@ -172,17 +168,25 @@ class Linear:
         )
 
     def _integer_least(self, job: Job, terms: Terms) -> Any:
+        from ..inequalities.solve import solve
         from ..milp.model import Model
         from ..milp.result import MilpResult
         from ..options import Options
         from ..symbolic.milp import branch_and_bound
 
-        relations = list(map(as_relation, self.rows))
-        used = {term for row in self.rows for term in row.terms}.union(terms)
-        try:
-            model = Model(to_expression(terms), relations, integers=self.integers & used)
-        except InputError as error:
-            raise UndecidedError(f"the infimum is not known: {error}") from None
+        # Plain symbols, since the rows already hold what the others assume.
+        plain = {x: sympy.Dummy() for x in self.columns}
+        integers = [plain[x] for x in self.columns if x in self.integers]
+        convex = as_convex(self.rows, list(plain))
+        rules = relations(convex, list(plain.values()))
+        if any(row.kind == ">" and row.terms.keys() - self.integers - {ONE} for row in self.rows):
+            # The infimum is that of the closure, over the integers that admit a strict solution.
+            reals = [plain[x] for x in self.columns if x not in self.integers]
+            shadow = solve(job, rules, integers, reals)
+            rules = [*(getattr(rule, "weak", rule) for rule in rules), shadow]
+        objective = to_expression({plain.get(term, term): a for term, a in terms.items()})
+        used = set().union(*map(symbols_in, [objective, *rules]))
+        model = Model(objective, rules, integers=[x for x in integers if x in used])
         outcome = branch_and_bound(job, model._compiled.problem)
         if outcome.status == "limit":
             job.check()

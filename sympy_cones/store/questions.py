@@ -65,13 +65,19 @@ def solution(job: Job, state: State) -> dict[Any, Any]:
     return {x: values[x] for x in sort_symbols(state.symbols) if x in values}
 
 
-def _entails(job: Job, state: State, item: Any) -> bool:
-    with suppress(UndecidedError):
-        return ask(job, state, [item]) is True
-    return False
+def fixed_values(
+    job: Job, state: State, symbols: Iterable[Any], doubts: list[UndecidedError] | None = None
+) -> dict[Any, Any]:
+    """``doubts`` gets the reasons why there may be more."""
+    undecided = [] if doubts is None else doubts
 
+    def entails(item: Any) -> bool:
+        try:
+            return ask(job, state, [item]) is True
+        except UndecidedError as error:
+            undecided.append(error)
+            return False
 
-def fixed_values(job: Job, state: State, symbols: Iterable[Any]) -> dict[Any, Any]:
     symbols = [x for x in symbols if x in state.symbols]
     values = {x: to_sympy(value) for x, value in state.linear.fixed(job, symbols).items()}
     rest = [] if state.is_linear else [x for x in symbols if x not in values]
@@ -80,16 +86,18 @@ def fixed_values(job: Job, state: State, symbols: Iterable[Any]) -> dict[Any, An
     )
     candidates: dict[Any, Any] = {}
     if rest and not is_plain:
-        with suppress(UndecidedError):
+        try:
             candidates = solution(job, state)
+        except UndecidedError as error:
+            undecided.append(error)
     for x in rest:
         if x in state.logic.gens and not state.is_numeric(x):
             if is_plain and (truth := state.logic.reduce(x)).is_Integer:
                 values[x] = sympy.S(bool(truth))
-            elif x in candidates and _entails(job, state, x if candidates[x] else ~x):
+            elif x in candidates and entails(x if candidates[x] else ~x):
                 values[x] = candidates[x]
         elif x in candidates:
-            if candidates[x].is_real and _entails(job, state, kinds.equation(x, candidates[x])):
+            if candidates[x].is_real and entails(kinds.equation(x, candidates[x])):
                 values[x] = candidates[x]
         elif x in state.algebra.symbols:
             equation = state.algebra.equation_in(job, x)

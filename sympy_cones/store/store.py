@@ -217,8 +217,12 @@ class Store:
 
     def values(self) -> dict[Any, Any]:
         """The symbols that have the same value in every solution."""
+        doubts: list[UndecidedError] = []
         with self._options.job() as job:
-            return self._with_truths(questions.fixed_values(job, self._state, self.symbols))
+            found = questions.fixed_values(job, self._state, self.symbols, doubts)
+        if doubts:
+            warn(f"more symbols may be fixed; {doubts[0]}", UndecidedWarning)
+        return self._with_truths(found)
 
     def _infimum(self, job: Job, objective: Any) -> Any:
         with self._lock:

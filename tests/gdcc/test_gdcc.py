@@ -165,3 +165,10 @@ def test_the_shell_keeps_constraints_and_forgets_failures(monkeypatch, capsys):
         "X = 2",
         "X = 2",
     ]
+
+
+@pytest.mark.parametrize("known", ["Y = 3", "alg#2*Y = 6"])
+@pytest.mark.parametrize("told", ["alg#X/Y = 2", "alg#X + 2 = 2**Y"])
+def test_a_tell_waits_for_divisors_and_exponents(known, told):
+    for query in f"{known}, {told}", f"{told}, {known}":
+        assert run_gdcc("", query) == {"X": 6, "Y": 3}

@@ -130,3 +130,10 @@ def test_command(tmp_path, capsys):
     assert (data["basis"], data["modulus"]) == (["x**2 - 2", "y - 2*x"], "5")
     assert main(["groebner", "x^2 - 1", "--modulus", "4"]) == 2
     assert "must be a prime" in capsys.readouterr().err
+
+
+def test_a_basis_over_the_integers_reduces_fractions():
+    G = groebner_parallel([2 * x - 1, 3 * y - x], x, y)
+    quotients, rest = G.reduce(x / 3 + y)
+    assert rest * 3 == 1 and G.contains(y - x / 3)
+    assert (sum(q * f for q, f in zip(quotients, G, strict=True)) + rest).expand() == x / 3 + y

@@ -251,3 +251,35 @@ def test_bad_input_is_named(constraint, message):
 def test_it_pickles_and_typesets():
     copy = pickle.loads(pickle.dumps(holding(x > y, Eq(y**2, 4), y > 0)))
     assert copy.ask(x > 2) and "x > y" in copy._repr_latex_()
+
+
+def test_an_entailed_inequality_holds_at_the_complex_roots_too():
+    store = holding(Eq(x**3, 1))
+    assert store.ask(x > 0) is None and store.ask(x > 1) is False
+    assert holding(Eq(x**2, 2)).ask(x < 2) is True
+    assert holding(Eq(y, x**2), x >= 1, x <= 1).ask(y > 0) is True
+
+
+def test_values_says_when_it_may_have_missed_some():
+    u, v = sympy.symbols("u v", real=True)
+    with pytest.warns(UndecidedWarning, match="more symbols may be fixed"):
+        assert holding(Eq(u**2 + v**2, 0)).values() == {}
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_infima_with_integers_and_strict_inequalities_agree_with_z3(seed):
+    rng, u = random.Random(seed), sympy.Symbol("u", positive=True)
+    told = [*random_system(rng, [x, m, n], MIXED, most=4), abs(n) <= 4, abs(m) < 5, u + abs(x) < 9]
+    goal = sum(rng.randint(-3, 3) * v for v in (x, m, n, u)) + x / 2
+    if (store := Store()).tell(told):
+        least, told = store.minimize(goal), [*told, sympy.Gt(u, 0, evaluate=False)]
+        assert not satisfiable(*told, goal < least)
+        assert satisfiable(*told, goal < least + Rational(1, HUGE**3))
+
+
+def test_infima_under_floor_and_mod():
+    assert holding(n >= 0, n <= 5, Ne(Mod(n, 3), 0)).minimize(n) == 1
+    assert holding(Eq(sympy.floor(x), 2)).maximize(x) == 3
+    assert holding(n >= 0, n <= 5, n**2 >= 4).minimize(n) == 2
+    assert holding(x > n, x < 2, n >= 0).maximize(n) == 1
