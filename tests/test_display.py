@@ -72,7 +72,7 @@ def test_a_basis_prints_in_its_order():
     G = cones.groebner_parallel(F, blocks=[[z], [x, y]])
     for printed in str(G), repr(G), sympy.sstr(G), sympy.pretty(G):
         assert printed.startswith("GroebnerBasis([z**3 - y, y**2 - x], z, x, y")
-    assert r"z^{3} - y \\ y^{2} - x" in sympy.latex(G)
+    assert r"z^{3} - y \\ y^{2} - x" in G._repr_latex_()
     assert sympy.pretty(cones.groebner_parallel(F)) == sympy.pretty(sympy.groebner(F))
 
 

@@ -36,7 +36,7 @@ def _as_text(basis: Any, members: list[str]) -> str:
     return f"GroebnerBasis([{', '.join(members)}], {gens}, {options})"
 
 
-def _is_small(basis: Any) -> bool:
+def is_small(basis: Any) -> bool:
     count = len(basis)
     return count <= SHOWN_ITEMS + 1 and all(
         basis.poly(k).length() <= SHOWN_TERMS + 1 for k in range(count)
@@ -50,7 +50,7 @@ def whole(basis: Any, printer: Any) -> str:
 
 
 def short(basis: Any) -> str:
-    if _is_small(basis):
+    if is_small(basis):
         return text(basis)
     members = abbreviate(
         range(len(basis)), lambda k: _in_order(basis, k, text, SHOWN_TERMS, "… {} more")
@@ -59,7 +59,7 @@ def short(basis: Any) -> str:
 
 
 def pretty(basis: Any, printer: Any) -> Any:
-    if _is_small(basis) and not isinstance(basis.order, ProductOrder):
+    if is_small(basis) and not isinstance(basis.order, ProductOrder):
         return printer._print_GroebnerBasis(basis)
     return pretty_block(short(basis))
 

@@ -199,8 +199,12 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     def _pretty(self, printer: Any) -> Any:
         return display.pretty(self, printer)
 
-    def _latex(self, printer: Any = None) -> str:
-        return display.typeset(self)
+    def _latex(self, printer: Any) -> str:
+        """``sympy.latex`` of a small basis is as SymPy's."""
+        return printer._print_Basic(self) if display.is_small(self) else display.typeset(self)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {display.typeset(self)}$"
 
 
 def _described(domain: Any) -> tuple[Any, ...]:
