@@ -3,20 +3,19 @@
 Relations are built unevaluated, since SymPy would fold ``x >= 0`` for a nonnegative x.
 """
 
-import functools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy
 
+from .reading.building import CANONICAL
 from .reading.constraints import Comparison
 from .reading.linear import integer_rows
 from .symbolic.polyhedra.convex import Convex
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}
-_CANONICAL = functools.cmp_to_key(sympy.Basic.compare)
 
 
 def as_convex(comparisons: Sequence[Comparison], columns: Sequence[Any]) -> Convex:
@@ -33,7 +32,7 @@ def affine(row: Sequence[int], columns: Sequence[Any], denominator: int = 1) -> 
         return sympy.Add(constant, *(number * term for number, term in terms))
     # Distinct symbols have nothing to collect, and SymPy takes ten times as long to see that.
     parts = [x if a is sympy.S.One else sympy.Mul._from_args((a, x), True) for a, x in terms]
-    parts.sort(key=_CANONICAL)
+    parts.sort(key=CANONICAL)
     return sympy.Add._from_args([constant, *parts] if row[0] else parts, True)
 
 

@@ -41,7 +41,7 @@ def sample(kind, count):
         )
     head, form, tail = {
         "ine": (f"begin\n{count} 4 rational\n", "{0} -{1} {2}/7 {3}", "end"),
-        "ms": ("x,y\n0\n", "{0}*x^{k} - {1}*x*y + {2},", "x"),
+        "ms": ("x,y\n0\n", "{0}*x^3 - {1}*x*y + {2},", "x"),
         "lp": ("min\n x1\nst\n", " r{k}: {0} x{k} - {1}.{2} x{next} <= {3}", "end"),
         "mtx": (
             f"%%MatrixMarket matrix coordinate real general\n{count} 1 {count}\n",

@@ -6,6 +6,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
+from baton cimport baton, baton_of, spread
 from polling cimport Poll, poll, start_polling
 
 from sympy_cones.parallel import require_memory
@@ -14,6 +15,7 @@ from .steps import Matrix, Support
 
 include "monomials.pxi"
 include "pairs.pxi"
+include "batch.pxi"
 
 
 cdef struct Span:  # a polynomial or a row: its monomials' place, and its coefficients' in the pool
@@ -43,6 +45,7 @@ cdef class Basis:
     cdef Monomials seen
     cdef Buffer rows, entries, reducers, targets, sorted_columns, spare
     cdef int64_t row_count, entry_count, target_count, marked, pivots
+    cdef Batch batch
 
     def __cinit__(self, order, int bits):
         self.layout = Layout(order, bits)
@@ -54,6 +57,7 @@ cdef class Basis:
         self.spare = Buffer()
         self.spare.reserve(16 * self.words)
         self.waiting = []
+        self.batch = Batch(self.known, self.seen)
 
     cdef inline Span *span(self, int64_t polynomial) noexcept nogil:
         return <Span *> self.spans.data + polynomial
@@ -110,9 +114,10 @@ cdef class Basis:
         cdef int64_t k, degree = min(self.waiting)[0] if self.waiting else INT64_MAX
         for k in range(self.pairs.count):
             degree = min(degree, self.pairs.pair(k).degree)
-        self.begin()
+        self.begin(job)
         cdef uint64_t *multiple = <uint64_t *> self.spare.data + self.words
-        halves = set()
+        cdef int64_t column
+        halves = set()  # a column and a polynomial, in one number
         k = 0
         while k < self.pairs.count:
             if self.pairs.pair(k).degree > degree:
@@ -121,19 +126,22 @@ cdef class Basis:
             memcpy(multiple, self.pairs.multiple(k), 8 * self.words)
             self.layout.fill_degrees(multiple)
             column = self.seen.number(multiple)
-            halves.add((column, self.pairs.pair(k).first))
-            halves.add((column, self.pairs.pair(k).second))
+            halves.add(column << 32 | self.pairs.pair(k).first)
+            halves.add(column << 32 | self.pairs.pair(k).second)
             self.pairs.count -= 1
             self.pairs.move(self.pairs.count, k)
         self.mark_new_columns()
         cdef int64_t at, polynomial, row
-        for at, polynomial in sorted(halves):
-            poll(&clock)
-            row = self.add_row(polynomial, self.seen.at(at))
-            if self.reducer(at)[0] == UNSEEN:
-                self.reducer(at)[0] = row
-            else:
-                self.add_target(row)
+        cdef int64_t[::1] listed = np.array(sorted(halves), np.int64)
+        with nogil:
+            for k in range(listed.shape[0]):
+                poll(&clock)
+                at, polynomial = listed[k] >> 32, <uint32_t> listed[k]
+                row = self.add_row(polynomial, self.seen.at(at))
+                if self.reducer(at)[0] == UNSEEN:
+                    self.reducer(at)[0] = row
+                else:
+                    self.add_target(row)
         for k, polynomial in self.waiting:
             if k == degree:
                 self.add_target(self.add_row(polynomial, self.lead(polynomial)))
@@ -145,7 +153,7 @@ cdef class Basis:
         cdef Poll clock = start_polling(job)
         cdef uint64_t *packed = <uint64_t *> self.spare.data + self.words
         cdef int64_t polynomial, column
-        self.begin()
+        self.begin(job)
         for monomial in monomials:
             poll(&clock)
             self.layout.pack(monomial, packed)
@@ -157,7 +165,8 @@ cdef class Basis:
             self.reducer(column)[0] = FREE
         return self.finish(&clock)
 
-    cdef void begin(self) noexcept:
+    cdef begin(self, job):
+        self.batch.begin(job, self.entry_count)
         self.seen.clear()
         self.row_count = self.entry_count = self.target_count = self.marked = 0
 
@@ -181,10 +190,7 @@ cdef class Basis:
         cdef uint32_t *entries = <uint32_t *> self.entries.reserve(
             4 * (self.entry_count + span.length)
         )
-        self.seen.intern(
-            factor, self.known.at(0), self.terms_of(polynomial), span.length,
-            entries + self.entry_count,
-        )
+        self.batch.add(factor, self.terms_of(polynomial), span.length, entries, self.entry_count)
         self.mark_new_columns()
         span.start = self.entry_count
         (<Span *> self.rows.reserve(sizeof(Span) * (self.row_count + 1)))[self.row_count] = span
@@ -200,7 +206,12 @@ cdef class Basis:
     cdef int preprocess(self, Poll *clock) except -1 nogil:
         """Symbolic preprocessing: give a reducer to every column that a lead divides."""
         cdef int64_t column = 0, polynomial, row
-        while column < self.seen.table.count:
+        while True:
+            if column == self.seen.table.count:
+                self.batch.flush(<uint32_t *> self.entries.data)
+                self.mark_new_columns()
+            if column == self.seen.table.count:
+                return 0
             if column % 64 == 0:
                 poll(clock)
             if self.reducer(column)[0] == UNSEEN:
@@ -208,7 +219,6 @@ cdef class Basis:
                 row = FREE if polynomial < 0 else self.add_row(polynomial, self.seen.at(column))
                 self.reducer(column)[0] = row
             column += 1
-        return 0
 
     cdef finish(self, Poll *clock):
         with nogil:
@@ -236,12 +246,12 @@ cdef class Basis:
             sort_descending(&self.layout.packing, monomials, order + pivot, place, width - pivot)
             for j in range(width):
                 place[order[j]] = j
-            for k in range(self.entry_count):
-                columns[k] = place[entries[k]]
+            self.batch.renumber(entries, place, &columns[0], self.entry_count)
             for j in range(pivot):
                 rows[j] = (<Span *> self.rows.data)[self.reducer(order[j])[0]]
             for j in range(self.target_count):
                 rows[pivot + j] = (<Span *> self.rows.data)[(<int64_t *> self.targets.data)[j]]
+        self.batch.end()
         # Rows that begin close together need the same reducers, so they should share a block.
         if self.target_count > 1:
             targets = arrays[0][pivot:]

@@ -104,6 +104,44 @@ static int intern_products(const Packing *p, Table *table, const uint64_t *facto
 #undef INTERN
 }
 
+#define ABSENT UINT32_MAX
+
+static inline __attribute__((always_inline)) int find_with(
+    const int words, const Table *table, const uint64_t *factor, const uint64_t *source,
+    const uint32_t *terms, int64_t length, uint32_t *out) {
+    const uint64_t *monomials = table->monomials, mask = table->slot_count - 1;
+    const uint32_t *slots = table->slots;
+    const int shift = __builtin_clzll(mask);
+    int all = 1;
+    for (int64_t k = 0; k < length; k++) {
+        const uint64_t *term = source + (uint64_t)terms[k] * words;
+        uint64_t hash = 0, entry;
+        for (int w = 0; w < words; w++) hash = stir(hash, factor[w] + term[w]);
+        for (uint64_t slot = hash >> shift; (entry = slots[slot]); slot = (slot + 1) & mask) {
+            uint64_t differ = 0;
+            for (int w = 0; w < words; w++)
+                differ |= monomials[(entry - 1) * words + w] ^ (factor[w] + term[w]);
+            if (!differ) break;
+        }
+        out[k] = entry - 1;
+        all &= entry != 0;
+    }
+    return all;
+}
+
+/* The same without a change to the table, so threads can share it: a new product gets ABSENT.
+   Returns whether there was none. */
+static int find_products(const Packing *p, const Table *table, const uint64_t *factor,
+                         const uint64_t *source, const uint32_t *terms, int64_t length,
+                         uint32_t *out) {
+    switch (p->words) {
+    case 1: return find_with(1, table, factor, source, terms, length, out);
+    case 2: return find_with(2, table, factor, source, terms, length, out);
+    case 3: return find_with(3, table, factor, source, terms, length, out);
+    default: return find_with(p->words, table, factor, source, terms, length, out);
+    }
+}
+
 /* Enters the table's monomials into its slots, which are empty. */
 static void rehash(const Packing *p, Table *table) {
     const uint64_t mask = table->slot_count - 1;

@@ -16,6 +16,11 @@ cdef extern from "monomials.h" nogil:
         const Packing *, Table *, const uint64_t *, const uint64_t *, const uint32_t *, int64_t,
         uint32_t *,
     )
+    const uint32_t ABSENT
+    bint find_products(
+        const Packing *, const Table *, const uint64_t *, const uint64_t *, const uint32_t *,
+        int64_t, uint32_t *,
+    )
     void rehash(const Packing *, Table *)
     void sort_descending(const Packing *, const uint64_t *, uint32_t *, uint32_t *, int64_t)
 

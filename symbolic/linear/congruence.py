@@ -9,18 +9,18 @@ import gmpy2
 import numpy as np
 
 from sympy_cones.parallel import Job, LimitError, require_memory
-from sympy_cones.symbolic.modular import MixedRadixStage, RemainderTree, single_radix_weights
+from sympy_cones.symbolic.modular import MixedRadixStage, RemainderTree, each, single_radix_weights
 
 from . import costs
 from .elimination import solve_modulo
 from .hadamard import Bounds
-from .limbs import weighted_sums
 from .matrix import (
     DIGIT_BLOCK,
     PRIME_BITS,
     Doubles,
     IntegerMatrix,
     Quotient,
+    shared_sums,
     symmetric,
     weight_limbs,
 )
@@ -34,6 +34,7 @@ TASKS_PER_WORKER = 4
 ROUND_SECONDS = 2.0
 # Up to here the two ways of joining take the same number of products.
 MIXED_RADIX_BLOCKS = 3
+FEW_NUMBERS = 16
 # Measured, for each residue and prime.
 CONVERSION_SECONDS = 2e-10
 
@@ -63,8 +64,8 @@ def next_primes(job: Job, source: Iterator[int], bits: int, seconds_each: float)
         raise LimitError(f"the congruence method ends at numbers of {MAX_MODULUS_BITS:,} bits")
     count = bits // PRIME_BITS + 1
     workers = job.workers(count * seconds_each)
-    each = min(-(-count // workers), 1 + int(ROUND_SECONDS / seconds_each))
-    return list(islice(source, workers * each))
+    share = min(-(-count // workers), 1 + int(ROUND_SECONDS / seconds_each))
+    return list(islice(source, workers * share))
 
 
 def _mixed_radix(moduli: Sequence[int]) -> Callable[[Sequence[int]], int]:
@@ -94,20 +95,19 @@ def _convert(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[i
     mixed-radix conversion, which is quadratic, and more by a tree.
     """
     blocks, moduli = [], []
-    for start in range(0, len(primes), DIGIT_BLOCK):
-        block = slice(start, start + DIGIT_BLOCK)
+    # Weights take as long as converting some 50 numbers, and less for each prime in a short block.
+    size = DIGIT_BLOCK if residues.shape[1] >= FEW_NUMBERS else DIGIT_BLOCK // 4
+    for start in range(0, len(primes), size):
+        block = slice(start, start + size)
         weights, modulus = single_radix_weights(primes[block])
-        blocks.append(weighted_sums(job, residues[block], weight_limbs(job, weights)))
+        blocks.append(shared_sums(job, residues[block], weight_limbs(job, weights)))
         moduli.append(modulus)
-    modulus = gmpy2.mpz(math.prod(moduli))
+    modulus = product(moduli)
     join = (
         _mixed_radix(moduli) if len(moduli) <= MIXED_RADIX_BLOCKS else RemainderTree(moduli).combine
     )
-    numbers = []
-    for parts in zip(*blocks, strict=True):
-        job.check()
-        numbers.append(join(parts) % modulus)
-    return numbers, modulus
+    parts = list(zip(*blocks, strict=True))
+    return each(job, lambda its: join(its) % modulus, parts, modulus.bit_length()), modulus
 
 
 class Congruences:
@@ -147,11 +147,7 @@ class Congruences:
         """These entries of X, row by row, modulo the number that is returned with them."""
         d, z, modulus = self._combine(entries)
         inverse = gmpy2.invert(d, modulus)
-        x = []
-        for entry in z:
-            self._job.check()
-            x.append(entry * inverse % modulus)
-        return x, modulus
+        return each(self._job, lambda n: n * inverse % modulus, z, modulus.bit_length()), modulus
 
     def solution(self) -> Quotient:
         """Step 3, once the modulus has ``enough_bits``."""

@@ -3,24 +3,31 @@
 Each worker lifts modulo a prime of its own, and the Chinese remainder theorem joins the powers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import gmpy2
 import numpy as np
 
 from sympy_cones.parallel import Job, LimitError, require_memory
-from sympy_cones.symbolic.modular import RemainderTree
+from sympy_cones.symbolic.modular import RemainderTree, each
 
 from . import costs
 from .congruence import ROUND_SECONDS
 from .elimination import invert
 from .hadamard import Bounds
 from .lifting import LARGEST_SIZE, lift
-from .limbs import weighted_sums
-from .matrix import DIGIT_BLOCK, PRIME_BITS, Doubles, IntegerMatrix, Quotient, weight_limbs
+from .matrix import (
+    DIGIT_BLOCK,
+    PRIME_BITS,
+    Doubles,
+    IntegerMatrix,
+    Quotient,
+    shared_sums,
+    weight_limbs,
+)
 from .reconstruction import reconstruct_vector
 
 
@@ -48,15 +55,20 @@ def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
         powers.append(powers[-1] * prime)
     weights = weight_limbs(job, powers)
     blocks = (digits[start : start + DIGIT_BLOCK] for start in range(0, len(digits), DIGIT_BLOCK))
-    level = [weighted_sums(job, block, weights[: len(block)]) for block in blocks]
-    radix = gmpy2.mpz(powers[-1] * prime)
-    while len(level) > 1:
-        for low, high in zip(level[::2], level[1::2], strict=False):
-            for i, upper in enumerate(high):
-                job.check()
-                low[i] += radix * upper
-        level, radix = level[::2], radix * radix
-    return level[0]
+    sums = [shared_sums(job, block, weights[: len(block)]) for block in blocks]
+    radices = [gmpy2.mpz(powers[-1] * prime)]
+    while 1 << len(radices) < len(sums):
+        radices.append(radices[-1] ** 2)
+
+    def join(level: Sequence[int]) -> int:
+        for radix in radices:
+            pairs = zip_longest(level[::2], level[1::2], fillvalue=0)
+            level = [low + radix * high for low, high in pairs]
+        return level[0]
+
+    if len(sums) == 1:
+        return sums[0]
+    return each(job, join, list(zip(*sums, strict=True)), len(digits) * PRIME_BITS // 2)
 
 
 class Lifting:
@@ -96,13 +108,13 @@ class Lifting:
     def extend(self, bits: int) -> None:
         """Make the modulus exceed 2**bits."""
         job, count = self._job, len(self._lanes)
-        each = costs.one_digit(self._a, self._b)
+        seconds = costs.one_digit(self._a, self._b)
         while (reached := sum(power.bit_length() - 1 for power in self._powers())) < bits:
             job.report("bits of the modulus", reached, self.enough_bits)
-            steps = 1 + min((bits - reached) // (PRIME_BITS * count), int(ROUND_SECONDS / each))
+            steps = 1 + min((bits - reached) // (PRIME_BITS * count), int(ROUND_SECONDS / seconds))
             require_memory(16 * count * steps * self._b.height * self._b.width, "the solution")
             lifted = job.map(
-                partial(_lift, self._a.limbs, steps), self._lanes, count * steps * each
+                partial(_lift, self._a.limbs, steps), self._lanes, count * steps * seconds
             )
             for i, (digits, residual) in enumerate(lifted):
                 self._digits[i].append(digits)
@@ -115,11 +127,10 @@ class Lifting:
             _evaluate(self._job, np.concatenate([part[:, entries] for part in digits]), lane.prime)
             for lane, digits in zip(self._lanes, self._digits, strict=True)
         ]
-        tree = RemainderTree(self._powers())
-        x = []
-        for parts in zip(*expansions, strict=True):
-            self._job.check()
-            x.append(tree.combine(parts) if len(parts) > 1 else parts[0])
+        tree, x = RemainderTree(self._powers()), expansions[0]
+        if len(expansions) > 1:
+            parts = list(zip(*expansions, strict=True))
+            x = each(self._job, tree.combine, parts, tree.modulus.bit_length())
         return x, gmpy2.mpz(tree.modulus)
 
     def solution(self) -> Quotient:

@@ -1,13 +1,14 @@
 """Systems of any shape and rank."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, reduce
 from itertools import chain, repeat
 from typing import NamedTuple
 
 import gmpy2
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.modular import descending_primes
+from sympy_cones.symbolic.modular import descending_primes, in_pieces
 
 from . import costs
 from .elimination import find_pivots
@@ -33,20 +34,29 @@ class Solution(NamedTuple):
         """
         numerators, denominator = self.table
         sign, common = (1 if denominator > 0 else -1), gmpy2.mpz(abs(denominator))
-        shared = gmpy2.mpz(1)
-        for row in numerators:
-            job.check()
-            for numerator in filter(None, row):
-                shared = shared * numerator % common
-        shared = gmpy2.gcd(shared, common)
+
+        def product(factors: Iterable[int]) -> int:
+            one: int = gmpy2.mpz(1)
+            return reduce(lambda total, factor: total * factor % common, factors, one)
+
+        # Entries share few denominators, and each is made once.
+        @cache
+        def below(factor: int, divisor: int) -> int:
+            return int(common * divisor // factor)
+
+        def cancelled(numerator: int, divisor: int) -> tuple[int, int]:
+            if not numerator:
+                return 0, 1
+            factor = gmpy2.gcd(numerator, shared * divisor)
+            above = numerator if factor == sign else numerator // (sign * factor)
+            return int(above), below(factor, divisor)
+
+        entries = [numerator for row in numerators for numerator in row if numerator]
+        shared = gmpy2.gcd(product(in_pieces(job, product, entries, common.bit_length())), common)
         rows = []
         for row in numerators:
             job.check()
-            pairs = []
-            for numerator, divisor in zip(row, divisors or repeat(1), strict=False):
-                factor = gmpy2.gcd(numerator, shared * divisor) if numerator else common * divisor
-                pairs.append((int(sign * numerator // factor), int(common * divisor // factor)))
-            rows.append(pairs)
+            rows.append(list(map(cancelled, row, divisors or repeat(1))))
         return rows
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
 from sympy_cones.parallel import Job
 
 from .matrix import IntegerMatrix
@@ -32,6 +34,18 @@ def _lengths(job: Job, vectors: Iterable[Sequence[int]], bits: int) -> tuple[int
             vector = [(abs(entry) >> shift) + 1 for entry in vector]
         squares.append(sum(map(mul, vector, vector)) or 1)
         shifts.append(shift)
+    return _summary(squares, shifts)
+
+
+def _row_lengths(job: Job, a: IntegerMatrix) -> tuple[int, list[int]]:
+    if a.length > 1:
+        return _lengths(job, a.rows, a.bits)
+    # Sums of squares of one limb are far below 2^63.
+    entries = a.limbs.reshape(a.height, a.width).astype(np.int64)
+    return _summary(np.einsum("ij,ij->i", entries, entries).clip(1).tolist(), [0] * a.height)
+
+
+def _summary(squares: list[int], shifts: list[int]) -> tuple[int, list[int]]:
     total = (math.prod(squares).bit_length() + 1) // 2 + sum(shifts)
     return total, [(q.bit_length() - 1) // 2 + s for q, s in zip(squares, shifts, strict=True)]
 
@@ -40,7 +54,7 @@ def hadamard_bounds(job: Job, a: IntegerMatrix, b: IntegerMatrix) -> Bounds:
     """By Cramer's rule an entry of adj(A) B is det A with one column taken from B."""
     terms = a.height.bit_length()
     # Expanding along that column gives n terms, b[i] times a minor without row i.
-    by_rows, lengths = _lengths(job, a.rows, a.bits)
+    by_rows, lengths = _row_lengths(job, a)
     heights = (max(map(int.bit_length, row), default=0) for row in b.rows)
     excess = max(height - length for height, length in zip(heights, lengths, strict=True))
     bounds = Bounds(by_rows, by_rows + excess + terms)

@@ -7,6 +7,9 @@ from sympy_cones.parallel import Job
 
 from .matrix import Doubles
 
+def longest(rows: Sequence[Sequence[int]]) -> int:
+    """The bits of the longest entry."""
+
 def split(job: Job, rows: Sequence[Sequence[int]], columns: int, length: int) -> Doubles:
     """Row t holds limb t of every entry, with the entry's sign. ``length`` limbs must suffice."""
 

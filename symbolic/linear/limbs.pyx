@@ -14,6 +14,21 @@ cdef enum:
     BATCH = 64
 
 
+def longest(rows):
+    cdef unsigned long long magnitudes = 0
+    cdef long long word
+    cdef int overflow
+    cdef Py_ssize_t bits = 0
+    for row in rows:
+        for number in row:
+            word = PyLong_AsLongLongAndOverflow(number, &overflow)
+            if overflow:
+                bits = max(bits, <Py_ssize_t> number.bit_length())
+            else:
+                magnitudes |= -<unsigned long long> word if word < 0 else <unsigned long long> word
+    return max(bits, (<object> magnitudes).bit_length())
+
+
 def split(job, rows, Py_ssize_t columns, Py_ssize_t length):
     result = np.zeros((length, len(rows) * columns))
     cdef double[:, ::1] limbs = result

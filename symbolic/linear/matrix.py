@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job, require_memory
 
-from .limbs import split
+from .limbs import longest, split, weighted_sums
 
 Doubles = NDArray[np.float64]
 Rows = Sequence[Sequence[int]]
@@ -24,6 +24,8 @@ LIMB_BITS = 16
 DIGIT_BLOCK = 256
 # FLINT cannot be interrupted, so it gets about this many word products (0.1 s) in one call.
 PRODUCT_WORDS = 50_000_000
+# Measured, for a digit and a limb of its weight.
+SUM_SECONDS = 6e-11
 
 
 class IntegerMatrix:
@@ -32,7 +34,7 @@ class IntegerMatrix:
     def __init__(self, job: Job, rows: Rows, width: int) -> None:
         self._job = job
         self.rows, self.height, self.width = rows, len(rows), width
-        self.bits = max((max(map(int.bit_length, row), default=0) for row in rows), default=0)
+        self.bits = longest(rows)
         self.length = max(1, -(-self.bits // LIMB_BITS))
 
     @cached_property
@@ -66,6 +68,16 @@ class Quotient(NamedTuple):
 def weight_limbs(job: Job, weights: Sequence[int]) -> Doubles:
     """The second argument of ``weighted_sums``."""
     return np.ascontiguousarray(IntegerMatrix(job, [weights], len(weights)).limbs.T)
+
+
+def shared_sums(job: Job, digits: Doubles, weights: Doubles) -> list[int]:
+    """``weighted_sums``, with the columns spread over threads."""
+    parts = job.ranges(
+        lambda task, start, stop: weighted_sums(task, digits[:, start:stop], weights),
+        digits.shape[1],
+        SUM_SECONDS * digits.size * weights.shape[1],
+    )
+    return [number for part in parts for number in part]
 
 
 def symmetric(residue: int, modulus: int) -> int:

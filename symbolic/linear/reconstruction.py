@@ -1,13 +1,18 @@
 """From residues to a rational vector."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import gmpy2
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.modular import reconstruct_rational
+from sympy_cones.symbolic.modular import each, reconstruct_rational
 
 from .matrix import symmetric
+
+
+def _scaled(factor: int, modulus: int, residue: int) -> int:
+    return symmetric(residue * factor, modulus)
 
 
 def reconstruct_vector(
@@ -20,15 +25,20 @@ def reconstruct_vector(
     """
     largest, largest_denominator = bounds
     denominator = gmpy2.mpz(1)
-    found = []
-    for residue in residues:
-        job.check()
-        numerator = symmetric(residue * denominator, modulus)
+    found: list[tuple[int, int]] = []
+    scaled: list[int] = []  # the next residues times the denominator, last first
+    since = 0  # batches grow for as long as the denominator stays, which bounds the waste
+    for index in range(len(residues)):
+        if not scaled:
+            batch = residues[index : index + 1 + 4 * (index - since)][::-1]
+            scaled = each(job, partial(_scaled, denominator, modulus), batch, modulus.bit_length())
+        numerator = scaled.pop()
         if abs(numerator) > largest:
             room = largest, largest_denominator // denominator
             fraction = reconstruct_rational(numerator, modulus, room, job.check)
             if fraction is None:
                 break
             numerator, denominator = fraction[0], denominator * fraction[1]
+            scaled, since = [], index
         found.append((numerator, denominator))
     return [n if d is denominator else n * (denominator // d) for n, d in found], denominator

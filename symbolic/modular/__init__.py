@@ -3,11 +3,14 @@
 from .primes import descending_primes, random_primes
 from .rational import reconstruct_rational
 from .remainders import MixedRadixStage, RemainderTree, single_radix_weights
+from .sharing import each, in_pieces
 
 __all__ = [
     "MixedRadixStage",
     "RemainderTree",
     "descending_primes",
+    "each",
+    "in_pieces",
     "random_primes",
     "reconstruct_rational",
     "single_radix_weights",

@@ -9,12 +9,17 @@ from ..groebner.system import PolynomialSystem
 from ..groebner.writing import written
 from ..parallel import InputError, LimitError
 from ..printing import excerpt, text
+from ..reading.building import product, total
+from ..reading.numbers import parse_number, to_sympy
 from ..reading.polynomials import PolynomialReader, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.text import parse_list
 from .source import Source
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_SPACED_SIGN = re.compile(r" ?([-+*/^]) ?")
+_TERM = re.compile(r"([-+]?)(?:([0-9]+(?:/[1-9][0-9]*)?)(?:\*(?=\w)|$))?(.*)")
+_POWER = re.compile(r"(\w+)(?:\^([1-9][0-9]{0,4}))?")
 
 
 def _variables(source: Source, number: int, line: str) -> list[str]:
@@ -55,6 +60,26 @@ def _pieces(source: Source, lines: list[tuple[int, str]]) -> list[tuple[int, str
     return [(number, " ".join(parts)) for number, parts in pieces]
 
 
+def _expanded(piece: str, powers: dict[str, Any]) -> Any:
+    """A plain sum of terms, or None. ``powers`` starts as the variables by name, and grows.
+
+    Large files are of this form, and the grammar takes several times as long over them.
+    """
+    terms = []
+    for written_term in re.split(r"(?<!^)(?=[-+])", _SPACED_SIGN.sub(r"\1", piece)):
+        if not (term := _TERM.fullmatch(written_term)) or not (term[2] or term[3]):
+            return None
+        factors = [to_sympy(parse_number(term[1] + (term[2] or "1")))]
+        for word in term[3].split("*") if term[3] else ():
+            if word not in powers:
+                if not (power := _POWER.fullmatch(word)) or power[1] not in powers:
+                    return None
+                powers[word] = powers[power[1]] ** int(power[2])
+            factors.append(powers[word])
+        terms.append(product(factors))
+    return total(terms)
+
+
 def parse(source: Source) -> PolynomialSystem:
     lines = [(number, line) for number, line in source.lines() if line.lstrip()[0] != "#"]
     if len(lines) < 2:
@@ -62,7 +87,11 @@ def parse(source: Source) -> PolynomialSystem:
     gens = [sympy.Symbol(name) for name in _variables(source, *lines[0])]
     modulus = _modulus(source, *lines[1])
     reader, polys = PolynomialReader(gens), []
+    powers = {symbol.name: symbol for symbol in gens}
     for number, piece in _pieces(source, lines[2:]):
+        if (plain := _expanded(piece, powers)) is not None:
+            polys.append(plain)
+            continue
         try:
             items = parse_list(piece, gens)
             if len(items) != 1 or not isinstance(items[0], sympy.Expr):

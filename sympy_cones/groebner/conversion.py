@@ -1,7 +1,6 @@
 """The engine's polynomials as SymPy's, without SymPy's own term-by-term evaluation."""
 
 from collections.abc import Sequence
-from functools import cmp_to_key
 from operator import itemgetter
 from typing import Any
 
@@ -10,13 +9,13 @@ import numpy as np
 import sympy
 from sympy.polys.polyclasses import DMP
 
+from ..reading.building import CANONICAL
 from ..symbolic.groebner import Monomial, Polynomial
 
 # SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
 # by one. Keys of integers give the same sequence, and spare most of a conversion's time.
 Key = tuple[int, ...]
-_CANONICAL = cmp_to_key(sympy.Basic.compare)
-_SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=_CANONICAL)
+_SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=CANONICAL)
 _NUMBERS = {type(number): rank for rank, number in enumerate(_SAMPLES)}
 _SYMBOL, _POWER = len(_NUMBERS), len(_NUMBERS) + 1
 
@@ -50,7 +49,7 @@ class Converter:
         places = sorted(range(len(gens)), key=positions.__getitem__)
         self._places = None if places == list(range(len(gens))) else places
         self._is_plain = all(type(symbol) is sympy.Symbol for symbol in gens)
-        ranks = {symbol: rank for rank, symbol in enumerate(sorted(gens, key=_CANONICAL))}
+        ranks = {symbol: rank for rank, symbol in enumerate(sorted(gens, key=CANONICAL))}
         self._ranks = [ranks[symbol] for symbol in gens]
         self._powers: dict[tuple[int, int], tuple[Key, Any]] = {}
         self._products: dict[Monomial, tuple[Key, tuple[Any, ...]]] = {}

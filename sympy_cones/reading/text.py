@@ -10,6 +10,7 @@ import sympy
 
 from ..parallel import InputError, LimitError
 from ..printing import excerpt
+from .building import product, total
 from .numbers import parse_number, to_sympy
 
 # SymPy recurses over nested expressions, and Python's stack holds about 150 such levels.
@@ -46,6 +47,7 @@ _FUNCTIONS = {
 }
 _OPENING, _CLOSING = {"_OPEN", "_OPEN_INDEX"}, {"_CLOSE", "_CLOSE_INDEX"}
 _OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
+_JOINTS = _OPERATORS | {"_COMMA", "_BREAK"}
 
 
 def value(item: Any) -> Any:
@@ -70,11 +72,13 @@ def divisor(number: Any) -> Any:
 
 def _bits(expression: Any) -> int:
     """The length of its longest number."""
-    numbers = expression.atoms(sympy.Rational)
+    numbers = [expression] if expression.is_Rational else expression.atoms(sympy.Rational)
     return max((int(max(abs(n.p), n.q).bit_length()) for n in numbers), default=0)
 
 
 def _power(base: Any, exponent: Any) -> Any:
+    if base.is_Symbol and exponent.is_Integer and abs(exponent.p) <= MAX_EXPONENT:
+        return base**exponent
     if exponent.is_number:
         size = abs(exponent.p if exponent.is_Rational else exponent.evalf(5))
         inner = [abs(part.exp) for part in base.atoms(sympy.Pow) if part.exp.is_number]
@@ -92,7 +96,7 @@ def _product(factors: list[Any]) -> Any:
     lengths = [_bits(factor.as_coeff_Mul()[0]) for factor in factors if not factor.is_Symbol]
     if sum(lengths) - max(lengths, default=0) > MAX_POWER_BITS:
         raise LimitError(f"a product of {sum(lengths):,} bits is too large")
-    return sympy.Mul(*factors)
+    return product(factors)
 
 
 def join(connective: Any, items: list[Any]) -> Any:
@@ -126,7 +130,7 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         if len(items) == 1:
             return items[0]
         rest = (self.signed(items[i : i + 2]) for i in range(1, len(items), 2))
-        return sympy.Add(value(items[0]), *rest)
+        return total([value(items[0]), *rest])
 
     def multiply(self, items: list[Any]) -> Any:
         if len(items) == 1:
@@ -143,7 +147,7 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         return value(items[1]) if items[0] == "+" else -value(items[1])
 
     def scaled(self, items: list[Any]) -> Any:
-        return value(items[0]) * value(items[1])
+        return product([value(items[0]), value(items[1])])
 
     def power(self, items: list[Any]) -> Any:
         if len(items) == 1:
@@ -185,7 +189,7 @@ def _tokens(source: str) -> Iterator[lark.Token]:
         depth += (token.type in _OPENING) - (token.type in _CLOSING)
         if token.type == "_POWER":
             powers += 1
-        elif token.type in _OPERATORS | {"_COMMA", "_BREAK"} and previous not in _OPERATORS:
+        elif token.type in _JOINTS and previous not in _OPERATORS:
             powers = 0
         if depth + powers > MAX_NESTING:
             raise LimitError(f"line {token.line}: nested more than {MAX_NESTING} deep")

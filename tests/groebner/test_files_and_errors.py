@@ -6,6 +6,7 @@ import time
 
 import pytest
 import sympy
+from long_calls import cyclic
 from sympy import Poly, Rational, sin
 from sympy.abc import a, x, y
 
@@ -137,3 +138,11 @@ def test_a_basis_over_the_integers_reduces_fractions():
     quotients, rest = G.reduce(x / 3 + y)
     assert rest * 3 == 1 and G.contains(y - x / 3)
     assert (sum(q * f for q, f in zip(quotients, G, strict=True)) + rest).expand() == x / 3 + y
+
+
+def test_threads_build_the_same_matrices(eager):
+    """Large enough for their rows to be looked up in batches."""
+    alone, shared = (
+        groebner_parallel(cyclic(7), order="grevlex", modulus=32003, n_jobs=n) for n in (1, 3)
+    )
+    assert len(alone) == 209 and shared.terms() == alone.terms()

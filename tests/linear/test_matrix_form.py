@@ -217,3 +217,13 @@ def test_time_limit(method):
     with pytest.raises(TimeLimitError):
         solve_exact_crt(a, b, method=method, n_jobs=2, time_limit=0.5)
     assert time.monotonic() - start < 3
+
+
+@pytest.mark.parametrize("method", ["crt", "dixon"])
+def test_numbers_long_enough_for_threads_to_share(options, method):
+    rng = random.Random(1)
+    a = [[rng.getrandbits(1500) * (1 + i % 3) for _ in range(9)] for i in range(9)]
+    b = [[rng.randint(-9, 9), row[0]] for row in a]
+    x = solve_exact_crt(a, b, method=method, **options)
+    expected = fmpz_mat(a).solve(fmpz_mat(b)).entries()
+    assert [(n.p, n.q) for n in x] == [(n.p, n.q) for n in expected]
