@@ -6,7 +6,6 @@ import time
 
 import pytest
 import sympy
-from long_calls import cyclic
 from sympy import Poly, Rational, sin
 from sympy.abc import a, x, y
 
