@@ -79,6 +79,8 @@ def main() -> int:
     # One worker means one thread, for the peers too.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    # A long run is timed once, and the first use of two workers would import joblib in it.
+    importlib.import_module("sympy_cones.parallel.threads")
     failed = False
     for suite in arguments.suites or SUITES:
         print(f"\n== {suite}")

@@ -11,9 +11,9 @@ Item = TypeVar("Item")
 T = TypeVar("T")
 
 # On shorter numbers, threads wait for the GIL as long as they compute without it.
-SHARED_BITS = 10_000
+SHARED_BITS = 20_000
 # Measured at that length, for a product and a remainder.
-PRODUCT_SECONDS = 2.5e-5
+PRODUCT_SECONDS = 6e-5
 
 
 def in_pieces(

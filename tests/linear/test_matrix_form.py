@@ -222,7 +222,7 @@ def test_time_limit(method):
 @pytest.mark.parametrize("method", ["crt", "dixon"])
 def test_numbers_long_enough_for_threads_to_share(options, method):
     rng = random.Random(1)
-    a = [[rng.getrandbits(1500) * (1 + i % 3) for _ in range(9)] for i in range(9)]
+    a = [[rng.getrandbits(2500) * (1 + i % 3) for _ in range(9)] for i in range(9)]
     b = [[rng.randint(-9, 9), row[0]] for row in a]
     x = solve_exact_crt(a, b, method=method, **options)
     expected = fmpz_mat(a).solve(fmpz_mat(b)).entries()
