@@ -56,6 +56,7 @@ class BuildKernels(build_ext):
                 build_dir="build/cython",
                 include_path=["parallel", "symbolic"],
                 compiler_directives=DIRECTIVES,
+                cache=os.environ.get("CYTHON_CACHE_DIR", False),
             )
             extension.sources = translated.sources
             extension.depends = translated.depends
