@@ -91,8 +91,8 @@ def main():
         ]
         installs = [install for route in routes for install in route.result()]
         demo = shutil.copy(trial.clone / "examples" / "demo.py", trial.folder)
-        for python, cwd in installs:
-            run(python, demo, cwd=cwd)
+        for done in [pool.submit(run, python, demo, cwd=cwd) for python, cwd in installs]:
+            done.result()
         print(f"the demo ran in all {len(installs)} environments")
 
 
