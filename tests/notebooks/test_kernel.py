@@ -29,7 +29,12 @@ class Kernel:
 
         def collect(message):
             if message["msg_type"] in ("stream", "display_data", "execute_result", "error"):
-                found.append(message["content"])
+                content = message["content"]
+                # The kernel flushes on a timer, and may cut one print into several messages.
+                if found and "name" in content and found[-1].get("name") == content["name"]:
+                    found[-1]["text"] += content["text"]
+                else:
+                    found.append(content)
                 hook(found[-1])
 
         self.client.execute_interactive(code, output_hook=collect, timeout=120, stop_on_error=False)
@@ -90,7 +95,8 @@ except KeyboardInterrupt:
     time.sleep(0.2)
     print(stopped, time.process_time() - used)
 """
-    stopped, used = map(float, kernel.outputs(code, press)[-1]["text"].split())
+    printed = "".join(o["text"] for o in kernel.outputs(code, press) if o.get("name") == "stdout")
+    stopped, used = map(float, printed.split()[1:])
     assert stopped - sent[0] < STOP_SECONDS and used < 0.1
     (answer,) = kernel.run("cones.det_crt([[k**j for j in range(30)] for k in range(30)]) % 1009")
     assert int(answer["data"]["text/plain"]) == vandermonde(30) % 1009
