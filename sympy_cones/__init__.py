@@ -74,7 +74,9 @@ def __getattr__(name: str) -> Any:
 
 def load_ipython_extension(shell: Any) -> None:
     """``%load_ext sympy_cones`` adds the ``%%gdcc`` cell magic."""
-    importlib.import_module(".gdcc.magic", __name__).register(shell)
+    from .gdcc.magic import register
+
+    register(shell)
 
 
 def __dir__() -> list[str]:

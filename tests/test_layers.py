@@ -98,7 +98,8 @@ print("sympy" in sys.modules, *map(importlib.util.find_spec, ["symbolic", "paral
 
 def test_type_checkers_see_the_public_names():
     text = (ROOT / "sympy_cones" / "__init__.py").read_text(encoding="utf-8")
-    declared = [name for name in imports(text, "sympy_cones") if name.startswith("sympy_cones.")]
+    (block,) = (node for node in ast.parse(text).body if isinstance(node, ast.If))
+    declared = imports(ast.unparse(block), "sympy_cones")
     assert sorted(name.rpartition(".")[2] for name in declared) == sympy_cones.__all__
 
 

@@ -31,8 +31,8 @@ def sample(kind, count):
     rng = random.Random(count)
     rows = [[rng.randint(1, 9999) for _ in range(4)] for _ in range(count)]
 
-    def lines(form, end="\n"):
-        return end.join(form.format(*row, k=k, next=k + 1) for k, row in enumerate(rows, 1)) + "\n"
+    def lines(form):
+        return "\n".join(form.format(*row, k=k, next=k + 1) for k, row in enumerate(rows, 1)) + "\n"
 
     if kind == "mps":
         return (

@@ -2,7 +2,7 @@
 # Nearly every product is a column already. So the threads look up a batch of rows in a table that
 # stands still, and the caller then enters the few new products, in the order that it would alone.
 
-# Measured: the seconds of one entry. A matrix is expected to be twice as large as the last.
+# The estimated seconds of one entry. A matrix is expected to be twice as large as the last.
 cdef double ENTRY_SECONDS = 4e-9
 
 cdef enum:

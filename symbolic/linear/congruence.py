@@ -95,7 +95,7 @@ def _convert(job: Job, primes: Sequence[int], residues: Doubles) -> tuple[list[i
     mixed-radix conversion, which is quadratic, and more by a tree.
     """
     blocks, moduli = [], []
-    # Weights take as long as converting some 50 numbers, and less for each prime in a short block.
+    # With few numbers the weights dominate, and they cost less for each prime in a short block.
     size = DIGIT_BLOCK if residues.shape[1] >= FEW_NUMBERS else DIGIT_BLOCK // 4
     for start in range(0, len(primes), size):
         block = slice(start, start + size)

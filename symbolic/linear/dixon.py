@@ -56,6 +56,8 @@ def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
     weights = weight_limbs(job, powers)
     blocks = (digits[start : start + DIGIT_BLOCK] for start in range(0, len(digits), DIGIT_BLOCK))
     sums = [shared_sums(job, block, weights[: len(block)]) for block in blocks]
+    if len(sums) == 1:
+        return sums[0]
     radices = [gmpy2.mpz(powers[-1] * prime)]
     while 1 << len(radices) < len(sums):
         radices.append(radices[-1] ** 2)
@@ -66,8 +68,6 @@ def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
             level = [low + radix * high for low, high in pairs]
         return level[0]
 
-    if len(sums) == 1:
-        return sums[0]
     return each(job, join, list(zip(*sums, strict=True)), len(digits) * PRIME_BITS // 2)
 
 

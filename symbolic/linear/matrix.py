@@ -24,7 +24,7 @@ LIMB_BITS = 16
 DIGIT_BLOCK = 256
 # FLINT cannot be interrupted, so it gets about this many word products (0.1 s) in one call.
 PRODUCT_WORDS = 50_000_000
-# Measured, for a digit and a limb of its weight.
+# Estimated, for a digit and a limb of its weight.
 SUM_SECONDS = 6e-11
 
 

@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 # On shorter numbers, threads wait for the GIL as long as they compute without it.
 SHARED_BITS = 20_000
-# Measured at that length, for a product and a remainder.
+# Estimated at that length, for a product and a remainder.
 PRODUCT_SECONDS = 6e-5
 
 

@@ -6,6 +6,7 @@ import time
 
 import pytest
 import sympy
+from long_calls import cyclic
 from sympy import Poly, Rational, sin
 from sympy.abc import a, x, y
 
@@ -15,12 +16,6 @@ from sympy_cones import InputError, LimitError, PolynomialSystem, groebner_paral
 from sympy_cones.cli import main
 
 QUICK = ["katsura4", "katsura5", "katsura6", "cyclic5", "cyclic6", "henrion5-qq", "one-qq"]
-
-
-def cyclic(n):
-    v = sympy.symbols(f"v:{n}")
-    sums = [sum(sympy.prod((v + v)[i : i + k]) for i in range(n)) for k in range(1, n)]
-    return [*sums, sympy.prod(v) - 1]
 
 
 @pytest.mark.parametrize("name", [*QUICK, "cyclic7"])
