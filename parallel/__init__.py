@@ -1,5 +1,6 @@
 """How work is spread, stopped and reported. This package knows no mathematics."""
 
+from .control import check_current
 from .errors import ConesError, InputError, LimitError, TimeLimitError, warn
 from .job import Job, replicated
 from .memory import require_memory
@@ -14,6 +15,7 @@ __all__ = [
     "LimitError",
     "Team",
     "TimeLimitError",
+    "check_current",
     "collective",
     "replicated",
     "require_memory",

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
+import sys
+import threading
 import time
 from collections.abc import Callable
+from types import FrameType
 
+from .alarm import Alarm, Overdue, silence
 from .errors import Cancelled, TimeLimitError
 from .memory import WATCH_SECONDS, MemoryWatch
 
@@ -35,12 +39,16 @@ class Control:
             self._parent.check()
             return
         if (now := time.monotonic()) >= self.deadline:
-            raise TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
+            silence(threading.get_ident())
+            raise self.lateness()
         if now >= self._next_look:
             self._next_look = now + WATCH_SECONDS
             self._memory.look()
         if self.watch is not None:
             self.watch()
+
+    def lateness(self) -> TimeLimitError:
+        return TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
 
     def __reduce__(self) -> tuple[object, ...]:
         # Monotonic clocks differ between machines, so the deadline travels as a time of day.
@@ -49,3 +57,44 @@ class Control:
 
 def _arrive(time_limit: float | None, wall_deadline: float) -> Control:
     return Control(time_limit, time.monotonic() + wall_deadline - time.time())
+
+
+class _Current(threading.local):
+    control: Control | None = None
+
+
+_current = _Current()
+
+
+def nested_control(time_limit: float | None) -> Control:
+    """For a new job. One that starts inside another keeps that one's limit, if it is earlier."""
+    own, outer = Control(time_limit), _current.control
+    if outer is None or outer.deadline >= own.deadline:
+        return own
+    return Control(outer.time_limit, outer.deadline)
+
+
+def check_current() -> None:
+    """``job.check()``, for code that is not handed the job that it runs in."""
+    if _current.control is not None:
+        _current.control.check()
+
+
+class Enforcing:
+    """Makes a control this thread's current one, and holds the block to its time limit."""
+
+    def __init__(self, control: Control, entry: FrameType | None = None) -> None:
+        self._control, self._entry = control, entry
+
+    def __enter__(self) -> None:
+        self._outer, deadline = _current.control, self._control.deadline
+        is_new = deadline < (math.inf if self._outer is None else self._outer.deadline)
+        self._alarm = Alarm(deadline, self._entry or sys._getframe(1)) if is_new else None
+        self._entry, _current.control = None, self._control
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        _current.control = self._outer
+        if self._alarm is not None:
+            self._alarm.cancel()
+        if isinstance(error, Overdue) and self._control.time_limit is not None:
+            raise self._control.lateness() from None

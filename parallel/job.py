@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 import random
+import sys
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
-from .control import Control
+from .control import Control, Enforcing, nested_control
 from .progress import Progress
 from .relay import Relay
 from .settings import Workers, check_options, choose_workers, read_time_limit
@@ -56,7 +57,7 @@ class Job:
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
-        self._control = Control(read_time_limit(time_limit))
+        self._control = nested_control(read_time_limit(time_limit))
         # Inside a collective call the backend is its ranks; see mpi/calls.py.
         self._call: Ranks | None = None
         self._peers: Group | None = None
@@ -77,13 +78,18 @@ class Job:
         return cls(1, progress=False)
 
     def __enter__(self) -> Job:
+        self._enforcing = Enforcing(self._control, sys._getframe(1))
+        self._enforcing.__enter__()
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._progress.close()
-        if self._crew is not None:
-            crew, self._crew = self._crew, None
-            crew.close()
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        try:
+            self._enforcing.__exit__(kind, error, traceback)
+        finally:
+            self._progress.close()
+            if self._crew is not None:
+                crew, self._crew = self._crew, None
+                crew.close()
 
     def check(self) -> None:
         """Raise if the work should stop. Call it at least every 0.1 s."""
@@ -255,7 +261,8 @@ class Job:
         control = self._control.child()
 
         def run_rank(rank: int) -> None:
-            work(_task_job(control, self._progress if rank == 0 else None), rank)
+            with Enforcing(control):
+                work(_task_job(control, self._progress if rank == 0 else None), rank)
 
         self._started_crew().run(run_rank, ranks, control)
 
@@ -304,4 +311,5 @@ def _task_job(control: Control, progress: Progress | None = None) -> Job:
 
 def _run_elsewhere(task: Callable[[Job, Item], T], control: Control, item: Item) -> T:
     control.check()
-    return task(_task_job(control), item)
+    with Enforcing(control):
+        return task(_task_job(control), item)

@@ -1,9 +1,7 @@
 """Input beyond polynomials in symbols with rational coefficients. SymPy chooses its domain."""
 
 import math
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -18,20 +16,6 @@ from ..symbolic.groebner import Polynomial, groebner_basis
 from ..symbolic.groebner.parameters import parametric_basis
 from .orders import engine_order
 from .result import GroebnerBasis
-
-
-@contextmanager
-def _watched(job: Job) -> Iterator[None]:
-    """SymPy knows no time limit, so it is checked at each of SymPy's calls."""
-    if math.isinf(job.seconds_left):
-        yield
-        return
-    previous = sys.getprofile()
-    sys.setprofile(lambda *_: job.check())
-    try:
-        yield
-    finally:
-        sys.setprofile(previous)
 
 
 def _as_expression(item: Any) -> Any:
@@ -85,9 +69,8 @@ def general_basis(
     """``arguments`` are SymPy's. The engine takes numbers and parameters, and SymPy the rest."""
     try:
         allowed_flags(arguments, ["polys", "method"])
-        with _watched(job):
-            expressions = list(map(_as_expression, items))
-            polys, options = sympy.parallel_poly_from_expr(expressions, *gens, **arguments)
+        expressions = list(map(_as_expression, items))
+        polys, options = sympy.parallel_poly_from_expr(expressions, *gens, **arguments)
         if options.method not in (None, "buchberger", "f5b"):
             raise InputError(f"method must be 'buchberger' or 'f5b', not {options.method!r}")
         domain = options.domain
@@ -100,8 +83,7 @@ def general_basis(
             given = [_integral(poly.rep.to_dict(), positions, modulus) for poly in polys]
             reduced = groebner_basis(job, given, order, modulus, certify=certify)
             return GroebnerBasis.from_engine(reduced, positions, options)
-        with _watched(job):
-            theirs = sympy.groebner(expressions, *gens, **arguments)
+        theirs = sympy.groebner(expressions, *gens, **arguments)
     except BasePolynomialError as error:
         hint = "; a modulus does not go with parameters" * bool(
             isinstance(error, sympy.CoercionFailed) and arguments.get("modulus")
