@@ -2,6 +2,7 @@
 
 from .control import check_current
 from .errors import ConesError, InputError, LimitError, TimeLimitError, warn
+from .isolation import isolated
 from .job import Job, replicated
 from .memory import require_memory
 from .mpi.calls import collective
@@ -17,6 +18,7 @@ __all__ = [
     "TimeLimitError",
     "check_current",
     "collective",
+    "isolated",
     "replicated",
     "require_memory",
     "warn",

@@ -8,9 +8,10 @@ import threading
 import time
 from collections.abc import Callable
 from types import FrameType
+from typing import Any
 
 from .alarm import Alarm, Overdue, silence
-from .errors import Cancelled, TimeLimitError
+from .errors import Cancelled, LimitError, TimeLimitError
 from .memory import WATCH_SECONDS, MemoryWatch
 
 
@@ -61,6 +62,7 @@ def _arrive(time_limit: float | None, wall_deadline: float) -> Control:
 
 class _Current(threading.local):
     control: Control | None = None
+    kept: list[Any] | None = None
 
 
 _current = _Current()
@@ -80,6 +82,13 @@ def check_current() -> None:
         _current.control.check()
 
 
+def kept_by_outermost_job() -> list[Any] | None:
+    """Things that are closed when this thread's outermost job ends; None outside a job."""
+    if _current.kept is None and _current.control is not None:
+        _current.kept = []
+    return _current.kept
+
+
 class Enforcing:
     """Makes a control this thread's current one, and holds the block to its time limit."""
 
@@ -96,5 +105,14 @@ class Enforcing:
         _current.control = self._outer
         if self._alarm is not None:
             self._alarm.cancel()
-        if isinstance(error, Overdue) and self._control.time_limit is not None:
+        if self._outer is None and (kept := _current.kept) is not None:
+            _current.kept = None
+            for thing in kept:
+                thing.close()
+        # A reader may have taken it for a limit of its own, and added a place to the message.
+        causes = (error, error.__context__) if isinstance(error, LimitError) else ()
+        if (
+            any(isinstance(cause, Overdue) for cause in causes)
+            and self._control.time_limit is not None
+        ):
             raise self._control.lateness() from None

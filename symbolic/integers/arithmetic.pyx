@@ -213,6 +213,8 @@ def sort(job, const int64_t[:, :, ::1] rows):
                 middle, high = min(n, low + run), min(n, low + 2 * run)
                 i, j = low, middle
                 for t in range(low, high):
+                    if t & 4095 == 0:
+                        poll(&clock)
                     if j == high or (i < middle and compare_rows(
                             &rows[source[i], 0, 0], &rows[source[j], 0, 0], width, k) <= 0):
                         target[t] = source[i]
@@ -221,9 +223,10 @@ def sort(job, const int64_t[:, :, ::1] rows):
                         target[t] = source[j]
                         j += 1
                 low = high
-            poll(&clock)
         source, target, arrays = target, source, arrays[::-1]
         run *= 2
     for t in range(1, n):
+        if t & 4095 == 0:
+            poll(&clock)
         starts[t] = compare_rows(&rows[source[t - 1], 0, 0], &rows[source[t], 0, 0], width, k) != 0
     return arrays[0], fresh

@@ -5,12 +5,13 @@ itself. With k > 1 it is GMP's form: a signed count of limbs, then the limbs, pa
 Either way ``rows[..., 0]`` has each entry's sign, and negating it negates the entry.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sympy_cones.parallel import Job, require_memory
+from sympy_cones.parallel import Job, check_current, require_memory
 
 from . import arithmetic
 
@@ -25,6 +26,33 @@ WORD_CANCEL = 2e-8
 GMP_OPERATION = 1e-8
 # Signs of products are taken in blocks of this many, which stay in the cache.
 SIGN_BLOCK = 1 << 16
+# NumPy cannot be stopped, and takes up to 50 ms to fill this many fresh bytes.
+COPY_BYTES = 1 << 25
+
+
+def blocks(array: NDArray[Any]) -> Iterator[slice]:
+    """The rows of an array in pieces, between which the current job is polled."""
+    step = max(1, COPY_BYTES * len(array) // max(1, array.nbytes))
+    for start in range(0, len(array), step):
+        if start:
+            check_current()
+        yield slice(start, min(len(array), start + step))
+
+
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """At its start."""
+    for block in blocks(source):
+        target[block] = source[block]
+
+
+def take(array: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
+    if array.nbytes <= COPY_BYTES:
+        return array[indices]
+    require_memory(len(indices) * array[0].nbytes, f"a table of {len(indices):,} rows")
+    taken = np.empty((len(indices), *array.shape[1:]), array.dtype)
+    for block in blocks(taken):
+        taken[block] = array[indices[block]]
+    return taken
 
 
 def pack(rows: Iterable[Sequence[int]], width: int) -> Rows:
@@ -54,11 +82,13 @@ def widen(rows: Rows, k: int) -> Rows:
     if k <= rows.shape[2]:
         return rows
     wide = empty(len(rows), rows.shape[1], k)
-    if rows.shape[2] == 1:
-        wide[:, :, 0], wide[:, :, 1] = np.sign(rows[:, :, 0]), np.abs(rows[:, :, 0])
-    else:
-        wide[:, :, : rows.shape[2]] = rows
-    wide[:, :, max(2, rows.shape[2]) :] = 0
+    for block in blocks(wide):
+        source, target = rows[block], wide[block]
+        if rows.shape[2] == 1:
+            target[:, :, 0], target[:, :, 1] = np.sign(source[:, :, 0]), np.abs(source[:, :, 0])
+        else:
+            target[:, :, : rows.shape[2]] = source
+        target[:, :, max(2, rows.shape[2]) :] = 0
     return wide
 
 
@@ -151,16 +181,17 @@ def cancel_into(
 
 def primitive(job: Job, rows: Rows) -> Rows:
     """Each row divided by the gcd of its entries."""
-    result = rows.copy()
+    result = empty(*rows.shape)
+    copy_into(result, rows)
     seconds = len(rows) * cancel_seconds(rows)
     job.ranges(arithmetic.make_primitive, len(rows), seconds, result)
     return narrow(result)
 
 
-def in_order(job: Job, rows: Rows) -> Rows:
-    """The distinct rows, in lexicographic order."""
+def in_order(job: Job, rows: Rows, repeats: bool = False) -> Rows:
+    """The rows, without ``repeats`` unless they are wanted, in lexicographic order."""
     order, fresh = arithmetic.sort(job, rows)
-    return rows[order[fresh]]
+    return take(rows, order if repeats else order[fresh])
 
 
 def sign_sets(job: Job, rows: Rows, vectors: Rows, test: np.ufunc = np.equal) -> Bits:

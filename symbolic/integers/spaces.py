@@ -5,12 +5,17 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from sympy_cones.parallel import Job
 
 from . import rows as ops
 from .rows import Rows
+
+# Updates of an entry, weighted by its length: FLINT does these in about 0.1 s, and below the
+# smaller number the length is not worth measuring.
+QUICK_WORK = 5_000_000
+SMALL_WORK = 100_000
 
 
 def as_matrix(rows: Rows) -> fmpz_mat:
@@ -27,12 +32,56 @@ def rank(rows: Rows) -> int:
     return len(independent(rows))
 
 
-def _reduced(matrix: fmpz_mat) -> tuple[list[list[int]], list[int]]:
+def _is_quick(rows: Rows) -> bool:
+    """For FLINT, which cannot be stopped. Beyond this our own solver is also the faster."""
+    height, width, _ = rows.shape
+    rank = min(height, width)
+    if rank * height * width * (rank * rows.shape[2]) <= SMALL_WORK:
+        return True
+    bits = 64 * rows.shape[2] if rows.shape[2] > 1 else int(np.abs(rows).max()).bit_length()
+    return rank * height * width * (1 + rank * bits / 64) ** 1.3 <= QUICK_WORK
+
+
+def echelon_form(rows: Rows) -> tuple[list[list[int]], list[int]]:
     """The nonzero rows of the reduced echelon form, primitive with positive pivots; the pivots."""
-    form, denominator, count = matrix.rref()
-    sign = 1 if denominator > 0 else -1
-    rows = [primitive(sign * int(entry) for entry in row) for row in form.tolist()[:count]]
-    return rows, [next(j for j, entry in enumerate(row) if entry) for row in rows]
+    if _is_quick(rows):
+        form, denominator, count = as_matrix(rows).rref()
+        sign = 1 if denominator > 0 else -1
+        found = [primitive(sign * int(entry) for entry in row) for row in form.tolist()[:count]]
+        return found, [next(j for j, entry in enumerate(row) if entry) for row in found]
+    from ..linear import solve
+
+    width = rows.shape[1]
+    pivots, free, _, table = solve(
+        Job.serial(), ops.unpack(rows), width, [()] * len(rows), 0, "auto"
+    )
+    sign, found = 1 if table.denominator > 0 else -1, []
+    for pivot, numerators in zip(pivots, table.numerators, strict=True):
+        entries = dict(zip(free, numerators, strict=True)) | {pivot: table.denominator}
+        found.append(primitive(sign * int(entries.get(j, 0)) for j in range(width)))
+    return found, pivots
+
+
+def _pivots(rows: Rows) -> list[int]:
+    if not _is_quick(rows):
+        return echelon_form(rows)[1]
+    form, _, count = as_matrix(rows).rref()
+    pivots, j = [], 0
+    for i in range(count):
+        while not form[i, j]:
+            j += 1
+        pivots.append(j)
+    return pivots
+
+
+def inverse_directions(square: Rows) -> list[list[int]]:
+    """The columns of the inverse, each made primitive."""
+    size = len(square)
+    if _is_quick(square):
+        inverse, _ = fmpq_mat(as_matrix(square).transpose()).inv().numer_denom()
+        return [primitive(map(int, row)) for row in inverse.tolist()]
+    both = ops.stack([square.transpose(1, 0, 2), np.eye(size, dtype=np.int64)[:, :, None]], 1)
+    return [primitive(row[size:]) for row in echelon_form(np.ascontiguousarray(both))[0]]
 
 
 def independent(rows: Rows) -> list[int]:
@@ -45,13 +94,9 @@ def independent(rows: Rows) -> list[int]:
     pending = list(range(len(rows)))
     while pending and len(chosen) < width:
         batch, pending = chosen + pending[: 2 * width], pending[2 * width :]
-        form, _, count = as_matrix(rows[batch]).transpose().rref()
-        chosen, j = [], 0
-        for i in range(count):
-            while not form[i, j]:
-                j += 1
-            chosen.append(batch[j])
-        if pending and count < width:
+        columns = np.ascontiguousarray(rows[batch].transpose(1, 0, 2))
+        chosen = [batch[j] for j in _pivots(columns)]
+        if pending and len(chosen) < width:
             normals = Subspace.spanned_by(rows[chosen]).complement().basis
             outside = ops.multiply(Job.serial(), rows[pending], normals)[:, :, 0].any(axis=1)
             pending = [pending[i] for i in np.flatnonzero(outside)]
@@ -74,7 +119,7 @@ class Subspace(NamedTuple):
             return cls(rows, [])
         if count > 2 * width:
             rows = rows[independent(rows)]
-        basis, pivots = _reduced(as_matrix(ops.columns(rows, range(width - 1, -1, -1))))
+        basis, pivots = echelon_form(ops.columns(rows, range(width - 1, -1, -1)))
         return cls(
             ops.pack((row[::-1] for row in reversed(basis)), width),
             [width - 1 - pivot for pivot in reversed(pivots)],

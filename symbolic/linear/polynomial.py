@@ -8,6 +8,7 @@ from flint import fmpz_mpoly
 from sympy_cones.parallel import Job
 
 from .fraction_free import bareiss
+from .products import product, quotient
 
 # With one symbol evaluation is the quicker way, until high degrees leave most digits zero.
 DENSE_DEGREE = 8
@@ -40,8 +41,8 @@ def _triangulate(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> tupl
         top = rows[rank]
         for row in rows[rank + 1 :]:
             for j in range(column + 1, len(top)):
-                job.check()
-                row[j] = (top[column] * row[j] - row[column] * top[j]) / previous
+                minor = product(job, top[column], row[j]) - product(job, row[column], top[j])
+                row[j] = quotient(job, minor, previous)
             row[column] = one * 0
         pivots.append(column)
         previous = top[column]
@@ -86,11 +87,10 @@ def solve_polynomial(job: Job, matrix: Rows, unknowns: int, one: fmpz_mpoly) -> 
     for i in reversed(range(len(pivots))):
         solved = []
         for k, j in enumerate(kept):
-            total = denominator * rows[i][j]
+            total = product(job, denominator, rows[i][j])
             for pivot, later in zip(pivots[i + 1 :], table, strict=True):
-                job.check()
-                total -= rows[i][pivot] * later[k]
-            solved.append(total / rows[i][pivots[i]])
+                total -= product(job, rows[i][pivot], later[k])
+            solved.append(quotient(job, total, rows[i][pivots[i]]))
         table.insert(0, solved)
     consistent = not any(entry for row in rows[len(pivots) :] for entry in row)
     return PolynomialSolution(

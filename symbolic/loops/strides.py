@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq_mat
 
 from sympy_cones.parallel import Job
 
 from ..integers import rows as ops
 from ..integers.rows import Rows
-from ..lattice.bases import integer_solutions
+from ..lattice.bases import hermite_form, integer_solutions
 
 
 class Lattice:
@@ -40,7 +40,7 @@ class Lattice:
         basis = integer_solutions(ops.unpack(equations))
         if basis is None:
             return None
-        return cls([list(map(int, row)) for row in fmpz_mat(basis).hnf().tolist()])
+        return cls(hermite_form(basis))
 
     def coordinates(self, job: Job, rows: Rows) -> Rows:
         """Rows over the columns as rows over t."""

@@ -7,13 +7,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq_mat
 
 from sympy_cones.parallel import Job, replicated
 
 from ..integers import rows as ops
 from ..integers.rows import Bits, Indices, Rows
-from ..integers.spaces import Subspace, as_matrix, independent, primitive, rank
+from ..integers.spaces import Subspace, independent, inverse_directions, rank
 from .incidence import Incidence
 from .rays import CUT_SECONDS, Rays, adjacent_pairs, maximal_sets
 
@@ -43,7 +42,8 @@ def canonical(job: Job, description: Description) -> Description:
     """The same cone, with an echelon basis and distinct, sorted, nonzero rows reduced by it."""
     space = Subspace.spanned_by(description.linear)
     conic = ops.in_order(job, space.reduce(job, description.conic))
-    return Description(space.basis, conic[conic[:, :, 0].any(axis=1)])
+    nonzero = np.concatenate([[], *(conic[b, :, 0].any(axis=1) for b in ops.blocks(conic))]) > 0
+    return Description(space.basis, conic if nonzero.all() else ops.take(conic, ops.where(nonzero)))
 
 
 class Conversion:
@@ -119,10 +119,7 @@ def _sifted(job: Job, equations: Rows, rows: Rows) -> Rows:
 
 def _simplicial_cone(basis: Rows, equations: int) -> Rays:
     size = len(basis) - equations
-    vectors = []
-    if size:
-        inverse, _ = fmpq_mat(as_matrix(basis).transpose()).inv().numer_denom()
-        vectors = [primitive(map(int, row)) for row in inverse.tolist()[equations:]]
+    vectors = inverse_directions(basis)[equations:] if size else []
     sets = ops.as_bits(~np.eye(size, dtype=np.bool_))
     return Rays(ops.pack(vectors, len(basis)), sets, size, size, solid=True)
 

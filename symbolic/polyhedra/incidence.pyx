@@ -10,6 +10,7 @@ from polling cimport Poll, poll, start_polling
 import numpy as np
 
 from sympy_cones.parallel import require_memory
+from sympy_cones.symbolic.integers.rows import copy_into
 
 cdef extern from "bitsets.h" nogil:
     long sharing(int32_t *, const uint64_t *, const int64_t *, long, long, const uint64_t *, long)
@@ -110,15 +111,31 @@ cdef struct Task:
     Found *found        # by source
 
 
+# A shared loop cannot poll, so after this many tests of one source, about 10 ms, it leaves the
+# source to the caller.
+cdef long SHARED_TESTS = 1 << 23
+
+cdef enum:
+    NO_MEMORY = -1
+    POSTPONED = -2
+    STOPPED = -3
+
+
+cdef int search_source(Task *task, long worker, long i, Poll *clock) except STOPPED nogil:
+    cdef int status
+    task.found[i].start = (<Search> task.searches[worker]).total
+    status = (<Incidence> task.table).record_edges(<Search> task.searches[worker], task.sources[i],
+                                                   task.targets, task.dimension, clock)
+    task.found[i].stop = (<Search> task.searches[worker]).total
+    task.found[i].worker = POSTPONED if status == POSTPONED else worker
+    return status == NO_MEMORY
+
+
 cdef int search_sources(void *context, long worker, long start, long stop) noexcept nogil:
-    cdef Task *task = <Task *> context
     cdef long i
     for i in range(start, stop):
-        task.found[i].worker, task.found[i].start = worker, (<Search> task.searches[worker]).total
-        if (<Incidence> task.table).record_edges(<Search> task.searches[worker], task.sources[i],
-                                                 task.targets, task.dimension):
+        if search_source(<Task *> context, worker, i, NULL):
             return 1
-        task.found[i].stop = (<Search> task.searches[worker]).total
     return 0
 
 
@@ -158,8 +175,8 @@ cdef class Incidence:
         arrays = (np.zeros((64 * stride, words), np.uint64),
                   np.zeros((64 * words, stride), np.uint64), np.zeros((1, stride), np.uint64))
         if self.arrays is not None:
-            arrays[0][:self.slots, :self.words] = self.arrays[0][:self.slots]
-            arrays[1][:self.columns, :self.stride] = self.arrays[1][:self.columns]
+            copy_into(arrays[0][:, :self.words], self.arrays[0][:self.slots])
+            copy_into(arrays[1][:, :self.stride], self.arrays[1][:self.columns])
             arrays[2][:, :self.stride] = self.arrays[2]
         cdef uint64_t[:, ::1] sets = arrays[0], lanes = arrays[1], alive = arrays[2]
         self.sets, self.lanes, self.alive = &sets[0, 0], &lanes[0, 0], &alive[0, 0]
@@ -210,15 +227,15 @@ cdef class Incidence:
                        (self.slots + 511) >> 9)
 
     cdef long keep_neighbours(self, Search search, long slot, long count,
-                              const uint64_t *targets) noexcept nogil:
+                              const uint64_t *targets, Poll *clock) except STOPPED nogil:
         """Leave in search.order those candidates, among the targets, that are adjacent to slot.
-        Returns their number, or −1 if memory runs out.
+        Returns their number, or NO_MEMORY, or without a clock POSTPONED.
 
         A face that holds both rays and is no edge holds an edge at `slot`, with a larger set. So
-        taken by falling size, a shared set need only be tested against the edges found so far.
+        taken by falling size, a shared set need only be tested against the larger edges.
         """
         cdef long i, e, w, size, other, smallest = search.size + 1
-        cdef long used = search.used, edges = 0, kept = 0, total = 0
+        cdef long used = search.used, edges = 0, larger = 0, kept = 0, total = 0, tests = 0
         cdef const uint64_t *own = self.sets + slot * self.words
         cdef uint64_t *known
         cdef uint64_t *shared
@@ -242,18 +259,27 @@ cdef class Incidence:
                 search.order[search.buckets[size]] = search.candidates[i]
                 search.buckets[size] += 1
         total = search.buckets[smallest] if smallest <= search.size else 0
+        size = search.size
         for i in range(total):
+            while i >= search.buckets[size]:
+                size, larger = size - 1, edges
+            if tests > SHARED_TESTS:
+                if clock == NULL:
+                    return POSTPONED
+                poll(clock)
+                tests = 0
             other = search.order[i]
             known = <uint64_t *> search.edges.room(8 * (edges + 1) * (used + 1))
             if known == NULL:
-                return -1
+                return NO_MEMORY
             shared = known + edges * (used + 1)
             signature = 0
             for w in range(used):
                 shared[w + 1] = own[search.words[w]] & self.sets[other * self.words + search.words[w]]
                 signature |= shared[w + 1]
             shared[0] = signature
-            for e in range(edges):
+            for e in range(larger):
+                tests += 1
                 if not signature & ~known[0]:
                     w = used
                     while w and not shared[w] & ~known[w]:
@@ -277,7 +303,7 @@ cdef class Incidence:
         return array
 
     cdef int record_edges(self, Search search, long slot, const uint64_t *targets,
-                          long dimension) noexcept nogil:
+                          long dimension, Poll *clock) except STOPPED nogil:
         """Append the slot's neighbours among the targets to those that the search has found."""
         cdef long j, count
         cdef int32_t *found = search.candidates
@@ -288,11 +314,13 @@ cdef class Incidence:
             count = self.sharing(search, dimension - 2, targets)
         else:
             count = self.sharing(search, dimension - 2, self.alive)
-            count = self.keep_neighbours(search, slot, count, targets)
+            count = self.keep_neighbours(search, slot, count, targets, clock)
+            if count < 0:
+                return count
             found = search.order
-        neighbours = <int32_t *> search.neighbours.room(4 * (search.total + max(count, 0)))
-        if count < 0 or neighbours == NULL:
-            return -1
+        neighbours = <int32_t *> search.neighbours.room(4 * (search.total + count))
+        if neighbours == NULL:
+            return NO_MEMORY
         for j in range(count):
             neighbours[search.total] = found[j]
             search.total += found[j] != slot
@@ -318,6 +346,9 @@ cdef class Incidence:
         with nogil:
             if spread(shared, search_sources, &task, count, &clock):
                 raise MemoryError
+            for i in range(count):
+                if task.found[i].worker == POSTPONED and search_source(&task, 0, i, &clock):
+                    raise MemoryError
         for i in range(workers):
             total += (<Search> searches[i]).total
         array = np.empty((total, 2), np.int32)
@@ -362,10 +393,12 @@ cdef class Incidence:
         """
         cdef long t, w, slot, base = self.slots >> 6
         cdef uint64_t word
-        job.check()
+        cdef Poll clock = start_polling(job)
         with nogil:
             for slot in range(max(self.slots, 64 * (base + start)),
                               min(self.slots + first.shape[0], 64 * (base + stop))):
+                if slot & 1023 == 0:
+                    poll(&clock)
                 t = slot - self.slots
                 for w in range((self.columns + 63) >> 6):
                     word = self.sets[first[t] * self.words + w] & self.sets[second[t] * self.words + w]

@@ -69,7 +69,7 @@ class Rays:
         return self._table.living
 
     def vectors(self) -> Rows:
-        return ops.narrow(self._vectors[self._table.survivors()])
+        return ops.narrow(ops.take(self._vectors, self._table.survivors()))
 
     def sample(self, count: int) -> Rows:
         survivors = self._table.survivors()
@@ -111,7 +111,7 @@ class Rays:
         table, born = self._table, len(first)
         if table.slots + born > len(self._vectors):
             larger = ops.empty(2 * table.slots + born + 64, *self._vectors.shape[1:])
-            larger[: table.slots] = self._vectors[: table.slots]
+            ops.copy_into(larger, self._vectors[: table.slots])
             self._vectors = larger
         old = self._vectors
         self._vectors = ops.cancel_into(job, old, table.slots, old, values, first, second)
@@ -127,4 +127,4 @@ class Rays:
         least = self._dimension - 1 if self._solid else 1
         lanes = lanes[np.bitwise_count(lanes).sum(axis=1) >= least]
         self._table = Incidence(transpose(lanes, len(survivors)), len(lanes))
-        self._vectors = self._vectors[survivors]
+        self._vectors = ops.take(self._vectors, survivors)
