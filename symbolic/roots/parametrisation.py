@@ -39,18 +39,22 @@ class InfinitelyMany(InputError):
     """The system has positive dimension."""
 
 
-def _counted_basis(
-    job: Job, system: Sequence[Polynomial], size: int, certify: bool
-) -> tuple[list[Polynomial], int]:
-    """The grevlex basis, and the number of solutions with multiplicity."""
-    basis = groebner_basis(job, system, grevlex(size))
-    count = _solution_count(job, basis.polynomials, size)
-    # Bézout's number bounds all components together, so to reach it proves the count.
-    bezout = math.prod(max(map(sum, monomials)) for monomials, _ in system)
-    if certify and basis.guarantee != "proved" and (len(system), bezout) != (size, count):
-        basis = groebner_basis(job, system, grevlex(size), certify=True)
-        count = _solution_count(job, basis.polynomials, size)
-    return basis.polynomials, count
+class TooMany(LimitError):
+    """The system has more solutions than MAX_SOLUTIONS."""
+
+
+class _Counted(NamedTuple):
+    """A grevlex basis, and its number of solutions with multiplicity."""
+
+    basis: list[Polynomial]
+    solutions: int
+    is_proved: bool
+
+
+def _counted(job: Job, system: Sequence[Polynomial], size: int, certify: bool) -> _Counted:
+    found = groebner_basis(job, system, grevlex(size), certify=certify)
+    count = _solution_count(job, found.polynomials, size)
+    return _Counted(found.polynomials, count, found.guarantee == "proved")
 
 
 def _solution_count(job: Job, basis: Sequence[Polynomial], size: int) -> int:
@@ -63,7 +67,7 @@ def _solution_count(job: Job, basis: Sequence[Polynomial], size: int) -> int:
             "real_solutions needs a zero-dimensional one"
         )
     if (standard := standard_monomials(job, leads, MAX_SOLUTIONS)) is None:
-        raise LimitError(f"the system has more than {MAX_SOLUTIONS:,} complex solutions")
+        raise TooMany(f"the system has more than {MAX_SOLUTIONS:,} complex solutions")
     return len(standard)
 
 
@@ -170,31 +174,75 @@ def _forms(job: Job, size: int) -> Iterator[list[int]]:
         yield [job.random.randint(-(round_**3), round_**3) for _ in range(size - 1)] + [1]
 
 
+def _along(
+    job: Job, system: Sequence[Polynomial], counted: _Counted, form: Sequence[int]
+) -> Parametrisation | None:
+    """None if the form does not tell the solutions apart, or if they are not the system's."""
+    basis, count, _ = counted
+    leads = math.prod(int(polynomial.coefficients[0]) for polynomial in basis)
+    primes = random_primes(job.random, PRIME_BITS, leads)
+    image = partial(_image, _with_form(basis, form), count)
+    images: dict[int, list[int]] = {}
+    while True:
+        job.report("parametrisation", len(images))
+        batch = list(itertools.islice(primes, 1 + len(images) // 2))
+        seconds = len(batch) * (START_SECONDS + PRIME_SECONDS * count**2 * len(form))
+        images |= {p: r for p, r in zip(batch, job.map(image, batch, seconds), strict=True) if r}
+        if not images:
+            return None
+        if found := _reconstructed(job, images, count):
+            if _solves(job, found, system, form):
+                return found
+            if not counted.is_proved:
+                return None  # more primes would not mend a wrong basis
+
+
+def _of_simple_solutions(
+    job: Job, system: Sequence[Polynomial], counted: _Counted, size: int
+) -> Parametrisation | None:
+    forms = itertools.islice(_forms(job, size), TRIES_BEFORE_RADICAL)
+    return next(filter(None, (_along(job, system, counted, form) for form in forms)), None)
+
+
+def _of_radical(
+    job: Job, system: Sequence[Polynomial], counted: _Counted, size: int, certify: bool
+) -> Parametrisation | None:
+    """For a proved basis this ends, as almost every form tells distinct solutions apart."""
+    radical = [*counted.basis, *_simple_roots(job, counted.basis, size, certify)]
+    simple = _counted(job, radical, size, certify)
+    forms = itertools.islice(_forms(job, size), None if certify else 2 * TRIES_BEFORE_RADICAL)
+    tries = (_along(job, system, simple, form) for form in forms if simple.solutions)
+    return next(filter(None, tries), None)
+
+
 def parametrise(
     job: Job, system: Sequence[Polynomial], size: int, certify: bool
 ) -> Parametrisation | None:
-    """None if there is no solution. No polynomial of the system may be zero."""
-    basis, count = _counted_basis(job, system, size, certify)
-    if not count:
+    """None if there is no solution. No polynomial of the system may be zero.
+
+    An unproved basis only guides, unless ``certify`` is off: it may give solutions that are then
+    verified. Where a prime leaves Bézout's number of them, the leading forms have no common zero,
+    over Q either, and so that many distinct solutions are all there are.
+    """
+    try:
+        counted = _counted(job, system, size, False)
+    except (InfinitelyMany, TooMany):
+        if not certify:
+            raise
+        counted = _counted(job, system, size, True)
+    bezout = math.prod(max(map(sum, monomials)) for monomials, _ in system)
+    if not counted.is_proved:
+        is_complete = not certify or (len(system) == size and 0 < bezout == counted.solutions)
+        if is_complete and not counted.solutions:
+            return None
+        found = _of_simple_solutions(job, system, counted, size) if is_complete else None
+        if found is None and not certify:
+            found = _of_radical(job, system, counted, size, False)
+        if found is not None:
+            return found
+        counted = _counted(job, system, size, True)
+    if not counted.solutions:
         return None
-    for tries, form in enumerate(_forms(job, size)):
-        if tries == TRIES_BEFORE_RADICAL:
-            radical = [*basis, *_simple_roots(job, basis, size, certify)]
-            basis, count = _counted_basis(job, radical, size, certify)
-        leads = math.prod(int(polynomial.coefficients[0]) for polynomial in basis)
-        primes = random_primes(job.random, PRIME_BITS, leads)
-        image = partial(_image, _with_form(basis, form), count)
-        images: dict[int, list[int]] = {}
-        while True:
-            job.report("parametrisation", len(images))
-            batch = list(itertools.islice(primes, 1 + len(images) // 2))
-            seconds = len(batch) * (START_SECONDS + PRIME_SECONDS * count**2 * size)
-            images |= {
-                p: r for p, r in zip(batch, job.map(image, batch, seconds), strict=True) if r
-            }
-            if not images:
-                break
-            found = _reconstructed(job, images, count)
-            if found and _solves(job, found, system, form):
-                return found
-    raise AssertionError("the forms never end")
+    return _of_simple_solutions(job, system, counted, size) or _of_radical(
+        job, system, counted, size, True
+    )

@@ -1,19 +1,25 @@
 """The real points of a parametrisation. Every decision rests on Arb's rigorous enclosures."""
 
+import operator
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, isolated
 
+from .isolation import RealRoots
 from .parametrisation import Parametrisation
+from .precision import at_precision
 
 T = TypeVar("T")
 
 FIRST_PRECISION = 64
+# Measured on dense polynomials of degree 200 to 1,000.
+FACTORING_SECONDS = 1e-6
+RESULTANT_SECONDS = 8e-9
 
 
 class Algebraic(NamedTuple):
@@ -28,29 +34,26 @@ def _exactly(value: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
-class _RealRoots:
-    """Disjoint enclosures, ascending, of the real roots of a squarefree polynomial."""
+def _dyadic(number: fmpq) -> arb:
+    """Exactly, whatever FLINT's precision."""
+    return arb((number.p, 1 - number.q.bit_length()))
 
-    def __init__(self, polynomial: fmpz_poly) -> None:
-        self._polynomial = polynomial
-        self._found: dict[int, list[arb]] = {}
 
-    def at(self, precision: int) -> list[arb]:
-        if precision not in self._found:
-            with ctx.workprec(precision):
-                roots: Any = self._polynomial.complex_roots()
-            real = (root.real for root, _ in roots if root.imag.is_zero())
-            self._found[precision] = sorted(real, key=lambda root: _exactly(root.mid()))
-        return self._found[precision]
+def _factors(coefficients: list[fmpz]) -> list[list[fmpz]]:
+    return [factor.coeffs() for factor, _ in fmpz_poly(coefficients).factor()[1]]
+
+
+def _resultant(first: list[fmpz], second: list[fmpz]) -> fmpz:
+    return fmpz_poly(first).resultant(fmpz_poly(second))
 
 
 class _Coordinate:
     """One variable on the roots of an irreducible factor of the eliminant."""
 
-    def __init__(self, factor: fmpz_poly, roots: _RealRoots, above: fmpq_poly, below: fmpq_poly):
+    def __init__(self, factor: fmpz_poly, roots: RealRoots, above: fmpq_poly, below: fmpq_poly):
         self._factor, self.roots = factor, roots
         self._above, self._below = above.numer() * below.denom(), below.numer() * above.denom()
-        self._minimal: tuple[fmpz_poly, _RealRoots] | None = None
+        self._minimal: tuple[fmpz_poly, RealRoots] | None = None
 
     @cached_property
     def rational(self) -> fmpq | None:
@@ -58,12 +61,15 @@ class _Coordinate:
         ratio = above[below.degree()] / below[below.degree()]
         return ratio if above == ratio * below else None
 
-    def enclosure(self, index: int, precision: int) -> arb:
-        root = self.roots.at(precision)[index]
-        with ctx.workprec(precision):
-            return arb_poly(self._above)(root) / arb_poly(self._below)(root)
+    def enclosure(self, job: Job, index: int, precision: int) -> arb:
+        ends = map(_dyadic, self.roots.interval(job, index, precision))
+        exactly = partial(at_precision, precision)
+        root = exactly(arb.union, *ends)
+        above, below = (exactly(exactly(arb_poly, p), root) for p in (self._above, self._below))
+        quotient: arb = exactly(operator.truediv, above, below)
+        return quotient
 
-    def minimal_polynomial(self, job: Job) -> tuple[fmpz_poly, _RealRoots]:
+    def minimal_polynomial(self, job: Job) -> tuple[fmpz_poly, RealRoots]:
         """The resultant of the factor and x·below − above is a power of it."""
         if self._minimal is None:
             if not (self._above - self._below * fmpz_poly([0, 1])) % fmpq_poly(self._factor):
@@ -71,7 +77,7 @@ class _Coordinate:
             else:
                 norm = self._norm(job)
                 minimal = (norm // norm.gcd(norm.derivative())).numer()
-                self._minimal = (minimal := minimal // minimal.content()), _RealRoots(minimal)
+                self._minimal = (minimal := minimal // minimal.content()), RealRoots(job, minimal)
         return self._minimal
 
     def _norm(self, job: Job) -> fmpq_poly:
@@ -81,7 +87,12 @@ class _Coordinate:
         for x in range(self._factor.degree() + 1):
             job.report("minimal polynomials", x, self._factor.degree())
             value = x * self._below - self._above
-            differences.append(self._factor.resultant(value) * lead ** (degree - value.degree()))
+            seconds = (
+                RESULTANT_SECONDS
+                * (degree * (self._factor.height_bits() + value.height_bits())) ** 1.5
+            )
+            resultant = isolated(seconds, _resultant, self._factor.coeffs(), value.coeffs())
+            differences.append(resultant * lead ** (degree - value.degree()))
         norm, binomial = fmpq_poly(), fmpq_poly([1])
         for k in range(len(differences)):
             job.check()
@@ -105,7 +116,7 @@ class RealNumber:
         precision = FIRST_PRECISION
         while True:
             job.check()
-            ball = self._coordinate.enclosure(self._index, precision)
+            ball = self._coordinate.enclosure(job, self._index, precision)
             if ball.is_finite() and (verdict := decide(ball, precision)) is not None:
                 return verdict
             precision *= 2
@@ -129,17 +140,24 @@ class RealNumber:
         minimal, roots = self._coordinate.minimal_polynomial(job)
 
         def rank(ball: arb, precision: int) -> int | None:
-            near = [i for i, root in enumerate(roots.at(precision)) if root.overlaps(ball)]
-            return near[0] if len(near) == 1 else None
+            middle, radius = _exactly(ball.mid()), _exactly(ball.rad())
+            near = roots.meeting(middle - radius, middle + radius)
+            if len(near) == 1:
+                return near[0]
+            for index in near:
+                roots.interval(job, index, precision)
+            return None
 
         return Algebraic(tuple(map(int, minimal.coeffs())), self._refined(job, rank))
 
 
 def real_points(job: Job, found: Parametrisation) -> Iterator[list[RealNumber]]:
     slope = found.eliminant.derivative()
-    for factor, _ in found.eliminant.numer().factor()[1]:
+    whole = found.eliminant.numer()
+    seconds = FACTORING_SECONDS * whole.degree() ** 2 * (1 + whole.height_bits() / 500)
+    for factor in map(fmpz_poly, isolated(seconds, _factors, whole.coeffs())):
         job.check()
-        roots = _RealRoots(factor)
+        roots = RealRoots(job, factor)
         coordinates = [_Coordinate(factor, roots, above, slope) for above in found.numerators]
-        for index in range(len(roots.at(FIRST_PRECISION))):
+        for index in range(1 if factor.degree() == 1 else len(roots)):
             yield [RealNumber(coordinate, index) for coordinate in coordinates]
