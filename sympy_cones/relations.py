@@ -10,17 +10,10 @@ from typing import Any
 import sympy
 
 from .reading.building import CANONICAL
-from .reading.constraints import Comparison
-from .reading.linear import integer_rows
 from .symbolic.polyhedra.convex import Convex
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}
-
-
-def as_convex(comparisons: Sequence[Comparison], columns: Sequence[Any]) -> Convex:
-    rows = integer_rows((c.terms for c in comparisons), columns)
-    return Convex.of(rows, [c.kind for c in comparisons], 1 + len(columns))
 
 
 def affine(row: Sequence[int], columns: Sequence[Any], denominator: int = 1) -> Any:

@@ -11,10 +11,11 @@ from ..groebner.system import PolynomialSystem
 from ..parallel import InputError
 from ..printing import excerpt
 from ..reading.constraints import flatten
+from ..reading.iterables import drawn
 from ..reading.matrices import is_sequence
 from ..reading.numbers import as_rational
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
-from ..reading.text import parse_list
+from ..reading.text import parse_problem
 from ..symbolic.boolean.ring import product
 
 ONE = frozenset([0])
@@ -28,12 +29,12 @@ def listed_items(given: Any, symbols: Iterable[Any]) -> list[Any]:
             raise InputError(f"the system is modulo {given.modulus}, not 2")
         given = given.polys
     if isinstance(given, str):
-        return parse_list(given, symbols)
+        return parse_problem(given, symbols)
     if isinstance(given, set | frozenset):
         given = sorted(given, key=sympy.default_sort_key)
     if not is_sequence(given):
         return [given] if isinstance(given, sympy.And) else flatten(given)
-    members = list(given)
+    members = drawn(given, "the formulas")
     known = set(symbols).union(*map(symbols_in, members)) if str in map(type, members) else ()
     return [item for member in members for item in listed_items(member, known)]
 

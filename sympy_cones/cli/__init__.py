@@ -5,11 +5,12 @@ import importlib
 import json
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from ..parallel import ConesError, InputError, collective
+from ..parallel import ConesError, InputError, Job, collective
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
@@ -65,10 +66,20 @@ def _shield_formula(word: str) -> str:
     return " " + word if is_formula else word
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"sympy-cones: warning: {message}", file=sys.stderr)
+
+
 def _answer(arguments: argparse.Namespace) -> int:
+    """The time limit is for all of it, from reading to the text. GDCC has one for each query."""
+    limit = None if arguments.command == "gdcc" else arguments.time_limit
     try:
-        report = arguments.run(arguments)
-        if text := json.dumps(report.data()) if arguments.json else report.text():
+        with warnings.catch_warnings(), Job(1, None, limit, False):
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            report = arguments.run(arguments)
+            text = json.dumps(report.data()) if arguments.json else report.text()
+        if text:
             print(text, flush=True)
     except (ConesError, MemoryError) as error:
         return _complain(error)

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..inequalities import Bounds, fourier_motzkin
 from ..printing import text
-from .common import Report, job_options, load
-from .polyhedra import constraints_of, naming
+from .common import Report, job_options, load, naming
+from .polyhedra import constraints_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,15 +2,21 @@
 
 import argparse
 import os
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from .. import formats
 from ..formats.source import Source, from_file, from_stream
 from ..parallel import InputError, LimitError
+from ..reading.text import parse_problem
+from ..reading.words import looks_like_path
 
 TYPED = "the command line"
+# Such as katsura7 or my-system. As a problem it would be one bare term, or a difference of two.
+_FILE_NAME = re.compile(r"(?=.*[^\W\d]{3})[^\W\d][\w-]*")
 
 
 class Report(NamedTuple):
@@ -22,30 +28,47 @@ class Report(NamedTuple):
     exit_code: int = 0
 
 
+def _is_meant_as_path(argument: str) -> bool:
+    known = (*formats.MODULES, ".txt", ".isl", ".vipr", ".gdcc")
+    return (
+        formats.extension(argument) in known
+        or looks_like_path(argument)
+        or bool(_FILE_NAME.fullmatch(argument))
+        or os.path.lexists(argument)
+    )
+
+
 def load(argument: str) -> Source:
     """A file, standard input for ``-``, or else the argument itself as text."""
     if argument == "-":
-        return from_stream(sys.stdin.buffer, "standard input")  # type: ignore[arg-type]
-    looks_like_path = formats.extension(argument) in (
-        *formats.MODULES,
-        ".txt",
-        ".isl",
-        ".vipr",
-        ".gdcc",
-    )
-    if looks_like_path or os.path.exists(argument):
-        return from_file(argument)
-    return Source(TYPED, argument)
+        source = from_stream(sys.stdin.buffer, "standard input")  # type: ignore[arg-type]
+    elif _is_meant_as_path(argument):
+        source = from_file(argument)
+    else:
+        return Source(TYPED, argument)
+    if not source.text.strip():
+        raise source.error(None, "it is empty")
+    return source
 
 
-def parse_text(source: Source) -> list[Any]:
-    """The source's formulas. A syntax error names the file."""
-    from ..reading.text import parse_list
-
+def parse_text(source: Source, what: str) -> list[Any]:
+    """The source's formulas, of which there must be some. A syntax error names the file."""
     try:
-        return parse_list(source.text)
+        found = parse_problem(source.text)
     except (InputError, LimitError) as error:
         raise type(error)(f"{source.name}: {error}") from None
+    if not found:
+        raise source.error(None, f"there are no {what}")
+    return found
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Put the source's name before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise source.error(None, str(error)) from None
 
 
 def job_options(arguments: argparse.Namespace) -> dict[str, Any]:

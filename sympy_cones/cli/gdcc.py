@@ -21,8 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    source = load(arguments.input)
-    program, options = Program(source.text, source.name), Options(**job_options(arguments))
+    options = Options(**job_options(arguments))
+    with options.job():
+        source = load(arguments.input)
+        program = Program(source.text, source.name)
     if arguments.query is None and not program.queries:
         if arguments.json or arguments.input == "-":
             raise InputError("give a query: the shell needs standard input, and has no --json")

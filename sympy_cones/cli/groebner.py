@@ -39,9 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _polynomials(source: Source) -> Any:
     if formats.extension(source.name) == ".ms" or _MS_HEADER.match(source.text):
         return ms.parse(source)
-    if not (items := parse_text(source)):
-        raise source.error(None, "there are no polynomials")
-    return items
+    return parse_text(source, "polynomials")
 
 
 def _written(basis: GroebnerBasis) -> list[str]:

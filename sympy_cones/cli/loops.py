@@ -9,8 +9,8 @@ from ..loops import LoopNest, loop_nest
 from ..parallel import InputError
 from ..printing import excerpt, text
 from ..reading.text import parse_list
-from .common import Report, job_options, load
-from .polyhedra import constraints_of, naming
+from .common import Report, job_options, load, naming
+from .polyhedra import constraints_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -34,6 +34,7 @@ def _model(arguments: argparse.Namespace) -> Model:
         return mps.parse(source) if is_mps else lp.parse(source)
     if extension in formats.MODULES:
         raise InputError(f"{source.name}: milp takes an .mps or .lp file, or constraints as text")
+    constraints = parse_text(source, "constraints")
     if objective is None:
         print(
             "sympy-cones: no --minimize or --maximize, so any feasible point will do",
@@ -41,7 +42,7 @@ def _model(arguments: argparse.Namespace) -> Model:
         )
     return Model(
         0 if objective is None else objective,
-        parse_text(source),
+        constraints,
         integers=arguments.integers,
         maximize=arguments.maximize is not None,
     )

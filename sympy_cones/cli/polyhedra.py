@@ -2,8 +2,6 @@
 
 import argparse
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ..formats import MODULES, cdd, extension
@@ -13,7 +11,7 @@ from ..polyhedra import Polyhedron
 from ..printing import text
 from ..reading.isl import is_isl
 from ..relations import relations
-from .common import Report, job_options, parse_text
+from .common import Report, job_options, naming, parse_text
 
 
 def is_cdd(source: Source) -> bool:
@@ -21,28 +19,12 @@ def is_cdd(source: Source) -> bool:
     return by_name or bool(re.search(r"^[ \t]*begin[ \t]*$", source.text, re.I | re.M))
 
 
-@contextmanager
-def naming(source: Source) -> Iterator[None]:
-    """Put the source's name before the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise source.error(None, str(error)) from None
-
-
-def formulas(source: Source) -> list[Any]:
-    found = parse_text(source)
-    if not found:
-        raise source.error(None, "there are no constraints")
-    return found
-
-
 def constraints_of(source: Source, arguments: argparse.Namespace) -> tuple[Any, Any]:
     """As the library's functions take them, with their variables."""
     if is_isl(source.text) and not is_cdd(source):
         return source.text, arguments.variables
     if not is_cdd(source):
-        return formulas(source), arguments.variables
+        return parse_text(source, "constraints"), arguments.variables
     polyhedron = cdd.parse(source).using(**job_options(arguments))
     given = polyhedron._run(polyhedron._body.any_constraints)
     return relations(given, polyhedron.variables), arguments.variables or polyhedron.variables
@@ -53,7 +35,7 @@ def read_polyhedron(source: Source, arguments: argparse.Namespace) -> Polyhedron
         if arguments.variables:
             raise InputError("--variables is for typed constraints; a file's columns have an order")
         return cdd.parse(source).using(**job_options(arguments))
-    constraints = formulas(source)
+    constraints = parse_text(source, "constraints")
     with naming(source):
         return Polyhedron(constraints, arguments.variables, **job_options(arguments))
 

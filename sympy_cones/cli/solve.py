@@ -1,8 +1,6 @@
 """``sympy-cones solve``: all solutions of linear equations."""
 
 import argparse
-import sys
-import warnings
 from typing import Any
 
 import sympy
@@ -11,14 +9,15 @@ from .. import formats
 from ..formats import mtx
 from ..formats.source import Source
 from ..linear import solve_exact_crt
+from ..linear.decimals import EXACT_DECIMALS, has_decimals
 from ..linear.equation_form import Values, solve_equations
 from ..linear.matrix_form import NoUniqueSolutionError
-from ..parallel import InputError, Job, LimitError, TimeLimitError
+from ..parallel import InputError, Job, warn
 from ..printing import text
 from ..reading.matrices import require_room
 from ..reading.symbols import default_symbols
 from ..symbolic.linear import METHODS
-from .common import Report, job_options, load
+from .common import Report, job_options, load, naming, parse_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,16 +88,9 @@ def run(arguments: argparse.Namespace) -> Report:
         return _solve_matrices(matrix, arguments)
     if arguments.rhs or arguments.output:
         raise InputError("--rhs and --output go with a matrix in an .mtx or .csv file")
-    if not source.text.strip():
-        raise source.error(None, "there are no equations")
-    with Job(**job_options(arguments)) as job, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
-            values = solve_equations(job, source.text, arguments.variables, arguments.method)
-        except TimeLimitError:
-            raise
-        except (InputError, LimitError) as error:
-            raise type(error)(f"{source.name}: {error}") from None
-    for warning in caught:
-        print(f"sympy-cones: warning: {warning.message}", file=sys.stderr)
+    equations = parse_text(source, "equations")
+    with Job(**job_options(arguments)) as job, naming(source):
+        values = solve_equations(job, equations, arguments.variables, arguments.method)
+    if values is None and has_decimals(source.text):
+        warn(f"there is no solution; {EXACT_DECIMALS}")
     return Report(lambda: _lines(values), lambda: _data(values))

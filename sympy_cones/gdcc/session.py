@@ -8,6 +8,7 @@ from ..formats.source import from_file
 from ..options import Options
 from ..parallel import InputError, LimitError, collective
 from ..printing import excerpt
+from ..reading.words import looks_like_path
 from .answers import Answer, as_store, described, python_value, written
 from .blocks import Context
 from .machine import Machine
@@ -84,7 +85,9 @@ class Session:
 
 
 def load_program(program: Any) -> Program:
-    is_path = isinstance(program, str) and program.endswith(".gdcc") and "\n" not in program
+    is_path = isinstance(program, str) and (
+        (program.endswith(".gdcc") and "\n" not in program) or looks_like_path(program)
+    )
     if is_path or isinstance(program, os.PathLike):
         source = from_file(program)
         return Program(source.text, source.name)
@@ -118,7 +121,7 @@ def run_gdcc(
     >>> run_gdcc("area(W, H, A) :- true | alg#A = W*H.", "area(3, H, 12)")
     {'H': 4}
     """
-    loaded = load_program(program)
-    return Session(loaded, Options(n_jobs, backend, time_limit, progress)).query(
-        chosen_query(loaded, query)
-    )
+    options = Options(n_jobs, backend, time_limit, progress)
+    with options.job():
+        loaded = load_program(program)
+        return Session(loaded, options).query(chosen_query(loaded, query))

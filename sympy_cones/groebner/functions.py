@@ -6,6 +6,7 @@ import sympy
 
 from ..parallel import InputError, Job, collective
 from ..reading.constraints import flatten
+from ..reading.iterables import drawn
 from ..reading.polynomials import NotRational
 from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
 from ..symbolic.groebner import groebner_basis
@@ -32,8 +33,8 @@ def basis_of(
 ) -> GroebnerBasis:
     """``arguments`` are those of ``sympy.groebner``."""
     source, gens = _unpacked(source, gens, arguments)
-    if blocks is not None and not isinstance(blocks, str):
-        blocks = [listed(block) for block in blocks] if hasattr(blocks, "__iter__") else blocks
+    if not isinstance(blocks, str) and hasattr(blocks, "__iter__"):
+        blocks = list(map(listed, drawn(blocks, "the blocks")))
     items = flatten(source, given_symbols([gens, blocks or []]))
     if set(arguments) <= set(_PLAIN) and all(
         isinstance(g, str) or symbols_in(g) == {g} for g in gens

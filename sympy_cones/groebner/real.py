@@ -7,18 +7,12 @@ from flint import fmpq
 
 from ..parallel import InputError, Job, collective
 from ..printing import excerpt
+from ..reading.aliases import require_distinct_entries
+from ..reading.assumptions import broken_assumption
 from ..reading.constraints import flatten
 from ..reading.numbers import clear_denominators, read_rational, to_sympy
 from ..reading.polynomials import PolynomialReader
-from ..reading.symbols import (
-    broken_assumption,
-    given_symbols,
-    is_bare,
-    listed,
-    read_symbols,
-    sort_symbols,
-    symbols_in,
-)
+from ..reading.symbols import given_symbols, is_bare, listed, read_symbols, sort_symbols, symbols_in
 from ..symbolic.groebner import Polynomial
 from ..symbolic.roots.parametrisation import parametrise
 from ..symbolic.roots.real import Algebraic, RealNumber, real_points
@@ -74,16 +68,15 @@ def real_numbers(job: Job, F: Any, gens: Any, certify: bool = True) -> list[dict
     return [dict(zip(symbols, p, strict=True)) for p in real_points(job, found)] if found else []
 
 
-def _is_admitted(symbol: Any, number: RealNumber, near: fmpq) -> bool:
-    if is_bare(symbol):
+def _is_admitted(point: dict[Any, RealNumber], near: list[fmpq]) -> bool:
+    if all(map(is_bare, point)):
         return True
     # An irrational algebraic number of the right sign answers every assumption alike.
-    like = (
-        to_sympy(near)
-        if number.rational is not None
-        else sympy.sign(to_sympy(near)) * sympy.sqrt(2)
-    )
-    return not broken_assumption(symbol, like)
+    like = {
+        x: to_sympy(n) if number.rational is not None else sympy.sign(to_sympy(n)) * sympy.sqrt(2)
+        for (x, number), n in zip(point.items(), near, strict=True)
+    }
+    return not any(broken_assumption(x, value, like) for x, value in like.items())
 
 
 @collective
@@ -123,6 +116,7 @@ def real_solutions(
         for point in real_numbers(job, F, gens, certify):
             fine = min(SORTING_TOLERANCE, accuracy or SORTING_TOLERANCE)
             near = [number.approximation(job, fine) for number in point.values()]
-            if all(map(_is_admitted, point, point.values(), near)):
+            if _is_admitted(point, near):
                 solutions.append((near, {x: value(number) for x, number in point.items()}))
+                require_distinct_entries(solutions[-1][1], point)
         return [solution for _, solution in sorted(solutions, key=lambda pair: pair[0])]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..reading.iterables import drawn
 from ..reading.polynomials import read_modulus
 from ..results import Result
 
@@ -19,6 +20,7 @@ class PolynomialSystem(Result):
         self, polys: Iterable[Any], gens: Iterable[Any], modulus: int | None = None
     ) -> None:
         prime = None if modulus is None else read_modulus(modulus)
+        polys, gens = drawn(polys, "the polynomials"), drawn(gens, "the generators")
         self._fill(polys=tuple(polys), gens=tuple(gens), modulus=prime)
 
     def __iter__(self) -> Iterator[Any]:

@@ -6,15 +6,14 @@ from typing import Any, TypeVar
 from flint import fmpq
 
 from ..parallel import InputError, Job, LimitError
-from ..reading.constraints import Comparison
-from ..reading.formulas import All, Formula, negative, opposite, unfold
+from ..reading.constraints import Comparison, as_convex, negative, terms_of
+from ..reading.formulas import All, Formula, opposite, unfold
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms, read_terms, to_expression
-from ..relations import as_convex
 from ..symbolic.polyhedra.convex import Convex
 from ..symbolic.polyhedra.unions import coalesced
 from .problem import substituted
-from .signs import Signs, UndecidedSign, contradictory, factors, terms_of
+from .signs import Signs, UndecidedSign, contradictory, factors
 
 # The answer would be too long to read, and too slow for SymPy to hold.
 MAX_CASES = 20_000

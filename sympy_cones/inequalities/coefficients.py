@@ -6,14 +6,13 @@ from typing import Any
 import sympy
 
 from ..parallel import Job
-from ..reading.constraints import Comparison
+from ..reading.constraints import Comparison, integer_rows, terms_of
 from ..reading.formulas import opposite
-from ..reading.linear import integer_rows
 from ..reading.symbols import symbols_in
 from ..reading.terms import to_expression
 from ..relations import relation
 from .nested import Limit, Limits, Nested
-from .signs import Signs, UndecidedSign, contradictory, terms_of
+from .signs import Signs, UndecidedSign, contradictory
 
 # A row is proved redundant by eliminating all variables from its negation and the other rows.
 # That takes about a millisecond per row made, so it is given up, and the row stays, past this many.

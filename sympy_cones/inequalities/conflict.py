@@ -8,14 +8,12 @@ from flint import fmpq
 
 from ..parallel import InputError, Job
 from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
-from ..reading.constraints import Comparison
+from ..reading.constraints import Comparison, as_convex, terms_of
 from ..reading.numbers import clear_denominators, to_sympy
-from ..relations import as_convex
 from ..results import Result
 from ..symbolic.polyhedra.convex import conflict
 from .problem import Problem
 from .sampling import find_point
-from .signs import terms_of
 
 
 class Conflict(Result, Mapping[Any, Any]):

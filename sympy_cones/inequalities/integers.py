@@ -13,16 +13,14 @@ from flint import fmpq
 
 from ..parallel import InputError, Job, LimitError
 from ..printing import excerpt
-from ..reading.constraints import Comparison
+from ..reading.constraints import Comparison, as_convex, terms_of
 from ..reading.linear import classify
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import symbols_in
 from ..reading.terms import Terms, read_terms, to_expression
-from ..relations import as_convex
 from ..symbolic.polyhedra.elimination import project, tight_and_minimal
 from .cases import MAX_CASES, Case, as_case
 from .problem import Problem, substituted
-from .signs import terms_of
 
 
 def _is_whole(row: Comparison, x: Any, problem: Problem) -> bool:

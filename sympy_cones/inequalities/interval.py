@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from ..printing import latex, text
+from ..reading.symbols import replaced
 from ..reading.terms import read_terms
 from ..relations import RELATIONS, REVERSED, extreme
 from ..results import Result
@@ -114,7 +115,7 @@ class VariableBounds(Result):
     def subs(self, *substitution: Any) -> VariableBounds:
         """Give values to parameters and earlier variables, far faster than on a Max or Min."""
         values = self._problem.read_values(*substitution)
-        earlier = {symbol: value.xreplace(values) for symbol, value in self._values.items()}
+        earlier = {symbol: replaced(value, values) for symbol, value in self._values.items()}
         return VariableBounds(self.variable, self._problem, self._nested, values | earlier)
 
     def __len__(self) -> int:

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ..parallel import Job
 from ..reading.numbers import as_rational, to_sympy
+from ..reading.symbols import replaced
 from ..relations import affine, relations
 from ..symbolic.polyhedra.convex import Convex, is_empty
 from ..symbolic.polyhedra.distributed import SpreadLevels, spread_bounds
@@ -46,7 +47,7 @@ class Nested(ABC):
 
     def limits_at(self, level: int, values: Mapping[Any, Any]) -> Limits:
         lower, upper = (
-            [Limit(value.xreplace(values), kind) for value, kind in side]
+            [Limit(replaced(value, values), kind) for value, kind in side]
             for side in self.limits(level)
         )
         return lower, upper
@@ -94,7 +95,7 @@ class RationalNested(Nested):
 
     def limits_at(self, level: int, values: Mapping[Any, Any]) -> Limits:
         terms = self._columns[: self._first + level - 1]
-        outer = [as_rational(sympy.S(term.xreplace(values))) for term in terms]
+        outer = [as_rational(sympy.S(replaced(term, values))) for term in terms]
         numbers = [number for number in outer if number is not None]
         if len(numbers) < len(outer):
             return super().limits_at(level, values)

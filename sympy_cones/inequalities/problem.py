@@ -8,19 +8,20 @@ import sympy
 
 from ..parallel import InputError, Job
 from ..printing import excerpt
-from ..reading.constraints import Comparison
+from ..reading.aliases import subscripts
+from ..reading.assumptions import broken_assumption
+from ..reading.constraints import Comparison, as_convex
 from ..reading.linear import System, classify, nonlinear_error
 from ..reading.numbers import as_rational, exact_floats, to_sympy
 from ..reading.symbols import (
     SYMBOL_TYPES,
-    broken_assumption,
     is_bare,
     read_symbols,
+    replaced,
     sort_symbols,
     symbols_in,
 )
 from ..reading.terms import Terms, add_terms, nonzero
-from ..relations import as_convex
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.polyhedra.convex import Convex
 
@@ -111,23 +112,26 @@ class Problem:
             if symbol in self.integers and found[symbol].is_integer is False:
                 raise InputError(f"{symbol} is an integer, so it cannot be {excerpt(value)}")
             if isinstance(symbol, sympy.Basic) and (
-                broken := broken_assumption(symbol, found[symbol])
+                broken := broken_assumption(symbol, found[symbol], found)
             ):
                 raise InputError(f"{symbol} is declared {broken}, so it cannot be {excerpt(value)}")
         return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Problem":
         comparisons = substituted(self.system.comparisons, values)
-        system = classify(comparisons, [x for x in self.variables if x not in values], False)
+        left = dict.fromkeys(replaced(x, values) for x in self.variables if x not in values)
+        system = classify(comparisons, [x for x in left if x not in values], False)
         declared = Problem.of(system).integers.difference(self.parameter_symbols, self.variables)
         return Problem(system, self.integers.difference(values) | declared)
 
 
 def substituted(comparisons: Iterable[Comparison], values: Mapping[Any, Any]) -> list[Comparison]:
     result = []
+    # A value for n can turn X[n] into an entry that has a value too.
+    entries = {x: value for x, value in values.items() if subscripts(x) and value.is_number}
     for comparison in comparisons:
         terms: Terms = {}
         for term, coefficient in comparison.terms.items():
-            add_terms(terms, term.xreplace(values), coefficient)
+            add_terms(terms, replaced(replaced(term, values), entries), coefficient)
         result.append(comparison._replace(terms=nonzero(terms)))
     return result

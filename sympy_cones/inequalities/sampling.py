@@ -9,11 +9,11 @@ from flint import fmpq
 
 from ..parallel import InputError, Job
 from ..printing import excerpt
-from ..reading.constraints import Comparison
+from ..reading.assumptions import broken_assumption, require_assumptions
+from ..reading.constraints import Comparison, as_convex
 from ..reading.numbers import to_sympy
-from ..reading.symbols import broken_assumption, require_assumptions, symbols_in
+from ..reading.symbols import symbols_in
 from ..reading.terms import read_terms
-from ..relations import as_convex
 from ..symbolic.lattice.points import mixed_point
 from .elimination import eliminate
 from .nested import Limit, Nested, RationalNested

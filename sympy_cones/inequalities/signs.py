@@ -1,6 +1,6 @@
 """The signs of symbolic coefficients, from assumptions and from constraints on the parameters."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -8,10 +8,9 @@ from flint import fmpq
 
 from ..parallel import InputError, Job
 from ..printing import excerpt
-from ..reading.constraints import Comparison, Kind, assumed_comparisons
-from ..reading.formulas import negative
-from ..reading.terms import ONE, Terms, read_terms
-from ..relations import as_convex
+from ..reading.assumptions import assumed_signs
+from ..reading.constraints import Comparison, Kind, as_convex, negative, terms_of
+from ..reading.terms import Terms, read_terms
 from ..symbolic.polyhedra.convex import is_empty
 
 
@@ -21,15 +20,11 @@ class UndecidedSign(InputError):
     factor: Any
 
 
-def terms_of(comparisons: Iterable[Comparison]) -> list[Any]:
-    return [term for term in dict.fromkeys(t for c in comparisons for t in c.terms) if term != ONE]
-
-
 def evident_signs(terms: Sequence[Any]) -> list[Comparison]:
     """Declared signs, and those of even powers: in an inequality every symbol is real."""
     powers = ([f.as_base_exp()[1] for f in sympy.Mul.make_args(term)] for term in terms)
     squares = (t for t, its in zip(terms, powers, strict=True) if all(n.is_even for n in its))
-    return assumed_comparisons(terms) + [Comparison({t: fmpq(1)}, ">=", None) for t in squares]
+    return assumed_signs(terms) + [Comparison({t: fmpq(1)}, ">=", None) for t in squares]
 
 
 def contradictory(job: Job, comparisons: Sequence[Comparison]) -> bool:

@@ -7,19 +7,31 @@ import sympy
 
 from ..options import Options
 from ..parallel import InputError, Job, collective
-from ..reading.constraints import Comparison
-from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
+from ..reading.aliases import aliases, require_fixed_subscripts
+from ..reading.assumptions import require_linear_assumptions
+from ..reading.constraints import Comparison, as_convex, terms_of
+from ..reading.formulas import (
+    All,
+    Formula,
+    Some,
+    comparisons_in,
+    declared_formulas,
+    implicit_formulas,
+    negated,
+    read_formula,
+    symbols_of,
+)
 from ..reading.linear import classify
 from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
-from ..relations import all_of, any_of, as_convex
+from ..relations import all_of, any_of
 from ..symbolic.polyhedra.elimination import project
 from .bounds import Bounds
-from .cases import Case, as_case, by_signs, cases_of, simplified
+from .cases import Case, as_case, by_signs, cases_of, each_case, simplified
 from .coefficients import Elimination, as_relation
 from .elimination import eliminate as nested_bounds
 from .integers import without_integers
 from .problem import Problem, substituted
-from .signs import terms_of
+from .signs import contradictory
 
 _ROUNDINGS = sympy.floor, sympy.ceiling, sympy.Mod
 
@@ -67,7 +79,7 @@ def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list
     """Those to solve for, and those to eliminate."""
     terms = terms_of(whole)
     gone = read_symbols(eliminate, set().union(*map(symbols_in, terms)), "symbols to eliminate")
-    kept = [x for x in classify(whole, variables).variables if x not in gone]
+    kept = [x for x in classify(whole, variables, assumptions=False).variables if x not in gone]
     if variables is None:
         scaled = (its for its in map(symbols_in, terms) if not its.isdisjoint(gone))
         parameters = set().union(*scaled)
@@ -80,11 +92,8 @@ def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list
     return kept, gone
 
 
-def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
-    variables, eliminate = listed(variables), listed(eliminate) or []
-    tree = read_formula(formula, given_symbols([variables or [], eliminate]))
-    kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
-    cases = cases_of(job, All([tree, *assumed_formulas(kept + gone)]))
+def _shadows(job: Job, formula: Formula, gone: list[Any]) -> list[Case]:
+    cases = cases_of(job, formula)
     # Parity is SymPy's to remember where the symbol stays, and a substitution where it goes.
     cases = [
         [row for row in case if not isinstance(row.source, sympy.AppliedPredicate)]
@@ -99,6 +108,33 @@ def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
     cases = simplified(job, [c for case in cases for c in _without_reals(job, case, reals)])
     if integers := [x for x in gone if x.is_integer]:
         cases = simplified(job, without_integers(job, cases, integers))
+    return cases
+
+
+def _as_formula(cases: list[Case]) -> Formula:
+    return Some([All([*case]) for case in cases])
+
+
+def _adds_nothing(job: Job, wider: list[Case], cases: list[Case], symbols: set[Any]) -> bool:
+    """Whether the wider cases differ only where equal entries would have different values."""
+    rules = [alias.rule() for alias in aliases(symbols, symbols)]
+    outside = All([read_formula(rules), _as_formula(wider), negated(_as_formula(cases))])
+    return all(contradictory(job, case) for case in each_case(job, outside))
+
+
+def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
+    variables, eliminate = listed(variables), listed(eliminate) or []
+    tree = read_formula(formula, given_symbols([variables or [], eliminate]))
+    kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
+    symbols = symbols_of(tree).union(kept, gone)
+    require_linear_assumptions(gone)
+    require_fixed_subscripts(symbols.difference(gone), gone, "which is to be eliminated")
+    stated = [tree, *declared_formulas(kept + gone)]
+    cases = _shadows(job, All([*stated, *implicit_formulas(symbols)]), gone)
+    if len(aliases(symbols, gone)) > len(aliases(symbols)):
+        exact = _shadows(job, All([*stated, *implicit_formulas(symbols, gone)]), gone)
+        if not _adds_nothing(job, cases, exact, symbols.difference(gone)):
+            cases = exact
     answers = []
     for index, case in enumerate(cases):
         job.report("solving cases", index, len(cases))

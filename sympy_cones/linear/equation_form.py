@@ -6,10 +6,12 @@ import sympy
 
 from ..parallel import InputError, Job, require_memory, warn
 from ..printing import excerpt
+from ..reading.aliases import require_distinct_entries
+from ..reading.assumptions import broken_assumption
 from ..reading.constraints import pieces_of
 from ..reading.linear import System, nonlinear_error, read_system
 from ..reading.numbers import to_sympy
-from ..reading.symbols import broken_assumption, symbols_in
+from ..reading.symbols import symbols_in
 from ..symbolic.linear import solve
 from ..symbolic.linear.polynomial import solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
@@ -90,8 +92,10 @@ def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Valu
         job.check()
         terms = (slope * unknowns[j] for slope, j in zip(slopes, free, strict=True) if slope)
         values[unknowns[pivot]] = sympy.Add(constant, *terms)
+    terms_met = (*system.columns, *system.irregular)
+    require_distinct_entries(values, set().union(*map(symbols_in, terms_met)))
     for symbol, value in values.items():
-        if value.is_Rational and broken_assumption(symbol, value):
+        if value.is_Rational and broken_assumption(symbol, value, values):
             message = f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}"
             warn(message)
             break

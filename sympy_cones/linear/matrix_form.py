@@ -11,6 +11,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.polys.matrices import DomainMatrix
 
 from ..parallel import InputError, Job
+from ..reading.iterables import drawn
 from ..reading.matrices import (
     column_count,
     entry_rows,
@@ -44,7 +45,7 @@ def _as_columns(b: Any) -> Any:
     if column_count(b) is not None:
         return b
     if not isinstance(b, list | tuple):
-        b = list(b) if is_sequence(b) else vector_entries(b, "b")
+        b = drawn(b, "the items of b") if is_sequence(b) else vector_entries(b, "b")
     return b if b and is_sequence(b[0]) else [[entry] for entry in b] or sympy.zeros(0, 1)
 
 

@@ -8,9 +8,9 @@ from flint import fmpq
 
 from ..parallel import InputError
 from ..printing import excerpt
-from ..reading.constraints import Comparison
-from ..reading.formulas import All, Formula, Some, negative
-from ..reading.linear import integer_rows, nonlinear_error
+from ..reading.constraints import Comparison, integer_rows, negative
+from ..reading.formulas import All, Formula, Some
+from ..reading.linear import nonlinear_error
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms, nonzero, read_terms

@@ -7,10 +7,18 @@ import sympy
 from ..inequalities.cases import each_case
 from ..inequalities.sets import read_domain
 from ..parallel import Job, collective
-from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula
+from ..reading.assumptions import require_assumptions
+from ..reading.constraints import as_convex
+from ..reading.formulas import (
+    All,
+    comparisons_in,
+    declared_formulas,
+    implicit_formulas,
+    read_formula,
+    symbols_of,
+)
 from ..reading.linear import classify
-from ..reading.symbols import given_symbols, require_assumptions, sort_symbols, symbols_in
-from ..relations import as_convex
+from ..reading.symbols import given_symbols, sort_symbols
 from ..symbolic.lattice import points
 from ..symbolic.loops.domain import inequalities
 from .columns import Columns
@@ -39,11 +47,12 @@ def integer_point(
         constraints, variables, declared = read_domain(job, constraints, variables)
         tree = read_formula(constraints, given_symbols(variables))
         rows = comparisons_in(tree)
-        unknowns = list(classify(rows, variables).variables)
-        others = set(declared).union(*(symbols_in(term) for row in rows for term in row.terms))
-        unknowns += sort_symbols(others.difference(unknowns))
+        unknowns = list(classify(rows, variables, assumptions=False).variables)
+        stated = symbols_of(tree).union(declared, unknowns)
+        tree = All([tree, *implicit_formulas(stated)])
+        unknowns += sort_symbols(symbols_of(tree).union(stated).difference(unknowns))
         table = Columns(unknowns)
-        tree = table.formula(All([tree, *assumed_formulas(unknowns)]))
+        tree = table.formula(All([tree, *declared_formulas(unknowns)]))
         columns = [*unknowns, *table.quotients]
         definitions = [row for q in table.as_quotients(columns) for row in q.rows()]
         background = inequalities(definitions, 1 + len(columns))

@@ -11,23 +11,33 @@ from ..inequalities.cases import cases_of
 from ..inequalities.sets import read_domain
 from ..parallel import InputError, Job
 from ..printing import excerpt
-from ..reading.constraints import Comparison, flatten
-from ..reading.formulas import All, assumed_formulas, comparisons_in, read_formula, unfold
+from ..reading.aliases import require_fixed_subscripts
+from ..reading.assumptions import broken_assumption, require_linear_assumptions
+from ..reading.constraints import Comparison, as_convex, flatten
+from ..reading.formulas import (
+    All,
+    comparisons_in,
+    declared_formulas,
+    implicit_formulas,
+    read_formula,
+    symbols_of,
+    unfold,
+)
 from ..reading.isl import is_isl, read_map
+from ..reading.iterables import drawn
 from ..reading.linear import classify
 from ..reading.matrices import is_sequence
 from ..reading.numbers import as_rational, clear_denominators
 from ..reading.symbols import (
     SYMBOL_TYPES,
-    broken_assumption,
     given_symbols,
     name_of,
+    require_distinct_names,
     sort_symbols,
     symbols_in,
 )
 from ..reading.terms import ONE, Terms, read_terms
 from ..reading.text import parse_list
-from ..relations import as_convex
 from ..symbolic.loops.domain import Domain
 from .columns import Columns
 
@@ -35,7 +45,7 @@ from .columns import Columns
 def _expressions(given: Any, symbols: Sequence[Any], name: str) -> list[Any]:
     if not isinstance(given, str) and not is_sequence(given):
         raise InputError(f"{name} must be a list, not {excerpt(given)}")
-    items = [given] if isinstance(given, str) else given
+    items = [given] if isinstance(given, str) else drawn(given, f"the items of {name}")
     return [
         e
         for item in items
@@ -54,22 +64,26 @@ class IterationSpace:
         rows = comparisons_in(tree)
         self.variables = list(classify(rows, variables, assumptions=False).variables)
         self._symbols = [*self.variables, *declared]
-        self._meet(term for row in rows for term in row.terms)
+        self._meet(symbols_of(tree))
+        require_linear_assumptions(self.variables)
+        require_fixed_subscripts(self._symbols, self.variables, "which is a loop variable")
+        tree = All([tree, *implicit_formulas(self._symbols)])
+        self._meet(symbols_of(tree))
         self._table = Columns(self.variables)
         self._links: list[Comparison] = []
         self._steps: dict[Any, Any] = {}
         self._facts: list[Comparison] = []
 
-        tree = self._table.formula(All([tree, *assumed_formulas(self.variables)]))
+        tree = self._table.formula(All([tree, *declared_formulas(self.variables)]))
         self.schedule = self._read_schedule(schedule)
         self._times = [self._loop_over(expression) for expression in self.schedule]
         self._sizes: list[Any] = []
         self._tiles = [] if tile is None else self._tile_loops(tile)
-        self._read_assumptions(assume)
+        self._read_assumptions(job, assume)
         self.parameters = [s for s in self._symbols if s not in self.variables]
         if not declared:
             self.parameters = sort_symbols(self.parameters)
-        self._require_distinct_names()
+        require_distinct_names(self._symbols)
         self._loops = list(dict.fromkeys([*self._tiles, *self._times, *self.variables]))
         known = dict.fromkeys([*self.parameters, *self._table.parameters])
         self.columns = list(dict.fromkeys([*known, *self._loops, *self._table.quotients]))
@@ -85,14 +99,6 @@ class IterationSpace:
         strangers = symbols_in(expression).difference(self._symbols)
         twins = {s: t for s in strangers if (t := sympy.Symbol(name_of(s))) in self._symbols}
         return expression.xreplace(twins) if twins else expression
-
-    def _require_distinct_names(self) -> None:
-        plain = [s.name for s in self._symbols if type(s) is sympy.Symbol]
-        for name in plain:
-            if plain.count(name) > 1:
-                raise InputError(
-                    f"two different symbols are called {name}: their assumptions differ"
-                )
 
     def _read_schedule(self, schedule: Any) -> list[Any]:
         if schedule is None:
@@ -160,15 +166,15 @@ class IterationSpace:
         self._sizes = sizes
         return loops
 
-    def _read_assumptions(self, assume: Any) -> None:
+    def _read_assumptions(self, job: Job, assume: Any) -> None:
         if is_isl(assume):
-            assume = read_domain(Job.serial(), assume, None)[0]
+            assume = read_domain(job, assume, None)[0]
         stated = list(map(self._own, flatten(() if assume is None else assume, self._symbols)))
         for fact in stated:
             for symbol in symbols_in(fact).intersection(self.variables):
                 raise InputError(f"assume is about parameters, but {excerpt(fact)} has {symbol}")
         self._meet(stated)
-        declared = assumed_formulas(s for s in self._symbols if s not in self.variables)
+        declared = declared_formulas(s for s in self._symbols if s not in self.variables)
         self.assumptions = stated + [fact.source for fact in self._facts]
         # Alternatives are checked when values are given, but simplify nothing.
         self._facts += unfold([self._table.formula(All([read_formula(stated), *declared]))])[0]
@@ -226,7 +232,7 @@ class IterationSpace:
                     f"{symbol} must be an integer, not {excerpt(by_name[str(symbol)])}"
                 )
             values[symbol] = sympy.Integer(int(number.p))
-            if broken := broken_assumption(symbol, values[symbol]):
+            if broken := broken_assumption(symbol, values[symbol], values):
                 raise InputError(f"{symbol} is declared {broken}, so it cannot be {number}")
         for symbol in self.variables:
             if str(symbol) in by_name and str(symbol) not in map(str, self.parameters):
@@ -243,11 +249,9 @@ class IterationSpace:
             zip(self.parameters, map(sympy.Integer, self.values(given)[1:]), strict=False)
         )
         pairs = zip(self.schedule, self._sizes, strict=False)
-        places = sympy.Tuple(*(sympy.floor(sympy.S(e) / size) for e, size in pairs)).xreplace(
-            values
-        )
+        places = sympy.Tuple(*(sympy.floor(sympy.S(e) / size) for e, size in pairs))
         return lambda point: places.xreplace(
-            dict(zip(self.variables, map(sympy.Integer, point), strict=True))
+            values | dict(zip(self.variables, map(sympy.Integer, point), strict=True))
         )
 
 

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ..parallel import InputError
 from ..printing import excerpt
+from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, flatten, read_comparisons
 from ..reading.linear import System, classify, nonlinear_error
 from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
@@ -79,7 +80,8 @@ def _read(objective: Any, constraints: Any, integers: list[Any]) -> tuple[Terms,
     for form in (terms, *(comparison.terms for comparison in comparisons)):
         symbols.update(*map(symbols_in, form))
     # A declared integer whose constraints SymPy folded to true is still a variable.
-    variables = sort_symbols(symbols.union(given_symbols(integers)))
+    symbols.update(given_symbols(integers))
+    variables = sort_symbols(symbols.union(*map(symbols_in, ranges(symbols))))
     system = classify(comparisons, variables)
     system.require_linear()
     for term in terms.keys() - {ONE, *variables}:

@@ -7,9 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 from ..options import Options
-from ..parallel import InputError, LimitError, collective
+from ..parallel import InputError, LimitError, TimeLimitError, collective
 from ..printing import excerpt
-from ..reading.symbols import is_bare, listed, require_assumptions
+from ..reading.assumptions import require_assumptions
+from ..reading.symbols import is_bare, listed
 from ..symbolic.milp import branch_and_bound
 from .certificates import make_certificate
 from .model import Model
@@ -49,7 +50,10 @@ def milp_bnb(
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
         if not isinstance(objective, Model):
-            model = Model(objective, constraints, integers=integers, maximize=maximize)
+            try:
+                model = Model(objective, constraints, integers=integers, maximize=maximize)
+            except TimeLimitError:
+                model = Model(0, [], maximize=maximize)  # the search reports the limit at once
         elif constraints is not None or listed(integers) or (maximize and not objective.maximize):
             raise InputError("a Model has its own constraints, integers and sense; pass it alone")
         else:

@@ -12,12 +12,14 @@ from ..items import Items
 from ..options import Options
 from ..parallel import InputError, collective
 from ..printing import excerpt, latex
-from ..reading.constraints import assumed_comparisons
+from ..reading.aliases import forced_equations
+from ..reading.assumptions import assumed_signs, range_comparisons
+from ..reading.constraints import as_convex
+from ..reading.iterables import drawn
 from ..reading.linear import read_system
 from ..reading.matrices import MATRIX_TYPES, column_count, is_sequence, vector_entries
 from ..reading.numbers import as_rational
-from ..reading.terms import ONE
-from ..relations import affine, as_convex
+from ..relations import affine
 from ..results import Result
 from ..symbolic.integers import rows as ops
 from ..symbolic.integers.rows import Rows
@@ -37,7 +39,7 @@ from .space import Space, common_size, read_vectors, satisfies
 
 def _is_numeric(item: Any) -> bool:
     """Whether it is a vector or matrix of numbers."""
-    if not is_sequence(item) or isinstance(item, Iterator):
+    if not is_sequence(item) or isinstance(item, Iterator | sympy.Set):
         return False
     entries = item.tolist() if isinstance(item, MATRIX_TYPES) else item
     return all(_is_numeric(entry) or _is_number(entry) for entry in entries)
@@ -51,7 +53,7 @@ def _is_number(item: Any) -> bool:
 
 def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
     if isinstance(inequalities, Iterator):
-        inequalities = list(inequalities)
+        inequalities = drawn(inequalities, "the inequalities")
     if _is_numeric(inequalities) and (column_count(inequalities) or len(inequalities)):
         if column_count(inequalities) is None and not any(map(is_sequence, inequalities)):
             inequalities = [inequalities]
@@ -64,12 +66,15 @@ def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
         system.require_linear()
         space, comparisons = Space(system.variables), system.comparisons
         rows = ops.empty(0, len(space.variables))
+    own = set(space.variables)
+    comparisons += range_comparisons(space.variables)
+    comparisons += forced_equations(comparisons, space.variables)
     for terms, kind, source in comparisons:
-        if kind == ">" or ONE in terms:
+        if kind == ">" or not terms.keys() <= own:
             flaw = "strict" if kind == ">" else "not homogeneous"
             raise InputError(f"{excerpt(source)} is {flaw}; Polyhedron takes such constraints")
     # A cone is closed, so a positive variable counts as nonnegative.
-    convex = as_convex(comparisons + assumed_comparisons(space.variables), space.variables)
+    convex = as_convex(comparisons + assumed_signs(space.variables), space.variables)
     equations, stated, _ = convex.columns(range(1, convex.width))
     return space, Description(equations, ops.stack([rows, stated]))
 
@@ -107,11 +112,11 @@ class Cone(Result):
         cls, rays: Any, lines: Any = (), variables: Any = None, **options: Any
     ) -> Cone:
         """The cone that any vectors generate. A matrix holds one in each row."""
-        conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
-        space = Space.of(variables, common_size(rays=conic, lines=linear))
-        width = len(space.variables)
-        given = Description(ops.pack(linear.rows, width), ops.pack(conic.rows, width))
         with Options(**options).job() as job:
+            conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
+            space = Space.of(variables, common_size(rays=conic, lines=linear))
+            width = len(space.variables)
+            given = Description(ops.pack(linear.rows, width), ops.pack(conic.rows, width))
             facets = dual(job, given)
             return cls._of(space, facets, irredundant(job, given, facets), Options(**options))
 
@@ -169,8 +174,8 @@ class Cone(Result):
 
     def add(self, inequality: Any) -> Cone:
         """The cone cut by one more inequality, or several: a Motzkin–Burger step for each."""
-        _, added = _read_cone(inequality, self.variables)
         with self._options.job() as job:
+            _, added = _read_cone(inequality, self.variables)
             found = canonical(job, motzkin_burger(job, self._constraints, self._generators, added))
         constraints = Description(*map(ops.stack, zip(self._constraints, added, strict=True)))
         return self._of(self._space, constraints, found, self._options)
@@ -194,7 +199,7 @@ class Cone(Result):
             vectors = [tuple(vector_entries(row, "a vector")) for row in vectors.tolist()]
         solutions: list[Any] = []
         others: list[Any] = []
-        for vector in vectors:
+        for vector in drawn(vectors, "the vectors"):
             (solutions if self.contains(vector) else others).append(vector)
         return solutions, others
 

@@ -36,13 +36,11 @@ class Generators:
 
     @cached_property
     def _sorted_vertices(self) -> Rows:
-        rows = ops.unpack(self._vertices)
-        if any(row[0] != 1 for row in rows):
-            keys: list[Any] = [[fmpq(a, row[0]) for a in row] for row in rows]
-        else:
-            keys = rows
-        order = np.array(sorted(range(len(rows)), key=keys.__getitem__), np.intp)
-        return self._vertices[order]
+        if (self._vertices[:, 0] == self._vertices[:1, 0]).all():
+            return ops.in_order(Job.serial(), self._vertices, repeats=True)
+        rows = (row for b in ops.blocks(self._vertices) for row in ops.unpack(self._vertices[b]))
+        keys = [[fmpq(a, row[0]) for a in row] for row in rows]
+        return ops.take(self._vertices, np.array(sorted(range(len(keys)), key=keys.__getitem__)))
 
     @property
     def vertices(self) -> Items:

@@ -14,18 +14,18 @@ from ..options import Options
 from ..parallel import InputError, Job, collective
 from ..parallel.mpi.adapter import is_mpi
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
-from ..reading.constraints import assumed_comparisons
+from ..reading.constraints import as_convex
 from ..reading.linear import read_system
-from ..reading.matrices import read_vector
 from ..reading.symbols import listed, read_symbols
-from ..relations import all_of, as_convex, relation, relations
+from ..relations import all_of, relation, relations
 from ..results import Result
 from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex
 from ..symbolic.polyhedra.description import Description
 from .generators import Generators
-from .space import Space, common_size, read_vectors, satisfies
+from .matrices import read_generators, read_inequalities
+from .space import Space, satisfies
 
 T = TypeVar("T")
 
@@ -72,13 +72,12 @@ class Polyhedron(Result):
             options = Options(n_jobs, backend, time_limit, progress)._asdict()
             self._fill(**vars(_converted(Polyhedron, constraints, variables, **options)))
             return
-        system = read_system(constraints, variables)
-        system.require_linear()
-        self._fill(
-            _space=Space(system.variables),
-            _body=Body(as_convex(system.comparisons, system.variables)),
-            _options=Options(n_jobs, backend, time_limit, progress).checked(),
-        )
+        chosen = Options(n_jobs, backend, time_limit, progress)
+        with chosen.job():
+            system = read_system(constraints, variables, closed=True)
+            system.require_linear()
+            body = Body(as_convex(system.comparisons, system.variables))
+        self._fill(_space=Space(system.variables), _body=body, _options=chosen)
 
     @classmethod
     def _of(cls, space: Space, body: Body, options: Options, **more: object) -> Polyhedron:
@@ -91,20 +90,9 @@ class Polyhedron(Result):
         """The x with A·x ≤ b."""
         if is_mpi(options.get("backend")):
             return _converted(cls.from_matrix, A, b, variables, **options)
-        matrix = read_vectors(A, "A")
-        space = Space.of(variables, matrix.size)
-        rows = []
-        for row, scale, bound in zip(
-            *matrix[:2], read_vector(b, "b", len(matrix.rows)), strict=True
-        ):
-            factor = -int(bound.q)
-            rows.append([int(bound.p) * scale, *(factor * a for a in row)])
-        width = 1 + len(space.variables)
-        convex = Convex.closed(ops.empty(0, width), ops.pack(rows, width))
-        if space.named:
-            signs = as_convex(assumed_comparisons(space.variables), space.variables)
-            convex = convex.intersect(signs)
-        return cls._of(space, Body(convex), Options(**options).checked())
+        with Options(**options).job():
+            space, convex = read_inequalities(A, b, variables)
+        return cls._of(space, Body(convex), Options(**options))
 
     @classmethod
     def from_generators(
@@ -113,18 +101,9 @@ class Polyhedron(Result):
         """conv(vertices) + cone(rays) + span(lines). Rays or lines alone start at the origin."""
         if is_mpi(options.get("backend")):
             return _converted(cls.from_generators, vertices, rays, lines, variables, **options)
-        points = read_vectors(vertices, "the vertices")
-        conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
-        space = Space.of(variables, common_size(vertices=points, rays=conic, lines=linear))
-        width = 1 + len(space.variables)
-        rows = [[d, *row] for row, d in zip(points.rows, points.denominators, strict=True)]
-        if not rows and (conic.rows or linear.rows):
-            rows = [[1] + [0] * (width - 1)]
-        generators = Description(
-            ops.pack(([0, *row] for row in linear.rows), width),
-            ops.pack(rows + [[0, *row] for row in conic.rows], width),
-        )
-        return cls._of(space, Body(generators), Options(**options).checked())
+        with Options(**options).job():
+            space, generators = read_generators(vertices, rays, lines, variables)
+        return cls._of(space, Body(generators), Options(**options))
 
     def using(self, **options: Any) -> Polyhedron:
         """The same set, with other ``n_jobs``, ``backend``, ``time_limit`` or ``progress``."""

@@ -1,7 +1,6 @@
 """Constraints, in any accepted form, as a flat list of comparisons with zero."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,10 +8,12 @@ import sympy
 from flint import fmpq
 from sympy.core.relational import Relational
 
-from ..parallel import InputError, LimitError
+from ..parallel import InputError, LimitError, warn
 from ..printing import excerpt
-from .numbers import as_rational
-from .symbols import is_bare, symbols_in
+from ..symbolic.polyhedra.convex import Convex
+from .iterables import drawn
+from .numbers import as_rational, clear_denominators
+from .symbols import symbols_in
 from .terms import ONE, Terms, add_terms, nonzero
 
 Kind = Literal[">=", ">", "=="]
@@ -20,6 +21,12 @@ Bare = Literal["<=", "=="] | None
 
 # A sum of k absolute values stands for 2**k inequalities.
 MAX_CONVEX_PIECES = 1 << 16
+
+
+PYTHON_TRUE = (
+    "a constraint is Python's True, which says nothing. `a != b` gives that for SymPy objects: "
+    "write Ne(a, b)"
+)
 
 
 class Comparison(NamedTuple):
@@ -38,10 +45,10 @@ def flatten(constraints: Any, symbols: Iterable[Any] = ()) -> list[Any]:
     items = list(_leaves(constraints))
     if not any(isinstance(item, str) for item in items):
         return items
-    from .text import parse_list
+    from .text import parse_problem
 
     known = [*(symbol for item in items for symbol in symbols_in(item)), *symbols]
-    return list(_leaves(parse_list(i, known) if isinstance(i, str) else i for i in items))
+    return list(_leaves(parse_problem(i, known) if isinstance(i, str) else i for i in items))
 
 
 def _leaves(item: Any) -> Iterator[Any]:
@@ -58,7 +65,7 @@ def _leaves(item: Any) -> Iterator[Any]:
             "write Eq(a, b)"
         )
     elif item is True or item is np.True_:
-        return
+        warn(PYTHON_TRUE)
     elif isinstance(item, sympy.And):
         yield from _leaves(item.args)
     elif isinstance(item, sympy.MatrixExpr):
@@ -66,7 +73,7 @@ def _leaves(item: Any) -> Iterator[Any]:
     elif isinstance(item, set | frozenset):
         yield from sorted(_leaves(list(item)), key=sympy.default_sort_key)
     elif isinstance(item, sympy.MatrixBase) or _is_collection(item):
-        for member in item:
+        for member in drawn(item, "the constraints"):
             yield from _leaves(member)
     else:
         yield item
@@ -112,6 +119,8 @@ def compare(item: Any, bare: Bare = None) -> Comparison:
         if isinstance(item, sympy.Eq):
             return Comparison(difference(item.lhs, item.rhs), "==", item)
         kind: Kind = ">" if item.rel_op in ("<", ">") else ">="
+        if item.gts is item.lts and item.gts.is_infinite:
+            return Comparison({}, kind, item)
         if item.gts is sympy.oo or item.lts is sympy.S.NegativeInfinity:
             return Comparison({}, ">=", item)
         if item.lts is sympy.oo or item.gts is sympy.S.NegativeInfinity:
@@ -174,15 +183,25 @@ def read_comparisons(
     return [piece for item in items for piece in split_convex(compare(item, bare))]
 
 
-def assumed_comparisons(symbols: Iterable[Any]) -> list[Comparison]:
-    """The signs that symbols are declared to have. SymPy folds such constraints to ``true``."""
-    found = []
-    for symbol in itertools.filterfalse(is_bare, symbols):
-        for sign, weak, strict, relations in (
-            (1, symbol.is_nonnegative, symbol.is_positive, (sympy.Ge, sympy.Gt)),
-            (-1, symbol.is_nonpositive, symbol.is_negative, (sympy.Le, sympy.Lt)),
-        ):
-            if weak:
-                source = relations[bool(strict)](symbol, 0, evaluate=False)
-                found.append(Comparison({symbol: fmpq(sign)}, ">" if strict else ">=", source))
-    return found
+def negative(terms: Terms) -> Terms:
+    return {term: -coefficient for term, coefficient in terms.items()}
+
+
+def terms_of(comparisons: Iterable[Comparison]) -> list[Any]:
+    return [term for term in dict.fromkeys(t for c in comparisons for t in c.terms) if term != ONE]
+
+
+def integer_rows(forms: Iterable[Terms], columns: Sequence[Any]) -> list[tuple[int, ...]]:
+    position = {term: index for index, term in enumerate((ONE, *columns))}
+    rows = []
+    for terms in forms:
+        row = [0] * len(position)
+        for term, entry in zip(terms, clear_denominators(terms.values())[0], strict=True):
+            row[position[term]] = entry
+        rows.append(tuple(row))
+    return rows
+
+
+def as_convex(comparisons: Sequence[Comparison], columns: Sequence[Any]) -> Convex:
+    rows = integer_rows((c.terms for c in comparisons), columns)
+    return Convex.of(rows, [c.kind for c in comparisons], 1 + len(columns))

@@ -1,7 +1,7 @@
 """Boolean formulas over comparisons, with negations pushed in and Abs, Min and Max split."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -10,17 +10,19 @@ from sympy.logic import boolalg
 
 from ..parallel import InputError
 from ..printing import excerpt
+from .aliases import aliases
+from .assumptions import assumed_signs, ranges
 from .constraints import (
     Comparison,
     Kind,
-    assumed_comparisons,
     compare,
     difference,
     flatten,
+    negative,
     pieces_of,
     replace_term,
 )
-from .symbols import is_bare
+from .symbols import is_bare, sort_symbols, symbols_in
 from .terms import ONE, Terms, add_terms, nonzero
 
 _SPLIT = (sympy.Abs, sympy.Min, sympy.Max, sympy.Piecewise, sympy.sign)
@@ -37,24 +39,29 @@ class Some(NamedTuple):
 Formula = Comparison | All | Some
 
 
-def negative(terms: Terms) -> Terms:
-    return {term: -coefficient for term, coefficient in terms.items()}
-
-
 def opposite(comparison: Comparison) -> Comparison:
     """The negation of an inequality."""
     kind: Kind = ">=" if comparison.kind == ">" else ">"
     return Comparison(negative(comparison.terms), kind, comparison.source)
 
 
+def negated(formula: Formula) -> Formula:
+    if not isinstance(formula, Comparison):
+        return (Some if isinstance(formula, All) else All)(list(map(negated, formula.parts)))
+    if formula.kind != "==":
+        return opposite(formula)
+    above = formula._replace(kind=">")
+    return Some([above._replace(terms=negative(above.terms)), above])
+
+
 def read_formula(formula: Any, symbols: Iterable[Any] = ()) -> Formula:
     return All([_read(item, True) for item in flatten(formula, symbols)])
 
 
-def assumed_formulas(symbols: Iterable[Any]) -> list[Formula]:
+def declared_formulas(symbols: Iterable[Any]) -> list[Formula]:
     """What symbols are declared to be: of a sign, nonzero, even or odd."""
     symbols = list(itertools.filterfalse(is_bare, symbols))
-    found: list[Formula] = [*assumed_comparisons(symbols)]
+    found: list[Formula] = [*assumed_signs(symbols)]
     for x in symbols:
         if x.is_nonzero and not (x.is_nonnegative or x.is_nonpositive or x.is_odd):
             found.append(_read(sympy.Ne(x, 0, evaluate=False), True))
@@ -63,6 +70,22 @@ def assumed_formulas(symbols: Iterable[Any]) -> list[Formula]:
             terms = nonzero({remainder: fmpq(1), ONE: fmpq(-bool(x.is_odd))})
             found.append(Comparison(terms, "==", sympy.Q.odd(x) if x.is_odd else sympy.Q.even(x)))
     return found
+
+
+def implicit_formulas(symbols: Collection[Any], bound: Collection[Any] = ()) -> list[Formula]:
+    """What holds without being stated: the ranges of Idx, and that equal entries are equal.
+
+    That goes for the entries that are ``bound`` whatever their subscripts.
+    """
+    stated = ranges(symbols)
+    named = set().union(*map(symbols_in, stated)).difference(symbols)
+    stated += [alias.rule() for alias in aliases(named.union(symbols), bound)]
+    return [*(_read(item, True) for item in stated), *declared_formulas(sort_symbols(named))]
+
+
+def symbols_of(formula: Formula) -> set[Any]:
+    terms = {term for comparison in comparisons_in(formula) for term in comparison.terms}
+    return set().union(*map(symbols_in, terms))
 
 
 def _read(item: Any, holds: bool) -> Formula:
@@ -91,12 +114,10 @@ def _read(item: Any, holds: bool) -> Formula:
     if isinstance(item, sympy.Symbol):
         raise InputError(f"{excerpt(item)} is not a constraint: it lacks a relation such as <=")
     comparison = compare(item)
-    if holds:
-        return _split(comparison)
-    if comparison.kind != "==":
-        return _split(opposite(comparison))
-    above = comparison._replace(kind=">")
-    return Some([_split(above._replace(terms=negative(above.terms))), _split(above)])
+    outcome = comparison if holds else negated(comparison)
+    if isinstance(outcome, Comparison):
+        return _split(outcome)
+    return Some(list(map(_split, comparisons_in(outcome))))
 
 
 def _split(comparison: Comparison) -> Formula:

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..parallel import InputError
 from ..printing import excerpt
-from .constraints import Bare, Comparison, assumed_comparisons, pieces_of, read_comparisons
-from .numbers import clear_denominators
+from .aliases import forced_equations
+from .assumptions import assumed_signs, range_comparisons
+from .constraints import Bare, Comparison, integer_rows, pieces_of, read_comparisons
 from .symbols import (
     given_symbols,
     listed,
@@ -16,7 +17,7 @@ from .symbols import (
     sort_symbols,
     symbols_in,
 )
-from .terms import ONE, Terms
+from .terms import ONE
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,6 @@ class System:
         return integer_rows((c.terms for c in self.comparisons), self.columns)
 
 
-def integer_rows(forms: Iterable[Terms], columns: Sequence[Any]) -> list[tuple[int, ...]]:
-    position = {term: index for index, term in enumerate((ONE, *columns))}
-    rows = []
-    for terms in forms:
-        row = [0] * len(position)
-        for term, entry in zip(terms, clear_denominators(terms.values())[0], strict=True):
-            row[position[term]] = entry
-        rows.append(tuple(row))
-    return rows
-
-
 def nonlinear_error(term: Any, source: Any, variables: Sequence[Any]) -> InputError:
     """Say what is wrong with a term that is not a variable."""
     where = f"in {excerpt(source)}"
@@ -70,35 +60,56 @@ def nonlinear_error(term: Any, source: Any, variables: Sequence[Any]) -> InputEr
     return InputError(f"the term {excerpt(term)} {where} is not linear")
 
 
-def classify(comparisons: list[Comparison], variables: Any, assumptions: bool = True) -> System:
-    """Sort the terms into variables, parameters and the rest. None makes each symbol a variable."""
+def _sources(comparisons: Iterable[Comparison]) -> dict[Any, Any]:
     sources: dict[Any, Any] = {}
     for comparison in comparisons:
         for term in comparison.terms:
             sources.setdefault(term, comparison.source)
     sources.pop(ONE, None)
+    return sources
+
+
+def classify(
+    comparisons: list[Comparison], variables: Any, assumptions: bool = True, closed: bool = False
+) -> System:
+    """Sort the terms into variables, parameters and the rest. None makes each symbol a variable.
+
+    A symbol found only in the range of an Idx is a parameter, unless the system is ``closed``.
+    """
+    sources = _sources(comparisons)
     inside = {term: symbols_in(term) for term in sources}
     symbols = set().union(*inside.values())
-    require_distinct_names(symbols)
     if variables is None:
         # A symbol that cancels, as in 0*x <= 1 typed as x <= x + 1, still spans a dimension.
         cancelled = (c.source for c in comparisons if not c.terms.keys() - {ONE})
         chosen = sort_symbols(symbols.union(*map(symbols_in, cancelled)))
     else:
         chosen = read_symbols(variables, symbols)
+    if assumptions and (stated := range_comparisons(symbols.union(chosen))):
+        comparisons, sources = comparisons + stated, _sources(stated) | sources
+        inside = {term: symbols_in(term) for term in sources}
+        symbols = set().union(*inside.values())
+        chosen = sort_symbols(symbols.union(chosen)) if closed and variables is None else chosen
+    require_distinct_names(symbols)
     among = set(chosen)
     parameters = sort_symbols(t for t, its in inside.items() if its and among.isdisjoint(its))
     regular = among.union(parameters)
     irregular = {term: source for term, source in sources.items() if term not in regular}
     if assumptions:
-        comparisons = comparisons + assumed_comparisons((*parameters, *chosen))
+        comparisons = comparisons + assumed_signs((*parameters, *chosen))
+        comparisons += forced_equations(comparisons, symbols | among)
     return System(comparisons, tuple(chosen), tuple(parameters), irregular)
 
 
 def read_system(
-    constraints: Any, variables: Any = None, *, bare: Bare = None, assumptions: bool = True
+    constraints: Any,
+    variables: Any = None,
+    *,
+    bare: Bare = None,
+    assumptions: bool = True,
+    closed: bool = False,
 ) -> System:
     """Read constraints. The caller then says which terms it accepts, with ``require_linear``."""
     variables = listed(variables)
     comparisons = read_comparisons(constraints, given_symbols(variables), bare)
-    return classify(comparisons, variables, assumptions)
+    return classify(comparisons, variables, assumptions, closed)

@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from ..parallel import InputError, require_memory
 from ..printing import excerpt
+from .iterables import BATCH, drawn
 from .numbers import clear_denominators, read_rational
 
 MATRIX_TYPES = (sympy.MatrixBase, np.ndarray, fmpz_mat, fmpq_mat)
@@ -31,9 +32,14 @@ def _items(value: Any, name: str) -> list[Any]:
     if not is_sequence(value):
         raise InputError(f"{name} must be a matrix or a sequence, not {excerpt(value)}")
     require_room(value, name)
+    if isinstance(value, np.ndarray) and value.size > BATCH**2 and len(value) > BATCH:
+        pieces = (_items(value[at : at + BATCH], name) for at in range(0, len(value), BATCH))
+        return [item for piece in pieces for item in piece]  # tolist() cannot be stopped
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize != 8:
         return list(value)  # tolist() would widen a float32 and change the decimal it prints
-    return list(value.tolist() if isinstance(value, MATRIX_TYPES) else value)
+    return drawn(
+        value.tolist() if isinstance(value, MATRIX_TYPES) else value, f"the items of {name}"
+    )
 
 
 def vector_entries(vector: Any, name: str) -> list[Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import gmpy2
 import sympy
 from flint import fmpq, fmpz
+from sympy.external.pythonmpq import PythonMPQ
 
 from ..parallel import InputError, LimitError
 from ..printing import excerpt
@@ -62,7 +63,7 @@ def as_rational(value: Any) -> fmpq | None:
         return parse_number(_float_digits(value)) if value.is_Float else None
     if isinstance(value, numbers.Integral):
         return fmpq(int(value))
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational | PythonMPQ):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real | Decimal):
         digits = _float_digits(value)

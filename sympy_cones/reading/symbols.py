@@ -9,9 +9,13 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..parallel import InputError
 from ..printing import excerpt
+from .iterables import drawn
 from .matrices import is_sequence
 
 SYMBOL_TYPES = (sympy.Symbol, sympy.Indexed, sympy.Idx, MatrixElement)
+_NAMED = (sympy.Symbol, sympy.Idx)
+# Symbols are made at some 50,000 a second, so an endless supply is refused fairly soon.
+MAX_LAZY_VARIABLES = 200_000
 
 
 def symbols_in(expression: Any) -> set[Any]:
@@ -40,7 +44,7 @@ def require_distinct_names(symbols: Iterable[Any]) -> None:
     """Refuse x beside x declared real: they print alike and would be two variables."""
     seen: dict[str, Any] = {}
     for symbol in symbols:
-        if type(symbol) is sympy.Symbol and seen.setdefault(symbol.name, symbol) != symbol:
+        if type(symbol) in _NAMED and seen.setdefault(symbol.name, symbol) != symbol:
             raise _namesakes(symbol)
 
 
@@ -74,7 +78,8 @@ def _flatten(variables: Any) -> list[Any]:
         items = [item for member in variables for item in _flatten(member)]
         return sort_symbols(items) if all(isinstance(i, SYMBOL_TYPES) for i in items) else items
     if is_sequence(variables) and not isinstance(variables, sympy.IndexedBase):
-        return [item for member in variables for item in _flatten(member)]
+        members = drawn(variables, "the variables", MAX_LAZY_VARIABLES)
+        return [item for member in members for item in _flatten(member)]
     return [variables]
 
 
@@ -98,7 +103,7 @@ def read_symbols(variables: Any, known: Iterable[Any] = (), what: str = "variabl
             item = by_name[item] if item in by_name else _symbol_named(item)
         if not isinstance(item, SYMBOL_TYPES):
             raise InputError(f"{what} must be symbols, and {excerpt(item)} is not one")
-        if type(item) is sympy.Symbol and item not in known and item.name in by_name:
+        if type(item) in _NAMED and item not in known and item.name in by_name:
             raise _namesakes(item)
         result.append(item)
     if len(set(result)) < len(result):
@@ -109,8 +114,9 @@ def read_symbols(variables: Any, known: Iterable[Any] = (), what: str = "variabl
 
 def _symbol_named(name: str) -> Any:
     from .text import parse_one
+    from .words import MISLEADING_NAMES
 
-    return parse_one(name)
+    return sympy.Symbol(name) if name in MISLEADING_NAMES else parse_one(name)
 
 
 def default_symbols(count: int) -> tuple[Any, ...]:
@@ -118,18 +124,8 @@ def default_symbols(count: int) -> tuple[Any, ...]:
     return tuple(sympy.Symbol(f"x{i}") for i in range(1, count + 1))
 
 
-def broken_assumption(symbol: Any, value: Any) -> str | None:
-    """An assumption of the symbol that the value is known not to satisfy."""
-    for name, holds in sorted(
-        symbol.assumptions0.items(), key=lambda item: (not item[1], len(item[0]))
-    ):
-        if holds is not None and getattr(value, f"is_{name}", None) is (not holds):
-            return name if holds else f"not {name}"
-    return None
-
-
-def require_assumptions(point: Mapping[Any, Any]) -> None:
-    """For a solution found without regard to such assumptions as prime or irrational."""
-    for symbol, value in point.items():
-        if broken := broken_assumption(symbol, value):
-            raise InputError(f"{symbol} is declared {broken}, which is no linear constraint")
+def replaced(expression: Any, values: Mapping[Any, Any]) -> Any:
+    """``xreplace``, which would make another symbol of an Idx by rewriting its range."""
+    if type(expression) is sympy.Symbol:
+        return values.get(expression, expression)
+    return expression.xreplace({j: j for j in expression.atoms(sympy.Idx)} | dict(values))

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import InputError
+from ..parallel import InputError, warn
 from ..printing import excerpt
 from .numbers import as_rational, exact_floats, to_sympy
 from .symbols import SYMBOL_TYPES
@@ -32,6 +32,8 @@ def read_terms(value: Any) -> Terms:
     >>> sorted(read_terms(0.5*x + (x + 1)*y).items(), key=str)
     [(x*y, 1), (x, 1/2), (y, 1)]
     """
+    if isinstance(value, bool):
+        warn(f"an expression is Python's {value}, which `==` and `!=` give for SymPy objects")
     terms: Terms = {}
     add_terms(terms, value, fmpq(1))
     return nonzero(terms)

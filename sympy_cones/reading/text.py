@@ -1,5 +1,7 @@
-"""Typed mathematics, through our own grammar. Every name is just a symbol."""
+"""Typed mathematics, through our own grammar."""
 
+import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -7,11 +9,13 @@ from typing import Any
 
 import lark
 import sympy
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..parallel import InputError, LimitError
 from ..printing import excerpt
 from .building import product, total
-from .numbers import parse_number, to_sympy
+from .numbers import to_sympy
+from .words import Name, check_decimal_commas, looks_like_path, number_of, with_meanings
 
 # SymPy recurses over nested expressions, and Python's stack holds about 150 such levels.
 MAX_NESTING = 60
@@ -45,6 +49,12 @@ _FUNCTIONS = {
     "eq": (lambda a, b: sympy.Eq(a, b, evaluate=False), 2),
     "ne": (lambda a, b: sympy.Ne(a, b, evaluate=False), 2),
 }
+# Mathematica's other functions, which are not to be taken for arrays.
+_BRACKETED = re.compile(
+    r"(Arc)?(Sin|Cos|Tan|Cot|Sec|Csc)h?|sin|cos|tan|Exp|Log(2|10)?|Power|Rational|Sign|Round|Surd"
+    r"|CubeRoot|Quotient|Factorial|Binomial|Plus|Times|Divide|Norm|RealAbs|Boole|UnitStep|GCD|LCM"
+)
+
 _OPENING, _CLOSING = {"_OPEN", "_OPEN_INDEX"}, {"_CLOSE", "_CLOSE_INDEX"}
 _OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
 _JOINTS = _OPERATORS | {"_COMMA", "_BREAK"}
@@ -52,7 +62,7 @@ _JOINTS = _OPERATORS | {"_COMMA", "_BREAK"}
 
 def value(item: Any) -> Any:
     if isinstance(item, lark.Token):
-        return to_sympy(parse_number(str(item)))
+        return to_sympy(number_of(str(item)))
     if not isinstance(item, sympy.Expr):
         raise InputError(f"{excerpt(item)} is a condition where a number is expected")
     return item
@@ -121,6 +131,8 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
     def chain(self, items: list[Any]) -> Any:
         if len(items) == 1:
             return items[0]
+        if any(item is sympy.nan or item is sympy.zoo for item in items):
+            raise InputError("arithmetic on infinity gives no number here")
         links = zip(items[::2], items[1::2], items[2::2], strict=False)
         return join(
             sympy.And, [_RELATIONS[op](value(a), value(b), evaluate=False) for a, op, b in links]
@@ -155,7 +167,7 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         return _power(*map(value, items))
 
     def symbol(self, items: list[Any]) -> Any:
-        return getattr(items[0], "meaning", None) or sympy.Symbol(str(items[0]))
+        return items[0].meaning if isinstance(items[0], Name) else sympy.Symbol(str(items[0]))
 
     def call(self, items: list[Any]) -> Any:
         name, *arguments = items
@@ -167,19 +179,26 @@ class ToSymPy(lark.Transformer[lark.Token, list[Any]]):
         return function(*map(value, arguments))
 
     def indexed(self, items: list[Any]) -> Any:
-        return sympy.IndexedBase(str(items[0]))[tuple(map(value, items[1:]))]
+        name, subscripts = items[0], tuple(map(value, items[1:]))
+        if isinstance(name, Name):
+            try:
+                return name.meaning[subscripts]
+            except (IndexError, sympy.tensor.indexed.IndexException) as error:
+                raise InputError(f"{name}{list(subscripts)}: {error}") from None
+        # min[i] and max[i] are likelier to be arrays of bounds.
+        if name.lower() in ("min", "max") and len(subscripts) == 1:
+            pass
+        elif name in ("min", "max", "mod"):
+            raise InputError(f"{name}[…] could be an array: write {name}(…), or rename the array")
+        elif name.lower() in _FUNCTIONS.keys() - {"eq", "ne"} or _BRACKETED.fullmatch(name):
+            return self.call(items)
+        return sympy.IndexedBase(str(name))[subscripts]
 
 
 @cache
 def _parser() -> lark.Lark:
     grammar = Path(__file__).with_suffix(".lark").read_text(encoding="utf-8")
     return lark.Lark(grammar, parser="lalr", lexer="basic", transformer=ToSymPy())
-
-
-class _Name(lark.Token):
-    """A name with the symbol that the caller already has for it."""
-
-    meaning: Any
 
 
 def _tokens(source: str) -> Iterator[lark.Token]:
@@ -249,23 +268,45 @@ def _feed(step: Callable[[Any], Any], token: Any) -> Any:
         raise type(error)(f"line {token.line}: {error}") from None
 
 
+def _by_name(symbols: Iterable[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The symbols, those in their subscripts among them, and the arrays."""
+    plain, arrays, pending = {}, {}, list(symbols)[::-1]
+    for symbol in pending:
+        if isinstance(symbol, sympy.Indexed | MatrixElement):
+            arrays.setdefault(str(symbol.args[0]), symbol.args[0])
+            pending += sympy.Tuple(*symbol.args[1:]).atoms(sympy.Symbol, sympy.Idx, sympy.Indexed)
+        elif symbol.is_Symbol or isinstance(symbol, sympy.Idx):
+            plain.setdefault(symbol.name, symbol)
+    return plain, arrays
+
+
 def parse_tokens(
     grammar: lark.Lark, tokens: Iterable[lark.Token], source: str, symbols: Iterable[Any]
 ) -> list[Any]:
     """Run a grammar whose transformer is a ToSymPy. Names of ``symbols`` stand for those."""
-    known = {symbol.name: symbol for symbol in symbols if symbol.is_Symbol}
+    known = _by_name(symbols)
     parser = grammar.parse_interactive("")
-    token = None
+    token: Any = None
     try:
-        for token in tokens:
-            if token.type == "NAME" and str(token) in known:
-                token = _Name.new_borrow_pos(token.type, str(token), token)
-                token.meaning = known[str(token)]
+        for token, following in itertools.pairwise(itertools.chain(tokens, [""])):
+            if token.type == "NAME" and token in (table := known[following == "["]):
+                token = Name.of(token, table[token])
             _feed(parser.feed_token, token)
         items: list[Any] = _feed(parser.feed_eof, token)
     except lark.UnexpectedInput as error:
         raise InputError(_syntax_message(source, error)) from None
     return items
+
+
+def _parse(source: str, symbols: Iterable[Any], is_problem: bool) -> list[Any]:
+    symbols = list(symbols)
+    try:
+        tokens = list(_with_fractions(source, _tokens(source)))
+    except lark.UnexpectedInput as error:
+        raise InputError(_syntax_message(source, error)) from None
+    if is_problem:
+        check_decimal_commas(source, tokens)
+    return parse_tokens(_parser(), with_meanings(tokens, _by_name(symbols)[0]), source, symbols)
 
 
 def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
@@ -274,17 +315,14 @@ def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
     >>> parse_list("0 <= i < N, 2x^2 ≥ 0.5")
     [(0 <= i) & (i < N), 2*x**2 >= 1/2]
     """
-    symbols = list(symbols)
-    items = parse_tokens(_parser(), _with_fractions(source, _tokens(source)), source, symbols)
-    # An indexed symbol cannot be told by one token, so it is matched afterwards.
-    indexed = {str(symbol): symbol for symbol in symbols if isinstance(symbol, sympy.Indexed)}
-    if indexed:
-        with sympy.evaluate(False):
-            return [
-                item.xreplace({s: indexed.get(str(s), s) for s in item.atoms(sympy.Indexed)})
-                for item in items
-            ]
-    return items
+    return _parse(source, symbols, False)
+
+
+def parse_problem(source: str, symbols: Iterable[Any] = ()) -> list[Any]:
+    """``parse_list`` for constraints, among which a path or a lone number is a mistake."""
+    if looks_like_path(source):
+        raise InputError(f"{excerpt(source)} looks like a file's path: pass read(path)")
+    return _parse(source, symbols, True)
 
 
 def parse_one(source: str, symbols: Iterable[Any] = ()) -> Any:

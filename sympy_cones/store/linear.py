@@ -11,12 +11,12 @@ import sympy
 from flint import fmpq
 
 from ..parallel import Job
-from ..reading.constraints import Comparison, Kind
-from ..reading.formulas import All, Formula, Some, comparisons_in, negative, unfold
+from ..reading.constraints import Comparison, Kind, as_convex, negative
+from ..reading.formulas import All, Formula, Some, comparisons_in, unfold
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.symbols import symbols_in
 from ..reading.terms import ONE, Terms, nonzero, to_expression
-from ..relations import as_convex, relations
+from ..relations import relations
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
 

@@ -10,6 +10,8 @@ from ..inequalities.solve import solve
 from ..options import Options
 from ..parallel import InputError, Job
 from ..printing import text
+from ..reading.aliases import linked_symbols
+from ..reading.assumptions import ranges
 from ..reading.constraints import difference
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import to_expression
@@ -42,6 +44,7 @@ def _linear(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any
 
 def _shadow(job: Job, empty: State, items: list[Any], chosen: Sequence[Any]) -> Any:
     """Of constraints that are connected through their symbols."""
+    items = [*items, *ranges(set().union(*map(symbols_in, items)))]
     symbols = set().union(*map(symbols_in, items))
     kept, gone = [x for x in chosen if x in symbols], sort_symbols(symbols.difference(chosen))
     state = empty.assume(job, items)
@@ -69,7 +72,7 @@ def _shadow(job: Job, empty: State, items: list[Any], chosen: Sequence[Any]) -> 
 def projection(job: Job, empty: State, items: Sequence[Any], chosen: Sequence[Any]) -> Any:
     parts, done = [], set[Any]()
     for x in chosen:
-        if x not in done and (near := kinds.connected(items, [x])):
+        if x not in done and (near := kinds.connected(items, linked_symbols(x), linked_symbols)):
             done.update(*map(symbols_in, near))
             parts.append(_shadow(job, empty, near, chosen))
     return all_of(parts)

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..parallel import InputError, Job
 from ..printing import excerpt
+from ..reading.aliases import linked_symbols
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import read_terms
@@ -110,7 +111,8 @@ def optimum(job: Job, state: State, told: Sequence[Any], objective: Any, solvers
     """The infimum. Constraints that the objective does not reach are left out."""
     terms, symbols = read_terms(objective), symbols_in(objective)
     if not state.is_linear:
-        state = State(solvers).assume(job, kinds.connected(told, symbols)) or state
+        near = kinds.connected(told, linked_symbols(objective), linked_symbols)
+        state = State(solvers).assume(job, near) or state
     if state.is_linear and kinds.is_linear(terms) and symbols <= state.symbols:
         return state.linear.least(job, terms)
     t = sympy.Dummy("objective", real=True)

@@ -17,8 +17,10 @@ from ..boolean.basis import BooleanBasis
 from ..options import Options
 from ..parallel import InputError, Job
 from ..printing import excerpt
+from ..reading.aliases import aliases, subscript_symbols
+from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, compare, difference
-from ..reading.formulas import Formula, assumed_formulas, comparisons_in, read_formula
+from ..reading.formulas import Formula, comparisons_in, declared_formulas, read_formula, symbols_of
 from ..reading.numbers import to_sympy
 from ..reading.symbols import (
     SYMBOL_TYPES,
@@ -66,6 +68,7 @@ class State:
         self.choices: tuple[tuple[Any, bool], ...] = ()
         self.stand_ins: dict[Any, Any] = {}
         self._names: dict[str, Any] = {}
+        self._has_entries = False  # with symbolic subscripts
         # Linear equations (True) and disequations that so far touch no nonlinear one.
         self._loose: tuple[tuple[Terms, bool], ...] = ()
         self._passed: frozenset[Any] = frozenset()  # facts that one solver has given another
@@ -112,11 +115,17 @@ class State:
             return
         require_distinct_names([*new, *(self._names[str(x)] for x in new if str(x) in self._names)])
         self.symbols = self.symbols.union(new)
-        self._names = self._names | {x.name: x for x in new if type(x) is sympy.Symbol}
+        self._names = self._names | {x.name: x for x in new if type(x) in (sympy.Symbol, sympy.Idx)}
         if declared := [x for x in new if not is_bare(x) and x.is_real]:
             self.reals = self.reals.union(declared)
             self._tell_linear(job, [], [x for x in declared if x.is_integer])
-            self._add_ordered(job, assumed_formulas(declared))
+        if assumed := declared_formulas(new):
+            self.reals = self.reals.union(*map(symbols_of, assumed))
+            self._add_ordered(job, assumed)
+        self._has_entries = self._has_entries or any(map(subscript_symbols, new))
+        rules = [alias.rule() for alias in aliases(self.symbols)] if self._has_entries else []
+        for item in filter(self._is_news, [*ranges(new), *rules]):
+            self._add(job, item)
 
     def _add(self, job: Job, item: Any) -> None:
         self._meet(job, symbols := symbols_in(item))

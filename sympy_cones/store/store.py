@@ -15,8 +15,10 @@ from ..options import Options
 from ..parallel import InputError, Job, warn
 from ..parallel.mpi.adapter import is_mpi
 from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..reading.assumptions import require_assumptions
 from ..reading.constraints import flatten
-from ..reading.symbols import listed, read_symbols, require_assumptions, sort_symbols, symbols_in
+from ..reading.iterables import drawn
+from ..reading.symbols import listed, read_symbols, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
 from . import deciding, kinds, projection, questions
 from .errors import UndecidedError, UndecidedWarning
@@ -62,7 +64,7 @@ class Store:
         self._refused: tuple[Any, ...] | None = None
         self._awaited: list[tuple[list[Any], Future[bool]]] = []
         self._lock = threading.RLock()
-        for solver in solvers:
+        for solver in drawn(solvers, "the solvers"):
             self.register(solver)
 
     def register(self, solver: Solver) -> None:
@@ -186,8 +188,8 @@ class Store:
             block = self.block()
             return block if block._tell(job, items) else None
 
-        sets = list(map(self._read, alternatives))
         with self._options.job() as job:
+            sets = list(map(self._read, drawn(alternatives, "the alternatives")))
             return job.share(solve, sets, BLOCK_SECONDS * len(sets))
 
     def split(self, variables: Any = None) -> list[Store]:

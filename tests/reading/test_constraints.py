@@ -23,7 +23,7 @@ def rows(constraints, variables=None, **options):
     "constraints",
     [
         [x + 2 * y <= 3, y >= 0],
-        (3 >= x + 2 * y, -y <= 0, True),  # noqa: SIM300
+        (3 >= x + 2 * y, -y <= 0),  # noqa: SIM300
         {x + 2 * y <= 3, y >= 0},
         And(x + 2 * y <= 3, y >= 0),
         [[x / 2 + y <= 1.5], (0.1 * y >= 0,)],

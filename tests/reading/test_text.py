@@ -39,7 +39,7 @@ def test_formulas(text, expected):
 
 
 def test_every_name_is_a_symbol():
-    names = "E, I, N, S, pi, lambda, gamma, order, α"
+    names = "E, I, N, S, lambda, gamma, order, α"
     assert parse_list(names) == list(symbols(names))
     n = Symbol("n", integer=True)
     assert parse_list("n", [n]) == [n]

@@ -1,0 +1,119 @@
+"""Entries that may be one and the same: ``X[n]`` and ``X[m]``, where n = m.
+
+Subscripts are generic, and so differ, unless the problem itself speaks of all their symbols.
+"""
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from ..parallel import InputError, Job
+from ..symbolic.lattice.points import mixed_point
+from .assumptions import ranges
+from .constraints import Comparison, Kind, as_convex, difference, negative, terms_of
+from .symbols import replaced, sort_symbols, symbols_in
+from .terms import ONE, Terms, read_terms, to_expression
+
+
+class Alias(NamedTuple):
+    """The two are the same where all the ``gaps`` between their subscripts are 0."""
+
+    first: Any
+    second: Any
+    gaps: list[Terms]
+
+    def rule(self) -> Any:
+        """Ackermann's: equal subscripts give equal entries."""
+        apart = (sympy.Ne(to_expression(gap), 0, evaluate=False) for gap in self.gaps)
+        return sympy.Or(*apart, sympy.Eq(self.first, self.second, evaluate=False), evaluate=False)
+
+    def refusal(self) -> InputError:
+        return InputError(
+            f"{self.first} and {self.second} may be one variable, as their subscripts can be "
+            "equal: constrain the subscripts to differ, or let solve_inequalities split the cases"
+        )
+
+
+def subscripts(symbol: Any) -> Sequence[Any]:
+    return symbol.args[1:] if isinstance(symbol, sympy.Indexed | MatrixElement) else ()
+
+
+def subscript_symbols(symbol: Any) -> set[Any]:
+    """At any depth, as in ``X[Y[n]]``."""
+    inner = set().union(*map(symbols_in, subscripts(symbol)))
+    return inner.union(*map(subscript_symbols, inner))
+
+
+def linked_symbols(item: Any) -> set[Any]:
+    """Its symbols, and those in their subscripts and ranges."""
+    own = symbols_in(item)
+    return own.union(*map(subscript_symbols, own), *map(symbols_in, ranges(own)))
+
+
+def _pairs(entries: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    """Those whose subscripts differ by more than a number."""
+    groups: dict[Any, list[Any]] = {}
+    for entry in sort_symbols(entries):
+        forms = (read_terms(subscript).items() for subscript in subscripts(entry))
+        key = tuple(frozenset(pair for pair in form if pair[0] is not ONE) for form in forms)
+        groups.setdefault(key, []).append(entry)
+    for some, others in itertools.combinations(groups.values(), 2):
+        yield from itertools.product(some, others)
+
+
+def aliases(symbols: Collection[Any], among: Collection[Any] = ()) -> list[Alias]:
+    """The pairs that the problem could make equal; of those ``among``, generic ones too."""
+    families: dict[Any, list[Any]] = {}
+    for symbol in symbols:
+        if its := subscripts(symbol):
+            families.setdefault((symbol.args[0], len(its)), []).append(symbol)
+    found = []
+    for _, entries in sorted(families.items(), key=lambda item: str(item[0])):
+        if all(s.is_Integer for entry in entries for s in subscripts(entry)):
+            continue
+        for first, second in _pairs(entries):
+            gaps = list(filter(None, map(difference, subscripts(first), subscripts(second))))
+            named = [set().union(*map(symbols_in, gap)) for gap in gaps]
+            is_open = first in among or second in among
+            if all(its and (is_open or its.issubset(symbols)) for its in named):
+                found.append(Alias(first, second, gaps))
+    return found
+
+
+def forced_equations(rows: Sequence[Comparison], symbols: Collection[Any]) -> list[Comparison]:
+    """For a conjunction: entries that it makes the same. Those that it leaves open are refused."""
+    job = Job.serial()
+
+    def is_possible(gaps: Iterable[Terms], kind: Kind) -> bool:
+        everything = [*rows, *found, *(Comparison(gap, kind, None) for gap in gaps)]
+        columns = terms_of(everything)
+        reals = [j for j, term in enumerate(columns, 1) if not term.is_integer]
+        return mixed_point(job, as_convex(everything, columns), reals) is not None
+
+    found: list[Comparison] = []
+    for alias in aliases(symbols):
+        if is_possible(alias.gaps, "=="):
+            if any(is_possible([g], ">") for gap in alias.gaps for g in (gap, negative(gap))):
+                raise alias.refusal()
+            source = sympy.Eq(alias.first, alias.second, evaluate=False)
+            found.append(Comparison(difference(*source.args), "==", source))
+    return found
+
+
+def require_distinct_entries(solution: Mapping[Any, Any], symbols: Collection[Any]) -> None:
+    """For a solution of equations, found with every entry for an unknown of its own."""
+    for alias in aliases(symbols):
+        gaps = [sympy.expand(replaced(to_expression(gap), solution)) for gap in alias.gaps]
+        may_meet = all(gap == 0 or not symbols_in(gap).isdisjoint(solution) for gap in gaps)
+        first, second = (solution.get(entry, entry) for entry in alias[:2])
+        if may_meet and first != second:
+            raise alias.refusal()
+
+
+def require_fixed_subscripts(kept: Iterable[Any], moving: Collection[Any], role: str) -> None:
+    for symbol in kept:
+        for inner in sort_symbols(subscript_symbols(symbol).intersection(moving)):
+            raise InputError(f"{symbol} is not one value: its subscript holds {inner}, {role}")
