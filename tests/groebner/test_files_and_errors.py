@@ -25,7 +25,6 @@ def test_real_systems_have_their_sizes(cases, name):
     assert len(basis) == expected[f"{name}.ms"]
 
 
-@pytest.mark.skipif(not suite.msolve_program(), reason="msolve is not installed")
 @pytest.mark.parametrize("name", QUICK)
 def test_real_systems_match_msolve(cases, name):
     path = cases / "polynomials" / f"{name}.ms"
