@@ -24,6 +24,7 @@ from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex
 from ..symbolic.polyhedra.description import Description
+from .lrs_output import polyhedron_lines
 from .source import Source
 
 # A file without rows can claim any width, and the identity of that size must fit in memory.
@@ -132,7 +133,7 @@ def _chain(first: tuple[int, str], rest: Lines) -> Lines:
 
 
 def parse(source: Source) -> Polyhedron:
-    options, lines = _Options(), iter(source.lines())
+    options, lines = _Options(), iter(polyhedron_lines(source))
     for number, line in lines:
         word, *rest = line.split()
         if word.lower() == "begin" and (not rest or rest[0].isdigit()):

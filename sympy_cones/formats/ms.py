@@ -4,10 +4,11 @@ import re
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from ..groebner.system import PolynomialSystem
 from ..groebner.writing import written
-from ..parallel import InputError, LimitError
+from ..parallel import InputError, LimitError, warn
 from ..printing import excerpt, text
 from ..reading.building import product, total
 from ..reading.numbers import parse_number, to_sympy
@@ -15,6 +16,9 @@ from ..reading.polynomials import PolynomialReader, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.text import parse_list
 from .source import Source
+
+# msolve refuses a larger characteristic, and silently wraps a larger degree.
+MSOLVE_MODULUS, MSOLVE_DEGREE = 2**31 - 1, 2**16 - 1
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _SPACED_SIGN = re.compile(r" ?([-+*/^]) ?")
@@ -106,11 +110,30 @@ def parse(source: Source) -> PolynomialSystem:
     return PolynomialSystem(polys, gens, modulus)
 
 
+def _coefficient(number: fmpq, modulus: int | None) -> tuple[int, int]:
+    """Modulo a prime, msolve misreads fractions and integers that are longer than a word."""
+    p, q = int(number.p), int(number.q)
+    if modulus is None or (q == 1 and abs(p) < modulus):
+        return p, q
+    if q % modulus == 0:
+        raise InputError(f"the coefficient {excerpt(number)} is not in GF({text(modulus)})")
+    return p * pow(q, -1, modulus) % modulus, 1
+
+
+def _listed_system(polys: Any) -> PolynomialSystem:
+    """A Poly over a finite field brings its modulus."""
+    moduli = {p.domain.characteristic() for p in polys if isinstance(p, sympy.Poly)} - {0}
+    if len(moduli) > 1:
+        raise InputError(f"the polynomials have different moduli, {excerpt(sorted(moduli))}")
+    gens = sort_symbols(set().union(*map(symbols_in, polys)))
+    return PolynomialSystem(polys, gens, moduli.pop() if moduli else None)
+
+
 def render(system: Any, extension: str) -> str:
     if isinstance(system, sympy.GroebnerBasis):
         system = PolynomialSystem(system.exprs, system.gens, system.domain.characteristic() or None)
     elif isinstance(system, list | tuple):
-        system = PolynomialSystem(system, sort_symbols(set().union(*map(symbols_in, system))))
+        system = _listed_system(system)
     if not isinstance(system, PolynomialSystem):
         raise InputError(f"{extension} holds polynomials, not a {type(system).__name__}")
     names = list(map(str, system.gens))
@@ -122,8 +145,15 @@ def render(system: Any, extension: str) -> str:
         ):
             raise InputError(f"{extension} needs variables with distinct plain names, not {name!r}")
     reader, lines = PolynomialReader(system.gens), []
+    degree = 0
     for polynomial in system.polys or [0]:
-        terms = sorted(reader.read(polynomial).items(), reverse=True)
-        lines.append(written(((m, (int(c.p), int(c.q))) for m, c in terms), names, "^"))
+        given = sorted(reader.read(polynomial).items(), reverse=True)
+        terms = [(m, c) for m, number in given if (c := _coefficient(number, system.modulus))[0]]
+        degree = max([degree, *(sum(m) for m, _ in terms)])
+        lines.append(written(terms, names, "^"))
+    if (system.modulus or 0) > MSOLVE_MODULUS:
+        warn("msolve will refuse this file: its characteristic must be below 2^31")
+    if degree > MSOLVE_DEGREE:
+        warn(f"msolve will misread this file: it holds degrees up to {MSOLVE_DEGREE:,} only")
     body = ",\n".join(lines).replace(" ", "")
     return f"{','.join(names)}\n{text(system.modulus or 0)}\n{body}\n"

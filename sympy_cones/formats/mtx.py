@@ -10,11 +10,11 @@ from ..linear.matrix_form import sparse_matrix
 from ..parallel import LimitError
 from ..printing import excerpt
 from .source import Source
-from .tables import exact_text, rows_to_write
+from .tables import exact_text, nonzeros_to_write
 
 MAX_SIDE = 10_000_000
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
-_FIELDS = ("integer", "real", "double", "rational", "pattern")
+_FIELDS = ("integer", "unsigned-integer", "real", "double", "rational", "pattern", "complex")
 _COUNT = re.compile(r"[0-9]{1,18}")
 
 Lines = list[tuple[int, list[str]]]
@@ -55,10 +55,36 @@ def _array(
         yield number, i, j, source.number(number, word)
 
 
+def _real_parts(source: Source, lines: Lines) -> Lines:
+    """Of the size line and the entries of a complex matrix."""
+    others = (n for n, words in lines[1:] if len(words) < 2 or source.number(n, words[-1]))
+    if (number := next(others, None)) or not lines:
+        raise source.error(number, "'complex' is not read unless every imaginary part is 0")
+    return [lines[0], *((n, words[:-1]) for n, words in lines[1:])]
+
+
+def _summed(
+    source: Source, listed: Iterator[tuple[int, int, int, fmpq]], mirror: int
+) -> dict[tuple[int, int], fmpq]:
+    """Entries at one place add up, as in the COO matrices that SciPy writes."""
+    entries: dict[tuple[int, int], fmpq] = {}
+    for number, i, j, value in listed:
+        if mirror and i != j and (j, i) in entries:
+            raise source.error(
+                number, f"the entry ({i + 1}, {j + 1}) is given twice, once by symmetry"
+            )
+        entries[i, j] = entries[i, j] + value if (i, j) in entries else value
+    if mirror:
+        entries |= {(j, i): mirror * value for (i, j), value in entries.items() if i != j}
+    return entries
+
+
 def parse(source: Source) -> Any:
     everything = source.lines()
     layout, field, mirror = _banner(source, *(everything[0] if everything else (None, "")))
     lines = [(number, line.split()) for number, line in everything if line.lstrip()[0] != "%"]
+    if field == "complex":
+        lines = _real_parts(source, lines)
     number, sizes = lines.pop(0) if lines else (everything[-1][0], [])
     sparse = layout == "coordinate"
     if len(sizes) != 2 + sparse or not all(map(_COUNT.fullmatch, sizes)):
@@ -72,29 +98,24 @@ def parse(source: Source) -> Any:
     found = len(lines) if sparse else sum(len(words) for _, words in lines)
     if found != expected:
         raise source.error(number, f"the header announces {expected} entries, but {found} follow")
-    entries: dict[tuple[int, int], fmpq] = {}
     listed = (
         _coordinates(source, lines, [rows, columns], field == "pattern")
         if sparse
         else _array(source, lines, [rows, columns], mirror)
     )
-    for number, i, j, value in listed:
-        if (i, j) in entries:
-            raise source.error(number, f"the entry ({i + 1}, {j + 1}) is given twice")
-        entries[i, j] = value
-        if mirror and i != j:
-            entries[j, i] = mirror * value
+    entries = _summed(source, listed, mirror)
+    if field == "unsigned-integer" and mirror < 0 and any(entries.values()):
+        raise source.error(
+            everything[0][0],
+            "unsigned entries are skew-symmetric only by overflow, at a width that the file "
+            "does not give; write it with symmetry='general'",
+        )
     return sparse_matrix(entries, (rows, columns))
 
 
 def render(matrix: Any, extension: str) -> str:
-    rows, width = rows_to_write(matrix, extension)
-    entries = [
-        f"{i} {j} {exact_text(entry)}"
-        for i, row in enumerate(rows, 1)
-        for j, entry in enumerate(row, 1)
-        if entry
-    ]
-    body = "\n".join([f"{len(rows)} {width} {len(entries)}", *entries, ""])
+    entries, height, width = nonzeros_to_write(matrix, extension)
+    lines = (f"{i + 1} {j + 1} {exact_text(entry)}" for i, j, entry in entries)
+    body = "\n".join([f"{height} {width} {len(entries)}", *lines, ""])
     field = "rational" if "/" in body else "real" if "." in body else "integer"
     return f"%%MatrixMarket matrix coordinate {field} general\n{body}"
