@@ -1,6 +1,7 @@
-"""A strict checker of VIPR 1.0 certificates. It shares no code with the solver."""
+"""A strict checker of VIPR 1.0 and 1.1 certificates. It shares no code with the solver."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,7 +10,10 @@ from gmpy2 import mpq
 from .parallel import InputError
 
 Form = dict[int, Any]
-_VALUE = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*|\.[0-9]*)?|-?\.[0-9]+")
+_VALUE = re.compile(r"[-+]?([0-9]+(/-?0*[1-9][0-9]*|\.[0-9]*)?|\.[0-9]+)")
+_COMMENT = re.compile(r"(?<!\S)%.*")
+# Braces stand alone in a reason, and may be part of a name.
+_REASON = re.compile(r"\{\s*(?:(?:asm|lin|rnd|uns|sol)(?![^\s}])|$)")
 _SENSES = {"G": 1, "E": 0, "L": -1}
 
 
@@ -55,6 +59,8 @@ class _Checker:
     def __init__(self, lines: Iterable[str], check: Callable[[], None]) -> None:
         self._line, self._check = 0, check
         self._words = self._split(lines)
+        self._rest: Iterator[str] = iter(())  # of the current line
+        self._reasons = 0  # that are still to end on it
         self._size = 0
         self._integers: set[int] = set()
         self._objective: Form = {}
@@ -64,8 +70,16 @@ class _Checker:
     def _split(self, lines: Iterable[str]) -> Iterator[str]:
         for self._line, line in enumerate(lines, 1):
             self._check()
-            if not line.lstrip().startswith("%"):
-                yield from line.replace("{", " { ").replace("}", " } ").split()
+            if "%" in line:
+                line = _COMMENT.sub("", line)
+            found = _REASON.search(line)
+            if found or line.count("}") > line.count("{"):
+                start = found.start() if found else 0
+                reason = line[start:].partition("%")[0]
+                line = line[:start] + reason.replace("{", " { ").replace("}", " } ")
+            words = line.split()
+            self._rest, self._reasons = iter(words), words.count("}")
+            yield from self._rest
 
     def _require(self, condition: Any, message: str) -> None:
         if not condition:
@@ -89,7 +103,9 @@ class _Checker:
         word = word or next(self._words, "")
         if not _VALUE.fullmatch(word):
             self._require(False, f"{word[:40] or 'the end'} is not a number")
-        whole, _, places = word.partition(".")
+        if "/-" in word:
+            return -self._value(word.replace("/-", "/"))
+        whole, _, places = word.removeprefix("+").partition(".")
         return mpq(whole + places) / 10 ** len(places) if places else mpq(whole)
 
     def _form(self, limit: int, word: str = "") -> Form:
@@ -112,7 +128,11 @@ class _Checker:
         form: Form = {}
         side, senses = mpq(0), set()
         assumptions: set[int] = set()
-        for index, multiplier in self._form(len(self._known)).items():
+        word = self._word()
+        self._require(
+            word not in ("weak", "incomplete"), f"this step is {word}; complete it with viprcomp"
+        )
+        for index, multiplier in self._form(len(self._known), word).items():
             used = self._known[index]
             senses.add(used.sense if multiplier > 0 else -used.sense)
             side += multiplier * used.side
@@ -160,7 +180,10 @@ class _Checker:
             self._require(found.dominates(stated), "the reason does not give the constraint")
             assumptions = found.assumptions
         self._word("}")
+        self._reasons -= 1
         self._value()
+        if self._reasons <= 0:
+            deque(self._rest, maxlen=0)  # viprchk skips it, and SCIP writes "global" there
         return stated._replace(assumptions=assumptions)
 
     def _solutions(self, direction: int) -> tuple[list[Form], Any]:
@@ -182,9 +205,21 @@ class _Checker:
             self._cutoff = Constraint(-direction, direction * better, self._objective)
         return points, best
 
+    def _require_proof(self, goal: Constraint) -> None:
+        """The format wants the goal last. Like viprchk, take it from earlier if it is not there."""
+        known = [Constraint(0, 0, {}), *self._known]
+        is_assumed = len(self._known) - 1 in known[-1].assumptions
+        if known[-1].dominates(goal) and not is_assumed:
+            self._require(not known[-1].assumptions, "the last constraint rests on assumptions")
+        self._require(
+            any(not c.assumptions and c.dominates(goal) for c in reversed(known)),
+            "what is derived without assumptions is not what is to be proved",
+        )
+
     def run(self) -> Proved:
-        for word in "VER", "1.0", "VAR":
-            self._word(word)
+        self._word("VER")
+        self._word("1.0", "1.1")
+        self._word("VAR")
         names = [self._word() for _ in range(self._index())]
         self._size = len(names)
         self._word("INT")
@@ -194,7 +229,7 @@ class _Checker:
         self._objective = self._form(self._size)
         self._word("CON")
         count = self._index()
-        self._index(count + 1)
+        self._index()
         self._known = [self._constraint() for _ in range(count)]
         self._word("RTP")
         infeasible = self._word("infeas", "range") == "infeas"
@@ -212,19 +247,15 @@ class _Checker:
             )
         if bound is not None and best is not None:
             self._require(direction * bound <= best, "a solution is better than the bound")
-        self._word("DER")
-        for _ in range(self._index()):
-            self._known.append(self._derivation())
-        self._require(next(self._words, None) is None, "there is text after the last derivation")
-        if infeasible or bound is not None:
-            goal = (
-                Constraint(1, 1, {})
-                if infeasible
-                else Constraint(direction, bound, self._objective)
-            )
-            last = self._known[-1] if self._known else Constraint(0, 0, {})
-            self._require(last.dominates(goal), "the last constraint is not what is to be proved")
-            self._require(not last.assumptions, "the last constraint rests on assumptions")
+        # Solutions alone need no derivations.
+        if (word := next(self._words, "")) or infeasible or bound is not None:
+            self._require(word == "DER", f"expected DER, not {word[:40] or 'the end'}")
+            for _ in range(self._index()):
+                self._known.append(self._derivation())
+        if infeasible:
+            self._require_proof(Constraint(1, 1, {}))
+        elif bound is not None:
+            self._require_proof(Constraint(direction, bound, self._objective))
         problem = names, self._integers, direction < 0, self._objective, self._known[:count]
         return Proved(*problem, infeasible, ends[0], ends[1], points)
 
