@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import formats
 from ..milp import Model
-from ..milp.certificates import is_about
+from ..milp.certificates import fraction, is_about
 from ..parallel import InputError, Job
 from ..vipr import InvalidCertificate, Proved, check_certificate
 from . import EXIT_REFUSED
@@ -24,9 +24,9 @@ def _refusal(reason: str) -> Report:
     )
 
 
-def _acceptance(proved: Proved) -> Report:
-    lower = "-oo" if proved.lower is None else str(proved.lower)
-    upper = "oo" if proved.upper is None else str(proved.upper)
+def _acceptance(proved: Proved, constant: Any) -> Report:
+    lower = "-oo" if proved.lower is None else str(proved.lower + constant)
+    upper = "oo" if proved.upper is None else str(proved.upper + constant)
     claim = (
         f"the optimum is {lower}" if lower == upper else f"the optimum lies in [{lower}, {upper}]"
     )
@@ -48,4 +48,5 @@ def run(arguments: argparse.Namespace) -> Report:
             return _refusal(f"{source.name}, {error}")
     if model is not None and not is_about(proved, model._compiled):
         return _refusal(f"it is about another problem than {arguments.model}")
-    return _acceptance(proved)
+    # VIPR's objective has no constant.
+    return _acceptance(proved, 0 if model is None else fraction(model._compiled.constant))

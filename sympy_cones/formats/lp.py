@@ -1,9 +1,6 @@
 """The CPLEX LP format. Decimals are read exactly, and fractions such as 1/3 are taken too."""
 
 import re
-import textwrap
-from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -13,65 +10,22 @@ from ..parallel import InputError
 from ..printing import excerpt
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
-from .models import INFINITE_BOUND, column_names, compiled_model, side_text
+from .lp_sections import Section, Token, sections
+from .lp_writer import render as render
+from .models import INFINITE_BOUND, with_notes
 from .source import Source
-from .tables import exact_text
 
-_SECTIONS = {
-    "min": r"minimi[sz]e|minimum|min",
-    "max": r"maximi[sz]e|maximum|max",
-    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints",
-    "bounds": r"bounds?",
-    "integers": r"generals?|gen|integers?",
-    "binaries": r"binary|binaries|bin",
-    "semi": r"semi-continuous|semis?",
-    "sos": r"sos",
-    "end": r"end",
-}
-_HEADING = re.compile(
-    r"\s*(?:"
-    + "|".join(f"(?P<{k}>{v})" for k, v in _SECTIONS.items())
-    + r")(?=\s|$)(?!\s*[:<>=]|\s+free\b)",
-    re.I,
-)
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?)|(?P<refused>->|[\[^])"
-    r"|(?P<relation><=?|>=?|=[<>=]?)|(?P<sign>[-+])|(?P<colon>:)"
-    r"|(?P<name>[^\s0-9.:<>=+*^\[\]-][^\s:<>=+*^-]*)|(?P<other>\S)"
-)
-_KEYWORDS = "|".join([*_SECTIONS.values(), "free", "subject", "such", "lazy"])
-_WRITTEN_NAME = rf"(?i)(?!({_KEYWORDS})$|inf|nan|e[0-9e]|e$)[a-z_][a-z0-9_.#(),]*"
+# GLPK states the objective's constant in this comment alone.
+_CONSTANT = re.compile(r"\n\\\* constant term = (\S+) \*\\")
 _REFUSED = {"semi": "semi-continuous variables", "sos": "special ordered sets (SOS)"}
 ZERO, ONE = fmpq(0), fmpq(1)
-
-
-class _Token(NamedTuple):
-    line: int
-    kind: str
-    text: str
-
-
-def _sections(source: Source) -> Iterator[tuple[str, list[_Token]]]:
-    section = None
-    tokens: list[_Token] = []
-    uncommented = re.sub(r"\\\*[^\\]*?\*\\|\\.*", lambda m: "\n" * m[0].count("\n"), source.text)
-    for number, line in Source(source.name, uncommented).lines():
-        if heading := _HEADING.match(line):
-            if section:
-                yield section, tokens
-            section, tokens, line = heading.lastgroup, [], line[heading.end() :]
-            if section == "end":
-                return
-        elif section is None:
-            raise source.error(number, "expected Minimize or Maximize")
-        tokens += [_Token(number, str(m.lastgroup), m[0]) for m in _TOKEN.finditer(line)]
-    raise source.error(None, "the file stops before End")
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._tokens: list[_Token] = []  # last first
+        self._tokens: list[Token] = []  # last first
+        self._closer = Token(0, "", "")
         self._line = 0
         self.columns: dict[str, int] = {}
         self.rows: list[tuple[Sparse, fmpq | None, fmpq | None]] = []
@@ -86,8 +40,9 @@ class _Reader:
         return tuple(token.kind for token in coming) == kinds
 
     def _error(self, expected: str) -> InputError:
-        line, _, found = self._tokens[-1] if self._tokens else (self._line, "", "the section's end")
-        return self._source.error(line, f"expected {expected}, found {excerpt(found)}")
+        line, kind, word = self._tokens[-1] if self._tokens else self._closer
+        found = f"the keyword {word}" if kind == "heading" else excerpt(word)
+        return self._source.error(line, f"expected {expected}, found {found}")
 
     def _take(self, kind: str) -> str:
         if not self._sees(kind):
@@ -119,15 +74,21 @@ class _Reader:
 
     def _starts_with_side(self) -> bool:
         ahead = [token for token in self._tokens[:-4:-1] if token.kind != "sign"][:2]
-        is_side = len(ahead) == 2 and (
-            ahead[0].kind == "number" or ahead[0].text.lower() in ("inf", "infinity")
-        )
-        return is_side and ahead[1].kind == "relation"
+        if len(ahead) < 2 or ahead[1].kind != "relation":
+            return False
+        if ahead[0].text.lower() not in ("inf", "infinity"):
+            return ahead[0].kind == "number"
+        # Where a lone number is on the other side, inf is a variable's name.
+        other = [token for token in self._tokens[:-8:-1] if token.kind != "sign"][2:4]
+        kinds = [token.kind for token in other if token.line == other[0].line]
+        return kinds[:1] != ["number"] or kinds == ["number", "name"]
 
-    def _expression(self) -> tuple[Sparse, fmpq]:
+    def _expression(self, one_line: bool = False) -> tuple[Sparse, fmpq]:
         form: Sparse = {}
         constant, first = ZERO, True
         while self._sees("sign") or (first and (self._sees("number") or self._sees("name"))):
+            if one_line and not first and self._tokens[-1].line != self._line:
+                break
             first, value = False, fmpq(self._sign())
             if stated := self._sees("number"):
                 word = self._take("number")
@@ -143,10 +104,11 @@ class _Reader:
         word = self._take("relation")
         return (">" in word) - ("<" in word)
 
-    def _limits(self) -> tuple[Sparse, dict[int, fmpq | None]]:
+    def _limits(self, is_bound: bool) -> tuple[Sparse, dict[int, fmpq | None]]:
         """A form, and its lower (1) and upper (−1) limits."""
         stated = [(*self._side(), -self._relation())] if self._starts_with_side() else []
-        form, constant = self._expression()
+        # After the bound 0 <= x, a sign on the next line starts another bound.
+        form, constant = self._expression(one_line=is_bound)
         if not stated and self._sees("name") and self._tokens[-1].text.lower() == "free":
             self._take("name")
             return form, {1: None, -1: None}
@@ -168,15 +130,16 @@ class _Reader:
         if self._sees("name", "colon") or self._sees("number", "colon"):
             del self._tokens[-2:]
 
-    def objective(self, tokens: list[_Token]) -> tuple[Sparse, fmpq]:
-        self._tokens = tokens[::-1]
+    def objective(self, part: Section) -> tuple[Sparse, fmpq]:
+        self._tokens, self._closer = part.tokens[::-1], part.closer
         self._skip_label()
         found = self._expression()
         if self._tokens:
             raise self._error("+, - or Subject To")
         return found
 
-    def read(self, section: str, tokens: list[_Token]) -> None:
+    def read(self, part: Section) -> None:
+        section, tokens, self._closer = part
         self._tokens = tokens[::-1]
         if tokens and section in (*_REFUSED, "min", "max"):
             what = _REFUSED.get(section, "several objectives")
@@ -190,7 +153,7 @@ class _Reader:
                     self.bounds[column, -1] = ONE if upper is None else min(ONE, upper)
                 continue
             self._skip_label()
-            form, limits = self._limits()
+            form, limits = self._limits(section == "bounds")
             if section == "rows":
                 self.rows.append((form, limits.get(1), limits.get(-1)))
             elif list(form.values()) == [1]:
@@ -200,13 +163,15 @@ class _Reader:
 
 
 def parse(source: Source) -> Model:
-    reader, sections = _Reader(source), _sections(source)
-    sense, tokens = next(sections, ("", []))
-    if sense not in ("min", "max"):
+    reader, parts = _Reader(source), sections(source)
+    first = next(parts, None)
+    if first is None or (sense := first.kind) not in ("min", "max"):
         raise source.error(None, "expected Minimize or Maximize first")
-    objective, constant = reader.objective(tokens)
-    for section, tokens in sections:
-        reader.read(section, tokens)
+    objective, constant = reader.objective(first)
+    if not constant and (stated := _CONSTANT.search(source.text)):
+        constant = source.number(source.text.count("\n", 0, stated.end()) + 1, stated[1])
+    for part in parts:
+        reader.read(part)
     columns, sign = range(len(reader.columns)), -1 if sense == "max" else 1
     lower: Bounds = [reader.bounds.get((j, 1), ZERO) for j in columns] + [
         row[1] for row in reader.rows
@@ -215,45 +180,5 @@ def parse(source: Source) -> Model:
     cost = [sign * objective.get(j, ZERO) for j in columns]
     program = LinearProgram(cost, [row[0] for row in reader.rows], lower, upper)
     problem = IntegerProgram(program, tuple(sorted(reader.integers)))
-    return Model._from_compiled(Compiled(problem, constant, sign < 0, tuple(reader.columns)), "")
-
-
-def _wrapped(terms: list[str]) -> str:
-    """Lines break between terms only. Some readers take 255 characters at most."""
-    text = " ".join(term.replace(" ", "\0") for term in terms)
-    lines = textwrap.wrap(text, 100, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(f" {line}" for line in lines).replace("\0", " ")
-
-
-def render(model: Any, extension: str) -> str:
-    compiled = compiled_model(model, extension)
-    problem, names = compiled.problem, column_names(compiled, _WRITTEN_NAME)
-    program, sign = problem.relaxation, -1 if compiled.maximize else 1
-
-    def term(value: fmpq, name: str) -> str:
-        return f"{'-' if value < 0 else '+'} {exact_text(abs(value))} {name}".rstrip()
-
-    # Every variable is named in the objective, which fixes their order.
-    objective = [term(sign * cost, name) for cost, name in zip(program.cost, names, strict=True)]
-    objective += [term(compiled.constant, "")] * bool(compiled.constant)
-    lines = [
-        "Maximize" if compiled.maximize else "Minimize",
-        _wrapped(["cost:", *objective]),
-        "Subject To",
-    ]
-    for form, lower, upper in problem.rows():
-        terms = [term(entry, names[j]) for j, entry in form.items()] or [
-            term(ZERO, "".join(names[:1]))
-        ]
-        for relation, side in [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]:
-            if side is not None:
-                lines.append(
-                    _wrapped([f"r{len(lines) - 2}:", *terms, f"{relation} {side_text(side)}"])
-                )
-    lines.append("Bounds")
-    for name, lower, upper in zip(names, program.lower, program.upper, strict=False):
-        least = "-inf" if lower is None else side_text(lower)
-        lines.append(f" {least} <= {name} <= {'+inf' if upper is None else side_text(upper)}")
-    if problem.integers:
-        lines += ["General", *(f" {names[j]}" for j in problem.integers)]
-    return "\n".join([*lines, "End", ""])
+    compiled = Compiled(problem, constant, sign < 0, tuple(reader.columns))
+    return Model._from_compiled(with_notes(source, compiled), "")

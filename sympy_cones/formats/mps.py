@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from flint import fmpq
@@ -12,14 +13,17 @@ from ..parallel import InputError
 from ..printing import excerpt
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
-from .models import INFINITE_BOUND
+from .models import INFINITE_BOUND, with_notes
 from .mps_writer import render as render
 from .source import Source
 
 ZERO = fmpq(0)
 FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+NAME_FIELDS = FIXED_FIELDS[1], FIXED_FIELDS[2], FIXED_FIELDS[4]
 SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
 SENSES |= {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
+# PuLP states the sense in this comment alone.
+SENSE_COMMENT = re.compile(rf"\*\s*SENSE\s*:\s*({'|'.join(SENSES)})\s*", re.I)
 REFUSED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
     **dict.fromkeys(("SOS", "SETS", "'SOSORG'"), "special ordered sets (SOS)"),
@@ -56,8 +60,9 @@ class _Reader:
         self.source = source
         self.split = split
         self.line: int | None = None
+        self.text = ""
         self.name = ""
-        self.maximize = False
+        self.maximize: bool | None = None
         self.objective: str | None = None
         self.kinds: dict[str, str] = {}
         self.rows: dict[str, Sparse] = {}
@@ -72,7 +77,29 @@ class _Reader:
         self.numbers: dict[str, fmpq] = {}
 
     def error(self, message: str) -> InputError:
+        if self.text.lstrip().startswith("*") and self.text[0] != "*":
+            message += " (only a * in the first column begins a comment)"
         return self.source.error(self.line, message)
+
+    def uncommented(self, line: str, is_typed: bool) -> str:
+        """A word that starts with $ begins a comment, unless it is a name.
+
+        The first name of a line may be new. It follows a type in ROWS and BOUNDS.
+        """
+        starts = {word.start(): word[0] for word in re.finditer(r"\S+", line)}
+        if self.split is _fixed_fields:
+            for first, end in NAME_FIELDS:
+                if inside := [start for start in starts if first <= start < end]:
+                    starts[inside[0]] = line[first:end].strip()
+                    for start in inside[1:]:
+                        del starts[start]
+        words = list(starts.values())
+        if words[0] == "$" and not any(word in self.rows for word in words[:2]):
+            return ""
+        for start, word in list(starts.items())[1 + (is_typed and len(words[0]) <= 2) :]:
+            if word.startswith("$") and word not in self.rows and word not in self.columns:
+                return line[:start]
+        return line
 
     def read(self) -> Model:
         sections = {
@@ -88,14 +115,20 @@ class _Reader:
         }
         section, ended = None, False
         for number, line in self.source.lines():
-            self.line = number
-            if line.lstrip().startswith("*"):
+            self.line, self.text = number, line
+            if line[0] == "*":
+                if self.maximize is None and (stated := SENSE_COMMENT.fullmatch(line)):
+                    self.read_sense([stated[1]])
                 continue
+            if "$" in line:
+                line = self.uncommented(line, section in (self.read_row, self.read_bound))
+                if not line:
+                    continue
             word, *rest = line.split()
             word = "" if line[0].isspace() else word.upper()
             if word in REFUSED and (len(rest) < 2 or ended):
                 raise self.refusal(word)
-            if ended or word == "ENDATA":
+            if ended or (word == "ENDATA" and len(rest) < 2):
                 ended = True  # a quadratic part may follow
             elif word == "NAME" and not self.rows:
                 self.name = " ".join(rest)
@@ -109,6 +142,8 @@ class _Reader:
                 section(self.split(line))
         if not ended:
             raise self.error("the file ends without ENDATA")
+        if section is None:
+            raise self.error("there is no ROWS section")
         return self.model()
 
     def refusal(self, word: str) -> InputError:
@@ -260,5 +295,5 @@ class _Reader:
         program = LinearProgram(cost, rows, lower, upper)
         problem = IntegerProgram(program, tuple(sorted(self.integers)))
         constant = -(self.sides.get(objective) or ZERO)
-        compiled = Compiled(problem, constant, self.maximize, tuple(self.columns))
-        return Model._from_compiled(compiled, self.name)
+        compiled = Compiled(problem, constant, bool(self.maximize), tuple(self.columns))
+        return Model._from_compiled(with_notes(self.source, compiled), self.name)

@@ -1,69 +1,72 @@
 """Writing MPS. The fields stand in the fixed columns, so it is fixed MPS if they fit, else free."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 from flint import fmpq
 
-from .models import column_names, compiled_model, side_text
+from ..symbolic.milp.problem import Row
+from .portable import Column, portable, side_text
 from .tables import exact_text
+
+# HiGHS takes these words for headings even where they are indented and followed by fields.
+_NAME = r"(?ai)(?![*$']|(name|objsense|qsection|qcmatrix|csection)$)[!-~]{1,255}"
 
 
 def _card(kind: str, first: str, second: str = "", number: str = "") -> str:
     return f" {kind:<2} {first:<8}  {second:<8}  {number}".rstrip()
 
 
-def _bounds(name: str, lower: fmpq | None, upper: fmpq | None) -> Iterator[str]:
+def _bounds(vector: str, column: Column) -> Iterator[str]:
     """Both are stated, since readers differ on the defaults."""
-    if lower == upper:
+    name, _, lower, upper, _ = column
+    kinds = [(lower, "FX", "FR")] if lower == upper else [(lower, "LO", "MI"), (upper, "UP", "PL")]
+    for side, finite, infinite in kinds:
         yield (
-            _card("FR", "BND", name)
-            if lower is None
-            else _card("FX", "BND", name, side_text(lower))
-        )
-        return
-    for side, finite, infinite in (lower, "LO", "MI"), (upper, "UP", "PL"):
-        yield (
-            _card(infinite, "BND", name)
+            _card(infinite, vector, name)
             if side is None
-            else _card(finite, "BND", name, side_text(side))
+            else _card(finite, vector, name, side_text(side))
         )
+
+
+def _kind(row: Row) -> tuple[str, fmpq]:
+    """Of two sides the smaller is stated: adding the range to it loses no digits in doubles."""
+    sides = [(kind, side) for kind, side in zip("GL", row[1:], strict=True) if side is not None]
+    kind, side = min(sides, key=lambda pair: abs(pair[1]))
+    return "E" if row.lower == row.upper else kind, side
+
+
+def _marker(word: str) -> str:
+    return _card("", "MARKER", "'MARKER'", " " * 15 + word)
 
 
 def render(model: Any, extension: str) -> str:
-    compiled = compiled_model(model, extension)
-    problem, names = compiled.problem, column_names(compiled, r"(?![*$'])[!-~]+")
-    program = problem.relaxation
+    written = portable(model, extension, _NAME)
+    entries = [[_card("", c.name, "COST", exact_text(c.cost))] for c in written.columns]
     kinds, sides, ranges = [], [], []
-    for i, (_, lower, upper) in enumerate(problem.rows(), 1):
-        side = upper if lower is None else lower
-        kinds.append(
-            _card(
-                "N" if side is None else "E" if lower == upper else "L" if lower is None else "G",
-                f"R{i}",
-            )
-        )
+    for i, row in enumerate(written.rows, 1):
+        kind, side = _kind(row)
+        kinds.append(_card(kind, f"R{i}"))
         sides += [_card("", "RHS", f"R{i}", side_text(side))] if side else []
-        if lower is not None and upper is not None and lower != upper:
-            ranges.append(_card("", "RNG", f"R{i}", side_text(upper - lower)))
-    if compiled.constant:
-        sides.append(_card("", "RHS", "COST", exact_text(-compiled.constant)))
+        if row.lower is not None and row.upper is not None and kind != "E":
+            ranges.append(_card("", "RNG", f"R{i}", side_text(row.upper - row.lower)))
+        for j, entry in row.entries.items():
+            entries[j].append(_card("", written.columns[j].name, f"R{i}", exact_text(entry)))
+    if written.constant:
+        sides.append(_card("", "RHS", "COST", exact_text(-written.constant)))
+    # A reader takes the vector's name for left out if a column has it.
+    names = {column.name for column in written.columns}
+    vector = next(name for k in itertools.count() if (name := f"BND{k or ''}") not in names)
     columns: list[str] = []
     bounds: list[str] = []
-    for j, name in enumerate(names):
-        cost = -program.cost[j] if compiled.maximize else program.cost[j]
-        cards = [_card("", name, "COST", exact_text(cost))]
-        cards += [
-            _card("", name, f"R{i + 1}", exact_text(a)) for i, a in program.columns[j].items()
-        ]
-        if j in problem.integer_set:
-            start, end = (
-                _card("", "MARKER", "'MARKER'", " " * 15 + w) for w in ("'INTORG'", "'INTEND'")
-            )
-            cards = [start, *cards, end]
-        columns += cards
-        bounds += _bounds(name, program.lower[j], program.upper[j])
-    lines = [f"NAME          {model.name}".rstrip(), *["OBJSENSE", "    MAX"] * compiled.maximize]
+    for column, cards in zip(written.columns, entries, strict=True):
+        columns += (
+            [_marker("'INTORG'"), *cards, _marker("'INTEND'")] if column.is_integer else cards
+        )
+        bounds += _bounds(vector, column)
+    lines = [f"NAME          {model.name}".rstrip(), *(f"* {note}" for note in written.notes)]
+    lines += ["OBJSENSE", "    MAX"] * written.maximize
     lines += ["ROWS", _card("N", "COST"), *kinds, "COLUMNS", *columns, "RHS", *sides]
     lines += ["RANGES"] * bool(ranges) + ranges
     return "\n".join([*lines, "BOUNDS", *bounds, "ENDATA", ""])

@@ -41,7 +41,8 @@ class Source:
         return self.name if line is None else f"{self.name}, line {line}"
 
     def error(self, line: int | None, message: str) -> InputError:
-        return InputError(f"{self.where(line)}: {message}")
+        is_empty = not self.text or self.text.isspace()
+        return InputError(f"{self.where(line)}{' is empty' * is_empty}: {message}")
 
     def number(self, line: int, token: str) -> fmpq:
         try:

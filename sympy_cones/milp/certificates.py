@@ -10,6 +10,7 @@ from ..symbolic.milp import Outcome
 from ..symbolic.proof.certificate import certificate_lines
 from ..vipr import Constraint, Proved
 from .compile import Compiled
+from .model import half_space
 
 
 def make_certificate(job: Job, compiled: Compiled, outcome: Outcome) -> list[str]:
@@ -44,7 +45,7 @@ def model_constraints(compiled: Compiled) -> list[Constraint]:
 
 def _halves(constraints: list[Constraint]) -> set[Any]:
     return {
-        (frozenset(_form(form, sign).items()), fraction(sign * side))
+        half_space(_form(form, sign), fraction(sign * side))
         for sense, side, form, _ in constraints
         for sign in (1, -1)
         if sense in (0, sign)
@@ -52,7 +53,7 @@ def _halves(constraints: list[Constraint]) -> set[Any]:
 
 
 def is_about(proved: Proved, compiled: Compiled) -> bool:
-    """Whether the certificate's problem is the model, with its variables in the same order."""
+    """Whether the certificate's problem is the model, column by column, up to rows' scale."""
     problem, sign = compiled.problem, -1 if compiled.maximize else 1
     return (
         (len(proved.variables), proved.maximize) == (len(compiled.columns), compiled.maximize)

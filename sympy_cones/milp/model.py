@@ -16,6 +16,12 @@ from ..symbolic.lp.program import LpResult, add_multiple
 from .compile import Compiled, compile_model
 
 
+def half_space(form: dict[Any, Any], side: Any) -> tuple[frozenset[Any], Any]:
+    """form ≥ side, as a value that all its positive multiples share."""
+    scale = max(map(abs, form.values()), default=abs(side)) or 1
+    return frozenset((key, entry / scale) for key, entry in form.items()), side / scale
+
+
 class Model(Result):
     """A linear objective, linear constraints and the variables that must be integers.
 
@@ -105,12 +111,12 @@ class Model(Result):
         return found
 
     def _content(self) -> tuple[Any, ...]:
-        """By names, since a file keeps neither assumptions nor the order of its variables."""
+        """What a file keeps: names, but not assumptions, order or the scale of a row."""
         compiled, names = self._compiled, list(map(str, self._compiled.columns))
         program = compiled.problem.relaxation
         forms = [*({j: fmpq(1)} for j in range(len(names))), *program.rows]
         halves = frozenset(
-            (frozenset((names[j], sign * a) for j, a in form.items()), sign * side)
+            half_space({names[j]: sign * a for j, a in form.items()}, sign * side)
             for form, *sides in zip(forms, program.lower, program.upper, strict=True)
             for sign, side in zip((1, -1), sides, strict=True)
             if side is not None

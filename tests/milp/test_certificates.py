@@ -178,6 +178,7 @@ def test_duals_farkas_multipliers_and_rays():
     assert ray[x] + ray[y] < 0 <= min(ray[x] - 2 * ray[y], -ray[x])
 
 
+@pytest.mark.filterwarnings("ignore:.*other programs")
 @settings(max_examples=25)
 @given(seed=seeds)
 def test_written_models_read_back(tmp_path, seed):
