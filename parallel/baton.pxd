@@ -17,9 +17,9 @@ cdef extern from "baton.h" nogil:
     void baton_open(baton *, piece, void *, long, long)
     int baton_close(baton *)
     void baton_serve(baton *, long, double)
-    long baton_summon(baton *)
+    long baton_summon(baton *, long)
     void baton_recall(baton *)
-    void baton_reset(baton *, long)
+    bint baton_was_crowded(baton *)
 
 
 cdef inline baton *baton_of(object relay) except NULL:

@@ -131,6 +131,10 @@ class Job:
             return 1
         return self._workers.count
 
+    def _started_threads(self, seconds: float) -> int:
+        """The system may grant fewer than were asked for."""
+        return 1 if self._threads(seconds) == 1 else self._started_crew().size
+
     def map(self, task: Callable[[Job, Item], T], items: Sequence[Item], seconds: float) -> list[T]:
         """``task(job, item)`` for each item, in order, on any backend.
 
@@ -166,7 +170,8 @@ class Job:
                 job.check()
                 results[index] = task(job, items[index])
 
-        self._on_threads(take_items, min(len(items), self._threads(seconds)))
+        ranks = min(len(items), self._started_threads(seconds)) if len(items) > 1 else 1
+        self._on_threads(take_items, ranks)
         return results
 
     def ranges(self, task: Callable[..., T], count: int, seconds: float, *shared: Any) -> list[T]:
@@ -183,7 +188,7 @@ class Job:
 
     def team(self, member: Callable[[Job, Team], T], seconds: float) -> T:
         """Run ``member(job, team)`` on every thread at once, and return the first's result."""
-        size = self._threads(seconds)
+        size = self._started_threads(seconds)
         boxes = Mailboxes(size)
         results: list[Any] = [None] * size
 
@@ -245,7 +250,7 @@ class Job:
         """For a kernel's loop that is one of many in quick succession; see baton.pxd."""
         if seconds * RELAY_GAIN < STEP_SECONDS or self._threads(max(seconds, STEP_SECONDS)) == 1:
             return Relay(1)
-        return self._started_crew().relay()
+        return self._started_crew().relay(seconds)
 
     def _started_crew(self) -> Crew:
         if self._crew is None:

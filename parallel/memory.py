@@ -4,9 +4,10 @@ import os
 import resource
 from pathlib import Path
 
+from .cgroups import PROCESS, memory_left, number_in
 from .errors import LimitError
 
-# Asking the system costs about 0.1 ms, which smaller requests are spared.
+# Asking the system costs about 0.5 ms, which smaller requests are spared.
 ALWAYS_GRANTED = 32 << 20
 # What is left over serves the interpreter and temporaries.
 USABLE_SHARE = 0.8
@@ -16,25 +17,15 @@ LARGEST_RESERVE = 256 << 20
 WATCH_SECONDS = 0.05
 
 
-def _number_in(path: str, key: str = "") -> int | None:
-    """The number that follows ``key`` at the start of a line of a kernel file."""
-    try:
-        lines = Path(path).read_text().splitlines()
-        return next(int(line[len(key) :].split()[0]) for line in lines if line.startswith(key))
-    except (OSError, ValueError, IndexError, StopIteration):
-        return None
-
-
 def available_memory() -> int:
-    """The bytes still to be had under the machine's, the container's and the process's limits."""
+    """The bytes still to be had under the limits of the machine, its groups and the process."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    if (free := _number_in("/proc/meminfo", "MemAvailable:")) is not None:
+    if (free := number_in(Path("/proc/meminfo"), "MemAvailable:")) is not None:
         limits.append(free << 10)
-    if (container := _number_in("/sys/fs/cgroup/memory.max")) is not None:
-        limits.append(container - (_number_in("/sys/fs/cgroup/memory.stat", "anon ") or 0))
+    limits += memory_left()
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
-        limits.append(address_space - ((_number_in("/proc/self/status", "VmSize:") or 0) << 10))
+        limits.append(address_space - ((number_in(PROCESS / "status", "VmSize:") or 0) << 10))
     return max(0, min(limits))
 
 
@@ -50,13 +41,13 @@ class MemoryWatch:
     """Stops growing work shortly before memory runs out: GMP and FLINT would end the process."""
 
     def __init__(self) -> None:
-        self._mapped: int | None = None
+        self._sizes: list[int] = []
 
     def look(self) -> None:
-        before, pages = self._mapped, _number_in("/proc/self/statm")
-        if pages is None:
-            return
-        self._mapped = pages * resource.getpagesize()
-        grown = 0 if before is None else self._mapped - before
+        # What is mapped counts against `ulimit -v`, and what is resident against a group.
+        before = self._sizes
+        self._sizes = [number_in(PROCESS / "statm", place=place) or 0 for place in (0, 1)]
+        pages = max((new - old for new, old in zip(self._sizes, before, strict=False)), default=0)
+        grown = pages * resource.getpagesize()
         if grown > 0 and (left := available_memory()) < RESERVE + min(2 * grown, LARGEST_RESERVE):
             raise LimitError(f"memory is running out: {left >> 20:,} MB are left")

@@ -7,8 +7,12 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
+from .cgroups import cpu_quota
 from .errors import InputError
-from .mpi.adapter import library
+from .mpi.adapter import forbids_threads, require_pool
+
+# joblib drops these where it has no multiprocessing.
+_PROCESS_BACKENDS = "loky", "multiprocessing"
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,9 @@ def check_options(n_jobs: object, backend: object, progress: object) -> None:
         if backend == "mpi4py":
             from .mpi.futures import register_mpi_backend
 
-            library()
+            require_pool()
             register_mpi_backend()
-        names = sorted({*BACKENDS, *EXTERNAL_BACKENDS, "mpi4py"})
+        names = sorted({*BACKENDS, *EXTERNAL_BACKENDS, *_PROCESS_BACKENDS, "mpi4py"})
         if backend not in names:
             raise InputError(
                 f"backend must be None, mpi, a communicator or one of {', '.join(names)}, "
@@ -54,10 +58,26 @@ def read_time_limit(time_limit: Any) -> float | None:
     return seconds
 
 
-def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
-    if n_jobs == 1 or backend == "sequential":
-        return Workers(1)
+def usable_cores() -> float:
+    """joblib knows the affinity, but of the quotas only the outermost group's."""
     import joblib
+
+    return min(float(joblib.cpu_count()), cpu_quota())
+
+
+def joblib_has_threads() -> bool:
+    """Under JOBLIB_MULTIPROCESSING=0, or without semaphores, it runs every task in the caller."""
+    import joblib
+
+    with joblib.parallel_config("threading"):
+        return bool(joblib.effective_n_jobs(2) > 1)
+
+
+def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
+    if n_jobs == 1 or backend == "sequential" or forbids_threads():
+        return Workers(1)
+    if backend in (None, "threading", *_PROCESS_BACKENDS) and not joblib_has_threads():
+        return Workers(1)
     from joblib.parallel import SequentialBackend, ThreadingBackend, get_active_backend
 
     # Preferring threads shows whether the user configured a backend, but hides their n_jobs.
@@ -68,7 +88,7 @@ def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
     if n_jobs is None:
         # Inside the user's own joblib worker the cores are taken already.
         n_jobs = 1 if configured.nesting_level else -1
-    count = int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
+    count = int(n_jobs) if n_jobs > 0 else max(1, math.ceil(usable_cores()) + 1 + int(n_jobs))
     if backend is not None:
         return Workers(count, None if backend == "threading" else backend)
     if isinstance(configured, SequentialBackend):

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import queue
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 
 import joblib
@@ -12,7 +14,14 @@ import joblib
 from .control import Control
 from .errors import most_telling
 from .relay import Relay
+from .settings import joblib_has_threads, usable_cores
+from .spinning import Spinners
 from .team import WAIT_SECONDS
+
+# joblib's pool has this many threads besides its workers.
+POOL_THREADS = 3
+# A loop this long outweighs the time slice that a crowded helper can cost it.
+LONG_RELAY_SECONDS = 0.1
 
 
 class _Step:
@@ -38,33 +47,68 @@ class _Step:
             raise most_telling(self.errors)
 
 
-class Crew:
-    """The calling thread, as rank 0, and ``size - 1`` joblib threads."""
+def _startable(wanted: int) -> int:
+    """How many threads the system grants. A pool that fails half way never frees its own."""
+    release, started = threading.Event(), []
+    try:
+        with suppress(RuntimeError, MemoryError):
+            for _ in range(wanted):
+                thread = threading.Thread(target=release.wait, daemon=True)
+                thread.start()
+                started.append(thread)
+    finally:
+        release.set()
+    for thread in started:
+        thread.join()
+    return len(started)
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._relay = Relay(size)
+
+class Crew:
+    """The calling thread, as rank 0, and ``size - 1`` joblib threads: as many as are to be had."""
+
+    def __init__(self, wanted: int) -> None:
         # An order is a function of the thread's number; None dismisses a thread.
         self._orders: queue.SimpleQueue[Callable[[int], None] | None] = queue.SimpleQueue()
+        self._running: Iterable[None] = ()
+        self.size = 1 + self._start(wanted - 1)
+        self._relay = Relay(self.size)
+        self._spinners = Spinners(max(0, min(self.size, int(usable_cores())) - 1))
+
+    def _start(self, helpers: int) -> int:
         # With n_jobs=1 joblib would run the loop in this thread.
+        workers = _startable(max(2, helpers) + POOL_THREADS) - POOL_THREADS
+        if workers < 2 or not joblib_has_threads():
+            return 0
+        helpers = min(helpers, workers)
         parallel = joblib.Parallel(
-            n_jobs=max(2, size - 1),
+            n_jobs=workers,
             backend="threading",
             return_as="generator",
             batch_size=1,
             pre_dispatch="all",
             verbose=0,
         )
-        self._running = parallel([joblib.delayed(self._serve)(k) for k in range(1, size)])
+        try:
+            self._running = parallel([joblib.delayed(self._serve)(k + 1) for k in range(helpers)])
+        except (RuntimeError, OSError, AttributeError):  # the last is from the pool's own tidying
+            return 0
+        return helpers
 
     def _serve(self, number: int) -> None:
         while (order := self._orders.get()) is not None:
             order(number)
             del order  # an idle thread must not keep the step's arrays alive
 
-    def relay(self) -> Relay:
-        """With the threads on their way to it."""
-        for _ in range(self._relay.summon()):
+    def relay(self, seconds: float) -> Relay:
+        """With the threads on their way to it, unless they would only be in the way."""
+        if was_crowded := self._relay.was_crowded():
+            self._relay.recall()
+        helpers = self._spinners.allowed(time.monotonic(), was_crowded)
+        if seconds >= LONG_RELAY_SECONDS:
+            helpers = self._spinners.most
+        if not helpers:
+            return Relay(1)
+        for _ in range(self._relay.summon(helpers)):
             self._orders.put(self._relay.serve)
         return self._relay
 
@@ -96,6 +140,6 @@ class Crew:
 
     def close(self) -> None:
         self._relay.recall()
-        for _ in range(self._size - 1):
+        for _ in range(self.size - 1):
             self._orders.put(None)
         list(self._running)

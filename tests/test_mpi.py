@@ -111,3 +111,49 @@ with joblib.parallel_config(backend="mpi4py", n_jobs=2):
 def test_a_process_outside_mpiexec_reaches_ranks():
     done = run(0, "-c", NOTEBOOK)
     assert (done.returncode, done.stdout) == (0, "True\n"), done.stderr
+
+
+LEVELS = """
+import sys, mpi4py
+from concurrent.futures import ThreadPoolExecutor
+mpi4py.rc.thread_level = sys.argv[1]
+from mpi4py import MPI
+from sympy_cones import InputError
+from sympy_cones.parallel import Job, collective
+
+@collective
+def threads(inside=None, backend=None, time_limit=None):
+    with Job(2, backend) as job:
+        return inside() if inside else job.team(lambda job, team: team.size, 100)
+
+def tried(backend="mpi"):
+    try:
+        return threads(backend=backend)
+    except InputError as error:
+        return "refused" if "thread_level" in str(error) else error
+
+def elsewhere():
+    return ThreadPoolExecutor(1).submit(tried).result()
+
+print(tried(), elsewhere(), threads(elsewhere, backend="mpi"), tried("mpi4py"))
+"""
+
+
+@pytest.mark.parametrize(
+    ("level", "expected"),
+    [
+        ("single", "1 refused refused refused"),
+        ("funneled", "2 refused refused refused"),
+        ("serialized", "2 2 refused 2"),
+        ("multiple", "2 2 2 2"),
+    ],
+)
+def test_the_thread_level_is_kept(level, expected):
+    done = run(1, "-c", LEVELS, level)
+    assert done.stdout.strip() == expected, done.stderr
+
+
+def test_an_uninitialized_mpi_is_an_error():
+    code = "import mpi4py, sympy_cones; mpi4py.rc.initialize = False\n"
+    done = run(0, "-c", code + "sympy_cones.det_crt([[3]], backend='mpi')")
+    assert "InputError: MPI has not been initialized" in done.stderr

@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 from ..errors import InputError
 from ..job import Job
 from ..settings import check_options, read_time_limit
-from .adapter import communicator, is_mpi
+from .adapter import communicator, is_mpi, permission
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -74,7 +74,8 @@ def collective(function: Callable[P, T]) -> Callable[P, T]:
     def either(*arguments: P.args, **options: P.kwargs) -> T:
         if not is_mpi(options.get("backend")):
             return function(*arguments, **options)
-        return _call_on_ranks(functools.partial(function, *arguments), options)
+        with permission():
+            return _call_on_ranks(functools.partial(function, *arguments), options)
 
     return either
 
@@ -90,6 +91,7 @@ class Kept:
         self.value, self._index = value, len(self._ranks.kept)
         self._ranks.kept.append(self)
 
+    @permission()
     def gathered(self, part: Callable[[Any], T]) -> list[T]:
         """Collective, after the call: ``part(value)`` of every rank."""
         from .team import RankTeam

@@ -1,10 +1,12 @@
 """A joblib backend on mpi4py.futures, for a process that is not under mpiexec."""
 
 import atexit
+import math
 from typing import Any
 
 import joblib
 
+from ..settings import usable_cores
 from .adapter import pool
 
 NAME = "mpi4py"
@@ -26,7 +28,7 @@ class FuturesBackend(joblib.parallel.ParallelBackendBase):  # type: ignore[misc]
 
     def effective_n_jobs(self, n_jobs: int | None) -> int:
         n_jobs = n_jobs or -1
-        return n_jobs if n_jobs > 0 else max(1, int(joblib.cpu_count()) + 1 + n_jobs)
+        return n_jobs if n_jobs > 0 else max(1, math.ceil(usable_cores()) + 1 + n_jobs)
 
     def configure(self, n_jobs: int = 1, parallel: Any = None, **_: Any) -> int:
         self.parallel, self._size = parallel, self.effective_n_jobs(n_jobs)

@@ -16,7 +16,12 @@ from .adapter import library
 PIECE_BYTES = 1 << 30
 # A wait spins at first, as most end within a millisecond; then it leaves the core to others.
 SPIN_SECONDS = 0.002
-NAP_SECONDS = 0.0005
+SHORTEST_NAP_SECONDS = 0.00002
+LONGEST_NAP_SECONDS = 0.0005
+# A spinning rank that is kept from running this long shares its core or its CPU quota, and for a
+# while takes naps instead.
+CROWDED_SECONDS = 0.001
+CROWDED_PAUSE_SECONDS = 0.5
 
 _HEADER, _PIECE = range(2)
 
@@ -63,6 +68,7 @@ class Wire:
         self.size: int = communicator.Get_size()
         self.others = [rank for rank in range(self.size) if rank != self.rank]
         self.inbox: list[Message] = []
+        self._crowded_until = 0.0
         self._sending: list[tuple[list[Any], object]] = []
         self._arriving: list[deque[tuple[list[Any], Message]]] = [deque() for _ in range(self.size)]
 
@@ -102,16 +108,24 @@ class Wire:
 
     def wait(self, ready: Callable[[], Any], check: Callable[[], None] = lambda: None) -> Any:
         """The first true value of ``ready``."""
-        spin_until = time.monotonic() + SPIN_SECONDS
+        start = time.monotonic()
         while True:
             self.pump()
             if found := ready():
                 return found
             check()
-            if time.monotonic() < spin_until or self._sending or any(self._arriving):
-                os.sched_yield()
-            else:
-                time.sleep(NAP_SECONDS)
+            self._pause(start)
+
+    def _pause(self, start: float) -> None:
+        now, in_transit = time.monotonic(), self._sending or any(self._arriving)
+        if now >= self._crowded_until and (in_transit or now < start + SPIN_SECONDS):
+            os.sched_yield()
+            if time.monotonic() > now + CROWDED_SECONDS:
+                self._crowded_until = now + CROWDED_PAUSE_SECONDS
+        else:
+            # A quarter of the wait so far delays its end but little.
+            nap = 0 if in_transit else min((now - start) / 4, LONGEST_NAP_SECONDS)
+            time.sleep(max(nap, SHORTEST_NAP_SECONDS))
 
     def flush(self, check: Callable[[], None] = lambda: None) -> None:
         """A large message moves only while its sender is here, and not in a kernel."""

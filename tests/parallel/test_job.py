@@ -15,6 +15,7 @@ import pytest
 
 from sympy_cones import ConesError, InputError, LimitError, TimeLimitError
 from sympy_cones.parallel import Job, memory, require_memory
+from sympy_cones.parallel.settings import usable_cores
 
 LONG = 100.0
 # Other processes cannot import this file, so their tasks must be pickled by value.
@@ -109,7 +110,7 @@ def test_tiny_steps_stay_on_the_calling_thread():
 
 
 def test_worker_counts():
-    cores = joblib.cpu_count()
+    cores = math.ceil(usable_cores())
     counts = [Job(n).workers(LONG) for n in (None, 1, 5, np.int64(3), -1, -2, -1000)]
     assert counts == [cores, 1, 5, 3, cores, max(1, cores - 1), 1]
     assert Job(4, "sequential").workers(LONG) == 1
