@@ -8,6 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.pacing import polled
 
 from .program import ZERO, LinearProgram, Sparse, add_multiple
 
@@ -30,10 +31,11 @@ class _Exchange(NamedTuple):
 class _ActiveMatrix:
     """What Gaussian elimination has not yet reached."""
 
-    def __init__(self, rows: dict[int, Sparse]) -> None:
+    def __init__(self, job: Job, rows: dict[int, Sparse]) -> None:
         self.rows = {index: row for index, row in rows.items() if row}
         self.columns: dict[int, set[int]] = {}
         for index, row in self.rows.items():
+            job.check()
             for variable in row:
                 self.columns.setdefault(variable, set()).add(index)
         self.short_rows = [index for index, row in self.rows.items() if len(row) == 1]
@@ -56,6 +58,7 @@ class _ActiveMatrix:
     def eliminate(self, job: Job) -> Iterator[_Pivot]:
         rows, columns = self.rows, self.columns
         while rows:
+            job.check()
             index, variable = self.choose()
             rest = rows.pop(index)
             entry = rest.pop(variable)
@@ -95,13 +98,13 @@ class Factor:
         size = len(program.cost)
         tight = {
             index: {key: entry for key, entry in row.items() if key in proposed}
-            for index, row in enumerate(program.rows)
+            for index, row in enumerate(program.each_row())
             if size + index not in proposed
         }
-        self._pivots = list(_ActiveMatrix(tight).eliminate(job))
+        self._pivots = list(_ActiveMatrix(job, tight).eliminate(job))
         self._structural = {pivot.variable for pivot in self._pivots}
         self._loose = set(range(len(program.rows))) - {pivot.row for pivot in self._pivots}
-        for pivot in self._pivots:
+        for pivot in polled(self._pivots):
             for dependent in pivot.multiples.keys() & self._loose:
                 del pivot.multiples[dependent]
         self._exchanges: list[_Exchange] = []
@@ -121,13 +124,13 @@ class Factor:
     def solve(self, right: Sparse) -> Sparse:
         """The x, by variable, with Bx = right."""
         size, loose, check = len(self._program.cost), self._loose, self._job.check
-        x = {size + index: -entry for index, entry in right.items() if index in loose}
+        x = {size + index: -entry for index, entry in polled(right.items()) if index in loose}
         work = dict(right)
         for pivot in self._pivots:
             if pivot.multiples and pivot.row in work:
                 check()
                 add_multiple(work, work[pivot.row], pivot.multiples)
-        for index, variable, entry, rest, _ in reversed(self._pivots):
+        for index, variable, entry, rest, _ in polled(self._pivots[::-1], self._program.nonzeros):
             total = work.get(index, ZERO)
             for key in rest.keys() & x.keys():
                 total -= rest[key] * x[key]
@@ -155,7 +158,7 @@ class Factor:
             if total:
                 work[leaving] = total / entry
         y = {key - size: -entry for key, entry in work.items() if key >= size}
-        for index, dual in y.items():
+        for index, dual in polled(y.items(), self._program.nonzeros):
             row = self._program.rows[index]
             add_multiple(work, -dual, {key: row[key] for key in row.keys() & self._structural})
         for index, variable, entry, rest, _ in self._pivots:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from functools import partial
 from typing import Any
 
 import highspy
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.aside import Check, run_aside
+from sympy_cones.parallel.pacing import polled
 
 from .program import AT_LOWER, AT_UPPER, BASIC, Bounds, LinearProgram, nearest_float
 
@@ -26,30 +29,66 @@ def propose_basis(job: Job, program: LinearProgram) -> bytes | None:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("solver", "simplex")
+    highs.setOptionValue("parallel", "off")
     # Presolve leaves no basis when it finds infeasibility, and cannot be interrupted.
     highs.setOptionValue("presolve", "off")
+    job.check()
     if highs.passModel(model) == highspy.HighsStatus.kError:
         return None
     if program.nonzeros >= WATCHED_NONZEROS:
-        highs.cbSimplexInterrupt.subscribe(lambda _event: job.check())
-    highs.run()
+        # One iteration can be long: 6 s on a knapsack of 100,000 items.
+        run_aside(partial(_run_watched, highs), job.check)
+    else:
+        _run(highs)
     job.check()
     basis = highs.getBasis()
     if not basis.valid:
         return None
     names = highspy.HighsBasisStatus
     states = {names.kBasic.value: BASIC, names.kUpper.value: AT_UPPER}
-    return bytes(states.get(state.value, AT_LOWER) for state in basis.col_status + basis.row_status)
+    found = polled(basis.col_status + basis.row_status)
+    return bytes(states.get(state.value, AT_LOWER) for state in found)
+
+
+def _run_watched(highs: Any, poll: Check) -> None:
+    highs.cbSimplexInterrupt.subscribe(lambda _event: poll())
+    _run(highs)
+
+
+def _run(highs: Any) -> None:
+    """Run on this thread's scheduler if the user's HiGHS has left one, and else leave none.
+
+    A scheduler outlives its run, fails later ones that want another number of threads, and has
+    lost its workers after a fork. One of a single thread costs microseconds.
+    """
+    if _has_scheduler():
+        highs.run()
+        return
+    highs.setOptionValue("threads", 1)
+    try:
+        highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)  # this thread's only, despite its name
+
+
+def _has_scheduler() -> bool:
+    if hasattr(highspy.Highs, "getThreadSchedulerNumThreads"):
+        return bool(highspy.Highs.getThreadSchedulerNumThreads())
+    # Older versions show only one of several threads, by refusing to run on a single thread.
+    probe = highspy.Highs()
+    probe.setOptionValue("output_flag", False)
+    probe.setOptionValue("threads", 1)
+    return bool(probe.run() == highspy.HighsStatus.kError)
 
 
 def _floats(bounds: Bounds, missing: float) -> list[float]:
-    return [missing if bound is None else nearest_float(bound) for bound in bounds]
+    return [missing if bound is None else nearest_float(bound) for bound in polled(bounds)]
 
 
 def _float_model(program: LinearProgram) -> Any:
     size = len(program.cost)
-    cost = [nearest_float(entry) for entry in program.cost]
-    entries = [nearest_float(entry) for row in program.rows for entry in row.values()]
+    cost = [nearest_float(entry) for entry in polled(program.cost)]
+    entries = [nearest_float(entry) for row in program.each_row() for entry in row.values()]
     if max(map(abs, cost + entries), default=0) >= LARGEST_ENTRY:
         return None
     lower, upper = _floats(program.lower, -math.inf), _floats(program.upper, math.inf)
@@ -60,6 +99,6 @@ def _float_model(program: LinearProgram) -> Any:
     model.col_upper_, model.row_upper_ = upper[:size], upper[size:]
     model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     model.a_matrix_.start_ = [0, *itertools.accumulate(map(len, program.rows))]
-    model.a_matrix_.index_ = [variable for row in program.rows for variable in row]
+    model.a_matrix_.index_ = [variable for row in program.each_row() for variable in row]
     model.a_matrix_.value_ = entries
     return model

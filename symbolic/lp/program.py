@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 from flint import fmpq
+
+from sympy_cones.parallel.pacing import polled
 
 Sparse = dict[int, fmpq]  # the nonzero entries of a vector
 Bounds = list[fmpq | None]  # None is infinite
@@ -34,33 +37,38 @@ class LinearProgram:
     @cached_property
     def columns(self) -> list[Sparse]:
         """The columns of [A, −I]."""
-        columns: list[Sparse] = [{} for _ in self.cost]
-        for index, row in enumerate(self.rows):
+        columns: list[Sparse] = [{} for _ in polled(self.cost)]
+        for index, row in enumerate(self.each_row()):
             for variable, entry in row.items():
                 columns[variable][index] = entry
-        return columns + [{index: -ONE} for index in range(len(self.rows))]
+        return columns + [{index: -ONE} for index in polled(range(len(self.rows)))]
 
     @cached_property
     def nonzeros(self) -> int:
         return sum(map(len, self.rows))
 
+    def each_row(self) -> Iterable[Sparse]:
+        """For a loop that may be stopped."""
+        return polled(self.rows, self.nonzeros)
+
     def with_bounds(self, lower: Bounds, upper: Bounds) -> LinearProgram:
         program = LinearProgram(self.cost, self.rows, lower, upper)
-        program.__dict__["columns"] = self.columns
+        program.__dict__.update(columns=self.columns, nonzeros=self.nonzeros)
         return program
 
     def value(self, point: list[fmpq]) -> fmpq:
-        return sum((cost * x for cost, x in zip(self.cost, point, strict=True) if x), ZERO)
+        terms = zip(polled(self.cost), point, strict=True)
+        return sum((cost * x for cost, x in terms if x), ZERO)
 
     def admits(self, point: list[fmpq]) -> bool:
         activities: Sparse = {}
-        for x, column in zip(point, self.columns, strict=False):
+        for x, column in zip(polled(point, self.nonzeros), self.columns, strict=False):
             if x:
                 add_multiple(activities, x, column)
         values = point + [activities.get(index, ZERO) for index in range(len(self.rows))]
         return all(
             (lower is None or lower <= value) and (upper is None or value <= upper)
-            for lower, value, upper in zip(self.lower, values, self.upper, strict=True)
+            for lower, value, upper in zip(self.lower, polled(values), self.upper, strict=True)
         )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.pacing import polled
 
 from .factor import Factor
 from .program import (
@@ -29,7 +30,7 @@ STALL_PIVOTS = 50
 
 
 def exact_simplex(job: Job, program: LinearProgram, basis: bytes) -> LpResult:
-    for lower, upper in zip(program.lower, program.upper, strict=True):
+    for lower, upper in zip(polled(program.lower), program.upper, strict=True):
         if lower is not None and upper is not None and lower > upper:
             return LpResult("infeasible", basis)
     simplex = _Simplex(job, program, basis)
@@ -41,12 +42,12 @@ class _Simplex:
         self.job = job
         self.program = program
         self.lower, self.upper = program.lower, program.upper
-        self.cost = {variable: cost for variable, cost in enumerate(program.cost) if cost}
+        self.cost = {j: cost for j, cost in enumerate(polled(program.cost)) if cost}
         self.factor = Factor(job, program, {j for j, state in enumerate(basis) if state == BASIC})
         self.stalled = self.pivots = 0
         self.values = [ZERO] * len(basis)
         right: Sparse = {}
-        for variable, state in enumerate(basis):
+        for variable, state in enumerate(polled(basis)):
             if variable not in self.factor.basic and (value := self.resting(variable, state)):
                 self.values[variable] = value
                 add_multiple(right, -value, program.columns[variable])
@@ -60,13 +61,13 @@ class _Simplex:
     def basis(self) -> bytes:
         return bytes(
             BASIC if j in self.factor.basic else AT_UPPER if value == self.upper[j] else AT_LOWER
-            for j, value in enumerate(self.values)
+            for j, value in enumerate(polled(self.values))
         )
 
     def violations(self) -> Sparse:
         """How far each basic variable is above its upper bound (+) or below its lower (−)."""
         excess = {}
-        for variable in self.factor.basic:
+        for variable in polled(self.factor.basic):
             value, lower, upper = self.values[variable], self.lower[variable], self.upper[variable]
             if lower is not None and value < lower:
                 excess[variable] = value - lower
@@ -79,7 +80,7 @@ class _Simplex:
         basic, size = self.factor.basic, len(self.program.cost)
         movable = {
             j
-            for j, (lower, upper) in enumerate(zip(self.lower, self.upper, strict=True))
+            for j, (lower, upper) in enumerate(zip(polled(self.lower), self.upper, strict=True))
             if j not in basic and (lower is None or lower != upper)
         }
         result = {j: entry for j, entry in cost.items() if j in movable}
@@ -95,21 +96,21 @@ class _Simplex:
         """The entries whose variable has room to move downhill."""
         return {
             j: slope
-            for j, slope in reduced.items()
+            for j, slope in polled(reduced.items())
             if self.values[j] != (self.lower[j] if slope > 0 else self.upper[j])
         }
 
     def largest(self, candidates: Sparse) -> int:
         if self.stalled >= STALL_PIVOTS:
             return min(candidates)
-        return max(candidates, key=lambda variable: abs(candidates[variable]))
+        return max(polled(candidates), key=lambda variable: abs(candidates[variable]))
 
     def move(self, entering: int, step: fmpq, column: Sparse, leaving: int) -> None:
         self.pivots += 1
         self.job.report("exact pivots", self.pivots)
         if step:
             self.values[entering] += step
-            for variable, entry in column.items():
+            for variable, entry in polled(column.items()):
                 self.values[variable] -= step * entry
         if leaving != entering:
             self.factor.exchange(leaving, entering, column)
@@ -131,8 +132,8 @@ class _Simplex:
             helpers = self.improving(slopes)
             if not helpers:
                 return LpResult("infeasible", self.basis(), duals=farkas)
-            ratios = {j: abs(reduced.get(j, ZERO) / slope) for j, slope in helpers.items()}
-            step = min(ratios.values())
+            ratios = {j: abs(reduced.get(j, ZERO) / slope) for j, slope in polled(helpers.items())}
+            step = min(polled(ratios.values()))
             entering = self.largest({j: slopes[j] for j, ratio in ratios.items() if ratio == step})
             self.stalled = 0 if step else self.stalled + 1
             if step:
@@ -171,7 +172,7 @@ class _Simplex:
     def blocks(self, direction: Sparse, excess: Sparse) -> list[tuple[fmpq, int]]:
         """The step at which each moving variable meets its next bound."""
         steps = []
-        for variable, rate in direction.items():
+        for variable, rate in polled(direction.items()):
             if variable in excess:
                 if (excess[variable] > 0) != (rate > 0):
                     steps.append((-excess[variable] / rate, variable))

@@ -18,6 +18,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, nearest_float
 
 from .problem import IntegerProgram, Row
@@ -126,7 +127,7 @@ def round_up(number: fmpq) -> float:
 
 def _scale(entries: Collection[fmpq]) -> fmpq | None:
     """The power of two that centres the magnitudes on 1."""
-    bits = [entry.p.bit_length() - entry.q.bit_length() for entry in entries] or [0]
+    bits = [entry.p.bit_length() - entry.q.bit_length() for entry in polled(entries)] or [0]
     if max(bits) - min(bits) > WIDEST_ROW_BITS:
         return None
     return fmpq(2) ** (-(max(bits) + min(bits)) // 2)
@@ -157,7 +158,7 @@ def scaled_row(problem: IntegerProgram, row: Row) -> ScaledRow | None:
     scale = _scale(row.entries.values())
     if scale is None or (sides := _interval(row.lower, row.upper, scale)) is None:
         return None
-    entries = {j: nearest_float(entry * scale) for j, entry in row.entries.items()}
+    entries = {j: nearest_float(entry * scale) for j, entry in polled(row.entries.items())}
     step = problem.step_of(row.entries) or ZERO
     return ScaledRow(scale, entries, *sides, nearest_float(step * scale))
 
@@ -170,7 +171,7 @@ def float_problem(job: Job, problem: IntegerProgram) -> FloatProblem | None:
         if (scaled := scaled_row(problem, row)) is None:
             return None
         rows.append(scaled)
-    for j in range(len(program.cost)):
+    for j in polled(range(len(program.cost))):
         if (bounds := _interval(program.lower[j], program.upper[j], ONE)) is None:
             return None
         box.append(bounds)

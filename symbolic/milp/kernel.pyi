@@ -31,8 +31,14 @@ class Tree:
     def deal(self, count: int) -> bytes:
         """Remove every second of the best nodes, and pack them for ``accept``."""
     def accept(self, packed: bytes) -> None: ...
-    def run(self, job: Job, nodes: int, seconds: float) -> int:
-        """Search. Unless 0 is returned, the current node is now the caller's to settle."""
+    @property
+    def effort(self) -> int:
+        """The work so far, in entries read."""
+    def run(self, job: Job, nodes: int, seconds: float, effort: float) -> int:
+        """Search for that many nodes and seconds at most, or until ``effort`` is reached.
+
+        Unless 0 is returned, the current node is now the caller's to settle.
+        """
     def examine(
         self, job: Job, state: Any, change: tuple[int, bool, float] | None
     ) -> tuple[int, list[tuple[int, bool, float, int]], Any, Any]:

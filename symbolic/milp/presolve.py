@@ -9,6 +9,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, Sparse
 
 from .problem import Claim, IntegerProgram, Log, Row
@@ -33,6 +34,7 @@ def presolve(job: Job, problem: IntegerProgram, log: Log | None = None) -> Integ
     needed = [row for row in rows if row.lower is not None or row.upper is not None]
     result = problem.with_rows(needed, box.lower, box.upper).rounded()
     for form, *sides in result.rows() if log else ():
+        job.check()
         for is_upper, side in zip((False, True), sides, strict=True):
             if side is not None:
                 box.log(Claim(form, is_upper, side, [form]))
@@ -63,7 +65,7 @@ class _Box:
 
     def without_fixed(self, row: Row) -> Row:
         entries, constant = {}, ZERO
-        for j, entry in row.entries.items():
+        for j, entry in polled(row.entries.items()):
             if (value := self.lower[j]) is not None and value == self.upper[j]:
                 constant += entry * value
             else:
@@ -76,7 +78,7 @@ class _Box:
 
     def most(self, entries: Sparse) -> fmpq | None:
         total = ZERO
-        for j, entry in entries.items():
+        for j, entry in polled(entries.items()):
             if (bound := self.upper[j] if entry > 0 else self.lower[j]) is None:
                 return None
             total += entry * bound
@@ -84,11 +86,11 @@ class _Box:
 
     def propagate(self, entries: Sparse, side: fmpq) -> None:
         """Use entries·x ≤ side."""
-        bases = {j: self.lower[j] if entry > 0 else self.upper[j] for j, entry in entries.items()}
-        slack = side - sum((entries[j] * base for j, base in bases.items() if base), ZERO)
+        bases = {j: self.lower[j] if a > 0 else self.upper[j] for j, a in polled(entries.items())}
+        slack = side - sum((entries[j] * base for j, base in polled(bases.items()) if base), ZERO)
         unbounded = [j for j, base in bases.items() if base is None]
         if len(unbounded) <= 1:
-            for j in unbounded or entries:
+            for j in polled(unbounded or entries):
                 self.limit(j, entries[j] > 0, slack / entries[j] + (bases[j] or ZERO), entries)
 
     def limit(self, j: int, is_upper: bool, bound: fmpq, source: Sparse) -> None:
@@ -108,7 +110,7 @@ class _Box:
 
     def shrink(self, entries: Sparse, side: fmpq, excess: fmpq) -> Row:
         """No integer's coefficient need exceed the most by which entries·x can pass its side."""
-        for j in self.integers.intersection(entries):
+        for j in polled(self.integers.intersection(entries), len(entries) ** 2):
             if abs(entry := entries[j]) > excess:
                 source, entries = entries, entries | {j: excess if entry > 0 else -excess}
                 bound = self.upper[j] if entry > 0 else self.lower[j]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
 
 # (variable, whether it is the upper bound) -> a bound tighter than the program's.
@@ -68,14 +69,14 @@ class IntegerProgram:
 
     @cached_property
     def cost(self) -> Sparse:
-        return {j: cost for j, cost in enumerate(self.relaxation.cost) if cost}
+        return {j: cost for j, cost in enumerate(polled(self.relaxation.cost)) if cost}
 
     @cached_property
     def integer_set(self) -> frozenset[int]:
         return frozenset(self.integers)
 
     def step_of(self, form: Sparse) -> fmpq | None:
-        return rational_gcd(form.values()) if self.integer_set.issuperset(form) else None
+        return rational_gcd(polled(form.values())) if self.integer_set.issuperset(form) else None
 
     def sharpen(self, bound: fmpq) -> fmpq:
         """Round a lower bound up to a cost that a point can have."""
@@ -86,11 +87,11 @@ class IntegerProgram:
         """The same points, with each bound of an all-integer form rounded inwards."""
         program = self.relaxation
         steps = dict.fromkeys(self.integers, fmpq(1))
-        for variable, row in enumerate(program.rows, len(program.cost)):
+        for variable, row in enumerate(program.each_row(), len(program.cost)):
             if row and (step := self.step_of(row)) is not None:
                 steps[variable] = step
         lower, upper = list(program.lower), list(program.upper)
-        for variable, step in steps.items():
+        for variable, step in polled(steps.items()):
             if (bound := lower[variable]) is not None:
                 lower[variable] = (bound / step).ceil() * step
             if (bound := upper[variable]) is not None:
@@ -99,7 +100,7 @@ class IntegerProgram:
 
     def rows(self) -> list[Row]:
         program, size = self.relaxation, len(self.relaxation.cost)
-        return list(map(Row, program.rows, program.lower[size:], program.upper[size:]))
+        return list(map(Row, polled(program.rows), program.lower[size:], program.upper[size:]))
 
     def with_rows(self, rows: list[Row], lower: Bounds, upper: Bounds) -> IntegerProgram:
         """The same cost under other rows, and other bounds on x."""
@@ -122,6 +123,8 @@ class IntegerProgram:
         return self.relaxation.with_bounds(lower, upper)
 
     def most_fractional(self, point: list[fmpq]) -> int | None:
-        fractional = [j for j in self.integers if point[j].q != 1]
+        fractional = [j for j in polled(self.integers) if point[j].q != 1]
         half = fmpq(1, 2)
-        return min(fractional, key=lambda j: abs(point[j] - point[j].floor() - half), default=None)
+        return min(
+            polled(fractional), key=lambda j: abs(point[j] - point[j].floor() - half), default=None
+        )

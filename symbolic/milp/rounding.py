@@ -12,6 +12,7 @@ from collections.abc import Collection, Sequence
 
 from flint import fmpq
 
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, Bounds, Sparse, add_multiple
 
 from .problem import Claim, IntegerProgram, Log, Row, rational_gcd
@@ -33,12 +34,12 @@ def rounding_cut(
     """
     program, size = problem.relaxation, len(problem.relaxation.cost)
     equation: Sparse = {}
-    for index, multiplier in multipliers.items():
+    for index, multiplier in polled(multipliers.items(), program.nonzeros):
         add_multiple(equation, multiplier, rows[index].entries)
         equation[size + index] = -multiplier
     terms, beta = [], ZERO
     split: list[tuple[int, fmpq]] = []  # the integer form, in x and r
-    for j, entry in equation.items():
+    for j, entry in polled(equation.items(), program.nonzeros):
         if j < size:
             lower, upper = program.lower[j], program.upper[j]
             step = ONE if j in problem.integer_set else None
@@ -62,7 +63,7 @@ def rounding_cut(
         return None
     cut: Sparse = {}
     side, ratio, below = part, part / (part - 1), fmpq(beta.floor())
-    for j, entry, unit, base, integral in terms:
+    for j, entry, unit, base, integral in polled(terms, program.nonzeros):
         if integral:
             whole = entry.floor() + int(entry - entry.floor() > part)
             entry -= whole
@@ -75,7 +76,7 @@ def rounding_cut(
     row = _shortened(problem, cut, side, program.lower, program.upper) if cut else None
     if row and log:
         form: Sparse = {}
-        for j, weight in split:
+        for j, weight in polled(split, program.nonzeros):
             if weight:
                 add_multiple(form, weight, {j: ONE} if j < size else rows[j - size].entries)
         assert row.lower is not None
@@ -98,7 +99,7 @@ def _shortened(
     scale = min(1 / rational_gcd(cut.values()), LARGEST_ENTRY / max(map(abs, cut.values())))
     entries: Sparse = {}
     side *= scale
-    for j, entry in cut.items():
+    for j, entry in polled(cut.items()):
         entry *= scale
         if entry.q != 1:
             below = entry.floor()

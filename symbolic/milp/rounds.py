@@ -6,6 +6,7 @@ proved bound, and the search is over when nobody has a node.
 
 from __future__ import annotations
 
+import math
 import time
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ ROUND_SECONDS = 0.015
 # Members wait for each other's last node, so a round should hold several.
 ROUND_NODES = 10
 LONGEST_ROUND_SECONDS = 0.5
+# A lone search counts its rounds' work instead, so that it repeats itself. This is about as long.
+ROUND_EFFORT = 2_000_000
 # A gift must last its round: with 16 nodes the second worker was idle for 75% of a knapsack.
 GIFT_NODES = 256
 
@@ -42,7 +45,7 @@ def search_in_rounds(job: Job, team: Group, worker: Worker, node_limit: int) -> 
         learnt = worker.history - shared
         mine = Status(len(worker), worker.least_bound(), worker.nodes, worker.record.best, learnt)
         statuses = team.allgather(mine)
-        if team.size > 1:  # rounding here would make a lone search depend on the clock
+        if team.size > 1:
             shared += sum(status.learnt for status in statuses)
             worker.history[:] = shared
         nodes = sum(status.nodes for status in statuses)
@@ -50,11 +53,14 @@ def search_in_rounds(job: Job, team: Group, worker: Worker, node_limit: int) -> 
         if finished or nodes >= node_limit:
             return finished
         job.report("nodes", nodes)
+        if team.size == 1:
+            worker.work(job, node_limit - nodes, math.inf, ROUND_EFFORT)
+            continue
         ranks = _by_promise(statuses)
         _balance(team, worker, ranks)
         allowed = (node_limit - nodes + team.size - 1 - ranks.index(team.rank)) // team.size
         start = time.monotonic()
-        worker.work(job, allowed, seconds)
+        worker.work(job, allowed, seconds, math.inf)
         pace = (time.monotonic() - start) / max(1, worker.nodes - mine.nodes)
         seconds = min(max(ROUND_SECONDS, ROUND_NODES * pace), LONGEST_ROUND_SECONDS)
 

@@ -63,6 +63,7 @@ cdef class Simplex:
     cdef int *flips
     cdef int flip_count
     cdef unsigned int seed
+    cdef long long effort  # roughly, the entries that all pivots so far have read
 
     cdef int setup(self, Arena arena, Problem p, Poll *clock) except -1:
         cdef int size = p.n + p.m
@@ -147,6 +148,7 @@ cdef class Simplex:
         cdef double before
         while True:
             poll(self.clock)
+            self.effort += self.size + self.inverse.used
             if self.now.updates >= REFACTOR_PIVOTS and not self.probing:
                 self.refactor()
                 self.place()
@@ -206,7 +208,7 @@ cdef class Simplex:
         """How far the reduced cost is from changing sign."""
         return max(self.now.reduced[j] if self.slope[j] > 0 else -self.now.reduced[j], 0.0)
 
-    cdef int ratio_test(self, double excess) noexcept nogil:
+    cdef int ratio_test(self, double excess) except -2 nogil:
         """Pass groups of breakpoints, noting their flips, while that leaves some excess."""
         cdef double *slope = self.slope
         cdef int j, k, kept, best, passed, count = 0
@@ -224,6 +226,8 @@ cdef class Simplex:
             )
         self.flip_count = 0
         while count:
+            if count > 1000:  # a pass may remove a single one
+                poll(self.clock)
             reach = INFINITY
             for k in range(count):
                 j = self.candidates[k]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp.program import ZERO, add_multiple
 
 from .floats import FloatProblem, short_fraction
@@ -20,13 +21,13 @@ def dual_bound(
     """The least of (cost − yA)·x + y·r over a node's bounds, for y near the scaled ``duals``."""
     program, size = problem.relaxation, len(problem.relaxation.cost)
     reduced = dict(problem.cost)
-    for index, near in duals.items():
+    for index, near in polled(duals.items(), program.nonzeros):
         if (dual := short_fraction(near)) is None:
             return None
         reduced[size + index] = dual = dual * image.rows[index].scale / image.objective.scale
         add_multiple(reduced, -dual, program.rows[index])
     total = ZERO
-    for j, slope in reduced.items():
+    for j, slope in polled(reduced.items()):
         is_upper = slope < 0
         bound = changes.get((j, is_upper), (program.upper if is_upper else program.lower)[j])
         if bound is None:

@@ -13,7 +13,7 @@ cdef enum Course:
     GUIDED = 2  # towards the best point (Danna, Rothberg and Le Pape)
 
 cdef enum Event:  # as in worker.py
-    PAUSED = 0  # out of nodes or of time
+    PAUSED = 0  # out of nodes, time or effort
     UNDECIDED = 1  # the current node needs exact arithmetic
     INTEGRAL = 2  # likewise, and its floating point looks integral
 
@@ -130,7 +130,11 @@ cdef class Tree:
         cdef double *y = self.lp.duals()
         return {i: y[i] for i in range(self.p.m) if SINGULAR < fabs(y[i]) < LARGEST_MULTIPLIER}
 
-    def run(self, job, long long nodes, double seconds):
+    @property
+    def effort(self):
+        return self.lp.effort
+
+    def run(self, job, long long nodes, double seconds, double effort):
         cdef long long last = self.nodes + nodes
         cdef double deadline = seconds_now() + seconds
         cdef int event = PAUSED
@@ -139,9 +143,10 @@ cdef class Tree:
             while event == PAUSED and self.nodes < last and (self.plunging or self.take_next()):
                 self.nodes += 1
                 self.dived_nodes += self.diving
+                self.lp.effort += self.p.rows.start[self.p.m]
                 event = self.process()
                 poll(&self.clock)
-                if seconds_now() >= deadline:
+                if seconds_now() >= deadline or self.lp.effort >= effort:
                     break
         return event
 

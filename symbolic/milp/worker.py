@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from sympy_cones.parallel import Job, LimitError
+from sympy_cones.parallel.pacing import polled
 from sympy_cones.symbolic.lp import LpResult, solve_lp
 from sympy_cones.symbolic.lp.program import nearest_float
 
@@ -25,6 +26,8 @@ PAUSED, UNDECIDED, INTEGRAL = range(3)  # as in tree.pxi
 MAX_EXACT_NODES = 1_000_000
 # An exact node takes a millisecond or more, so these fill a round.
 EXACT_GIFT_NODES = 16
+# An exact solve costs this many times more for each entry than the floating tree does.
+EXACT_EFFORT = 500
 
 Gift = tuple[bytes, list[Node]]  # the tree's nodes, packed, and the exact heap's
 
@@ -39,7 +42,7 @@ class Worker:
         self.record = record
         self.floor = floor
         self.history = np.zeros((4, 2 * len(problem.relaxation.cost) + 2))
-        self.nodes = 0
+        self.nodes = self._exact_effort = 0
         self._tree = None if image is None else Tree(image, self.history, problem.cost_step is None)
         self._scale = fmpq(1) if image is None else image.objective.scale
         self._heap: list[tuple[fmpq, int, Node]] = []
@@ -79,16 +82,21 @@ class Worker:
         for node in nodes:
             self.push(node)
 
-    def work(self, job: Job, nodes: int, seconds: float) -> None:
-        """Process up to that many nodes. The clock decides when to pause, never what comes next."""
-        last, deadline = self.nodes + nodes, time.monotonic() + seconds
+    @property
+    def effort(self) -> int:
+        """The work so far, counted in the floating tree's units."""
+        return self._exact_effort + (0 if self._tree is None else self._tree.effort)
+
+    def work(self, job: Job, nodes: int, seconds: float, effort: float) -> None:
+        """Process nodes until one of the three allowances is spent."""
+        last, deadline, most = self.nodes + nodes, time.monotonic() + seconds, self.effort + effort
         while self.nodes < last and len(self):
             if self._heap and (not self._tree or self.nodes % 2):
                 self._take_exact_node(job)
             else:
                 allowed = 1 if self._heap else last - self.nodes
-                self._run_tree(job, allowed, deadline - time.monotonic())
-            if time.monotonic() >= deadline:
+                self._run_tree(job, allowed, deadline - time.monotonic(), most - self._exact_effort)
+            if time.monotonic() >= deadline or self.effort >= most:
                 return
 
     def settle(self, changes: Changes, relaxed: LpResult) -> None:
@@ -103,7 +111,7 @@ class Worker:
             self.record.offer(Incumbent(relaxed.value, relaxed.point))
             return
         below = int(relaxed.point[variable].floor())
-        too_large = max(map(abs, relaxed.point)) >= LARGEST_BOUND
+        too_large = max(map(abs, polled(relaxed.point))) >= LARGEST_BOUND
         for change in ({(variable, False): below + 1}, {(variable, True): below}):
             self.push(Node(relaxed.value, changes | change, relaxed.basis, too_large))
 
@@ -115,15 +123,15 @@ class Worker:
             self.nodes += 1
             self._solve_exactly(job, node)
 
-    def _run_tree(self, job: Job, nodes: int, seconds: float) -> None:
+    def _run_tree(self, job: Job, nodes: int, seconds: float, effort: float) -> None:
         tree = self._tree
         assert tree is not None
         if (best := self.record.best) is not None and best is not self._aimed_at:
             self._aimed_at = best
-            tree.set_guide([nearest_float(x) for x in best.point])
+            tree.set_guide([nearest_float(x) for x in polled(best.point)])
             tree.set_cutoff(round_up((best.value - (self.problem.cost_step or 0)) * self._scale))
         before = tree.nodes
-        event = tree.run(job, nodes, seconds)
+        event = tree.run(job, nodes, seconds, effort)
         self.nodes += tree.nodes - before
         if event == PAUSED:
             return
@@ -142,12 +150,14 @@ class Worker:
     def _try_rounding(self, near: list[float]) -> None:
         program = self.problem.relaxation
         if all(math.isfinite(x) and abs(x - round(x)) < 0.001 for x in near):
-            point = [fmpq(round(x)) for x in near]
+            point = [fmpq(round(x)) for x in polled(near)]
             if program.admits(point):
                 self.record.offer(Incumbent(program.value(point), point))
 
     def _solve_exactly(self, job: Job, node: Node) -> None:
         if not self.record.closes(self.problem.sharpen(node.bound)):
+            program = self.problem.relaxation
+            self._exact_effort += EXACT_EFFORT * (program.nonzeros + len(program.lower))
             relaxed = solve_lp(job, self.problem.restricted(node.changes), node.basis)
             self.settle(node.changes, relaxed)
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import Job, check_current
+from sympy_cones.parallel.pacing import polled
 
 from ..lp import LinearProgram, LpResult, solve_lp
 from ..lp.program import ONE, ZERO, Sparse
@@ -29,6 +30,7 @@ class Known(NamedTuple):
 
 
 def known_row(ledger: Ledger, form: Sparse) -> Known:
+    check_current()
     return Known(form, ledger.known(form, False), ledger.known(form, True))
 
 
@@ -54,10 +56,11 @@ class Relaxation:
         self._crossed = next(
             (r for r in every if r.lower and r.upper and r.lower.side > r.upper.side), None
         )
+        entries = sum(len(row.form) for row in rows)
         place = {j: k for k, j in enumerate(self.variables)}
         program = LinearProgram(
             [target.get(j, ZERO) for j in self.variables],
-            [{place[j]: entry for j, entry in row.form.items()} for row in rows],
+            [{place[j]: entry for j, entry in row.form.items()} for row in polled(rows, entries)],
             [_side(row.lower) for row in every],
             [_side(row.upper) for row in every],
         )
@@ -103,6 +106,7 @@ def split_rows(ledger: Ledger, form: Sparse, below: int) -> tuple[Known, Known]:
 
 
 def prove_claim(job: Job, ledger: Ledger, claim: Claim) -> None:
+    job.check()
     form, is_upper, side, sources, split = claim
     sign = -1 if is_upper else 1
     if (old := ledger.known(form, is_upper)) and sign * old.side >= sign * side:
@@ -131,7 +135,7 @@ def prove_claim(job: Job, ledger: Ledger, claim: Claim) -> None:
 def adopt(job: Job, ledger: Ledger, problem: IntegerProgram) -> None:
     """Know every side of the problem, each being a known one rounded or negated."""
     program = problem.relaxation
-    forms = [*({j: ONE} for j in range(len(program.cost))), *program.rows]
+    forms = [*({j: ONE} for j in polled(range(len(program.cost)))), *program.rows]
     for form, *sides in zip(forms, program.lower, program.upper, strict=True):
         for is_upper, side in zip((False, True), sides, strict=True):
             if side is not None:

@@ -16,6 +16,7 @@ import numpy as np
 from flint import fmpq
 
 from sympy_cones.parallel import Job
+from sympy_cones.parallel.pacing import polled
 
 from ..lp import solve_lp
 from ..lp.program import ONE, Sparse
@@ -62,10 +63,11 @@ class GuidedProof:
         self._goal, self._statement = goal, ledger.goal(goal)
         self._rows = problem.relaxation.rows
         self._sides = [
-            [ledger.known(row, is_upper) for is_upper in (False, True)] for row in self._rows
+            [ledger.known(row, is_upper) for is_upper in (False, True)]
+            for row in problem.relaxation.each_row()
         ]
         self._latest: dict[tuple[int, bool], _Bound | None] = {}
-        for j in range(size := len(problem.relaxation.cost)):
+        for j in polled(range(size := len(problem.relaxation.cost))):
             for is_upper in False, True:
                 fact = ledger.known({j: ONE}, is_upper)
                 self._latest[j, is_upper] = fact and _Bound(j, is_upper, fact.side, -1, fact.number)
@@ -108,6 +110,7 @@ class GuidedProof:
     def _derived(self, wanted: _Bound) -> int:
         pending = [wanted]
         while wanted.number is None:
+            self._job.check()
             bound = pending[-1]
             row, direction = self._rows[bound.reason >> 1], 1 if bound.reason & 1 else -1
             others = (
@@ -153,14 +156,16 @@ class GuidedProof:
         scale = ONE if verdict == REFUTED else self._image.objective.scale
         readings = [short_fraction] if verdict == OPEN else [_shortened, exact]
         for read in readings:
-            values = {i: read(y) for i, y in near.items()}
-            scaled = {i: y * self._image.rows[i].scale / scale for i, y in values.items() if y}
+            values = {i: read(y) for i, y in polled(near.items())}
+            scaled = {
+                i: y * self._image.rows[i].scale / scale for i, y in polled(values.items()) if y
+            }
             if (number := self._close(scaled, verdict == REFUTED)) is not None:
                 return number
         return None
 
     def _crossing(self) -> int | None:
-        for j in range(len(self._problem.relaxation.cost)):
+        for j in polled(range(len(self._problem.relaxation.cost))):
             lower, upper = self._latest[j, False], self._latest[j, True]
             if lower and upper and lower.side > upper.side:
                 multipliers = {self._derived(lower): ONE, self._derived(upper): -ONE}
@@ -185,7 +190,7 @@ class GuidedProof:
     def _node(self, state: Any, change: tuple[int, bool, float] | None) -> Generator[Any, int, int]:
         """Yields each child's arguments and is sent its proof; returns its own."""
         verdict, deductions, detail, state = self._tree.examine(self._job, state, change)
-        for j, is_upper, side, reason in deductions:
+        for j, is_upper, side, reason in polled(deductions):
             if (old := self._latest[j, is_upper]) is None or (exact(side) < old.side) == is_upper:
                 self._push(j, is_upper, exact(side), None, reason)
         found: int | tuple[int, int] | None = detail if verdict == BRANCHED else None

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from sympy_cones.parallel import require_memory
+from sympy_cones.parallel import check_current, require_memory
+from sympy_cones.parallel.pacing import polled
 
 from ..lp.program import ONE, ZERO, Sparse, add_multiple
 from ..milp import IntegerProgram
@@ -37,7 +38,7 @@ Box = Callable[[int, bool], tuple[fmpq, Callable[[], int]] | None]
 
 
 def written(form: Sparse) -> str:
-    return " ".join([str(len(form)), *(f"{j} {entry}" for j, entry in form.items())])
+    return " ".join([str(len(form)), *(f"{j} {entry}" for j, entry in polled(form.items()))])
 
 
 def add_up(
@@ -47,18 +48,19 @@ def add_up(
     rest, side = dict(target), ZERO
     multipliers: dict[int, fmpq] = {}
     for form, multiplier, fact in terms:
+        check_current()
         add_multiple(rest, -multiplier, form)
         multipliers[fact.number] = multipliers.get(fact.number, ZERO) + multiplier
         side += multiplier * fact.side
     used = []
-    for j, slope in rest.items():
+    for j, slope in polled(rest.items()):
         if (bound := box(j, slope < 0)) is None:
             return None
         side += slope * bound[0]
         used.append((bound[1], slope))
     if not enough(side):
         return None
-    for prove, slope in used:
+    for prove, slope in polled(used):
         number = prove()
         multipliers[number] = multipliers[number] + slope if number in multipliers else slope
     return Sum(multipliers, side)
@@ -75,10 +77,11 @@ class Ledger:
         self._equations: set[int] = set()
         self._known: dict[tuple[frozenset[tuple[int, fmpq]], bool], Fact] = {}
         program, size = problem.relaxation, len(problem.relaxation.cost)
-        forms = [*({j: ONE} for j in range(size)), *program.rows]
+        forms = [*({j: ONE} for j in polled(range(size))), *program.rows]
         for index, (form, lower, upper) in enumerate(
             zip(forms, program.lower, program.upper, strict=True)
         ):
+            check_current()
             sides = [("E", lower)] if lower == upper else [("G", lower), ("L", upper)]
             for sense, side in sides:
                 if side is not None:
@@ -102,6 +105,7 @@ class Ledger:
             self._known[frozenset(form.items()), is_upper] = fact
 
     def _append(self, statement: str, reason: str) -> int:
+        check_current()
         number = len(self.constraints) + len(self.derivations)
         self.derivations.append(line := f"d{number} {statement} {{ {reason} }} -1")
         self._size += len(line)
