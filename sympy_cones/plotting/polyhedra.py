@@ -48,7 +48,10 @@ def _fill(ax: Any, polygons: list[Any], colour: str) -> None:
     if hasattr(ax, "zaxis"):
         from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-        ax.add_collection3d(Poly3DCollection(polygons, facecolor=colour, alpha=0.15, linewidth=0))
+        # matplotlib would pad the shorter faces with stale memory, and scale the axes to that.
+        longest = max(map(len, polygons))
+        faces = [np.pad(face, ((0, longest - len(face)), (0, 0)), "edge") for face in polygons]
+        ax.add_collection3d(Poly3DCollection(faces, facecolor=colour, alpha=0.15, linewidth=0))
     else:
         ax.fill(*polygons[0].T, facecolor=colour, alpha=0.25)
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from sympy.abc import w, x, y, z
@@ -32,3 +33,18 @@ def test_a_cone_is_drawn_from_its_apex():
 def test_four_variables_are_refused():
     with pytest.raises(InputError, match="project first"):
         Polyhedron([w + x + y + z <= 1]).plot()
+
+
+def test_unequal_faces_do_not_scale_the_axes_to_stale_memory(monkeypatch):
+    empty = np.empty
+
+    def stale(*arguments, **options):
+        array = empty(*arguments, **options)
+        if array.dtype == float:
+            array.fill(1000)
+        return array
+
+    cone, ax = conehull([abs(x) - z, abs(y) - z]), Figure().add_subplot(projection="3d")
+    monkeypatch.setattr(np, "empty", stale)
+    cone.plot(ax)
+    assert max(map(abs, ax.get_w_lims())) < 2
