@@ -41,7 +41,7 @@ class Source:
         return self.name if line is None else f"{self.name}, line {line}"
 
     def error(self, line: int | None, message: str) -> InputError:
-        is_empty = not self.text or self.text.isspace()
+        is_empty = not self.text.strip() and "empty" not in message
         return InputError(f"{self.where(line)}{' is empty' * is_empty}: {message}")
 
     def number(self, line: int, token: str) -> fmpq:
