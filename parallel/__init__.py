@@ -1,5 +1,6 @@
 """How work is spread, stopped and reported. This package knows no mathematics."""
 
+from .alarm import accept_time_limit
 from .control import check_current
 from .errors import ConesError, InputError, LimitError, TimeLimitError, warn
 from .isolation import isolated
@@ -16,6 +17,7 @@ __all__ = [
     "LimitError",
     "Team",
     "TimeLimitError",
+    "accept_time_limit",
     "check_current",
     "collective",
     "isolated",

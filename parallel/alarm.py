@@ -6,6 +6,7 @@ call has a time limit.
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import threading
@@ -33,10 +34,11 @@ class Overdue(TimeLimitError):
 
 
 class Alarm:
-    """Rings at most once, in the calling thread, in code that ``entry`` is running."""
+    """Rings in the calling thread, in code that ``entry`` is running, until that has noticed."""
 
     def __init__(self, deadline: float, entry: FrameType) -> None:
         self.deadline, self._entry = deadline, entry
+        self._due = deadline + GRACE_SECONDS
         self.thread = threading.get_ident()
         _watch.add(self)
 
@@ -47,19 +49,22 @@ class Alarm:
         frame = sys._current_frames().get(self.thread)
         if frame is None or _module(frame).startswith(_DELICATE):
             return False
+        unheard = [getattr(callback, "__code__", None) for callback in gc.callbacks]
         while frame is not None and frame is not self._entry:
-            if _module(frame).startswith("importlib"):
+            if _module(frame).startswith("importlib") or frame.f_code in unheard:
                 return False
             frame = frame.f_back
         return frame is not None
 
     def ring_if_late(self) -> None:
-        if time.monotonic() < self.deadline + GRACE_SECONDS:
+        if time.monotonic() < self._due:
             return
         import ctypes
 
         if self._may_ring() and self in _watch.alarms:
-            silence(self.thread)
+            for alarm in list(_watch.alarms):
+                if alarm.thread == self.thread:
+                    alarm._due = max(alarm._due, time.monotonic() + GRACE_SECONDS)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
                 ctypes.c_ulong(self.thread), ctypes.py_object(Overdue)
             )
@@ -69,9 +74,9 @@ def _module(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__"))
 
 
-def silence(thread: int) -> None:
-    """The thread knows that its time is up, and must be left to tidy up and report."""
-    now = time.monotonic()
+def accept_time_limit() -> None:
+    """This thread knows that its time is up, and must be left to tidy up and report."""
+    thread, now = threading.get_ident(), time.monotonic()
     for alarm in list(_watch.alarms):
         if alarm.thread == thread and alarm.deadline <= now:
             alarm.cancel()

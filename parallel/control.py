@@ -10,7 +10,7 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
-from .alarm import Alarm, Overdue, silence
+from .alarm import Alarm, Overdue, accept_time_limit
 from .errors import Cancelled, LimitError, TimeLimitError
 from .memory import WATCH_SECONDS, MemoryWatch
 
@@ -40,7 +40,7 @@ class Control:
             self._parent.check()
             return
         if (now := time.monotonic()) >= self.deadline:
-            silence(threading.get_ident())
+            accept_time_limit()
             raise self.lateness()
         if now >= self._next_look:
             self._next_look = now + WATCH_SECONDS
@@ -115,4 +115,5 @@ class Enforcing:
             any(isinstance(cause, Overdue) for cause in causes)
             and self._control.time_limit is not None
         ):
+            accept_time_limit()
             raise self._control.lateness() from None

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar, cast
 
 from .control import check_current, kept_by_outermost_job
 from .errors import LimitError
@@ -41,13 +41,13 @@ class _Process:
     def __init__(self) -> None:
         pipe, command = subprocess.PIPE, [sys.executable, "-c", _SERVER]
         self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe)
-        self._owner = os.getpid()
-        pickle.dump(sys.path, self._process.stdin)
+        self._owner, self._requests = os.getpid(), cast(BinaryIO, self._process.stdin)
+        pickle.dump(sys.path, self._requests)
 
     def call(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> tuple[bool, Any]:
         try:
-            pickle.dump((function, arguments), self._process.stdin)
-            self._process.stdin.flush()
+            pickle.dump((function, arguments), self._requests)
+            self._requests.flush()
             replies = select.poll()
             replies.register(self._process.stdout, select.POLLIN)
             while not replies.poll(1000 * WAIT_SECONDS):
@@ -61,7 +61,7 @@ class _Process:
         if os.getpid() == self._owner:
             self._process.kill()
             with suppress(BrokenPipeError):
-                self._process.stdin.close()
+                self._requests.close()
             self._process.stdout.close()
             self._process.wait()
 

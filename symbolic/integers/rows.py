@@ -47,7 +47,7 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
 
 def take(array: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
     if array.nbytes <= COPY_BYTES:
-        return array[indices]
+        return array.take(indices, axis=0)
     require_memory(len(indices) * array[0].nbytes, f"a table of {len(indices):,} rows")
     taken = np.empty((len(indices), *array.shape[1:]), array.dtype)
     for block in blocks(taken):

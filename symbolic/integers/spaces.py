@@ -39,7 +39,7 @@ def _is_quick(rows: Rows) -> bool:
     if rank * height * width * (rank * rows.shape[2]) <= SMALL_WORK:
         return True
     bits = 64 * rows.shape[2] if rows.shape[2] > 1 else int(np.abs(rows).max()).bit_length()
-    return rank * height * width * (1 + rank * bits / 64) ** 1.3 <= QUICK_WORK
+    return bool(rank * height * width * (1 + rank * bits / 64) ** 1.3 <= QUICK_WORK)
 
 
 def echelon_form(rows: Rows) -> tuple[list[list[int]], list[int]]:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from sympy_cones.parallel import Group, Job, LimitError, TimeLimitError
+from sympy_cones.parallel import Group, Job, LimitError, TimeLimitError, accept_time_limit
 from sympy_cones.parallel.team import LocalTeam, Mailboxes
 from sympy_cones.symbolic.lp import LpResult, solve_lp
 
@@ -70,6 +70,7 @@ def branch_and_bound(job: Job, problem: IntegerProgram, node_limit: int | None =
             root = solve_lp(job, problem.relaxation, root.basis)
         finished = _search(job, problem, root, record, limit)
     except TimeLimitError:
+        accept_time_limit()
         reason = "time"
     except (LimitError, MemoryError):
         reason = "memory"

@@ -32,7 +32,7 @@ def _is_symbol(item: Any) -> bool:
 
 def _is_symbols(value: Any) -> bool:
     first = value
-    while isinstance(first, list | tuple | np.ndarray) and getattr(first, "ndim", 1) and len(first):
+    while isinstance(first, list | tuple | np.ndarray) and is_sequence(first) and len(first):
         first = first[0]
     if isinstance(first, sympy.MatrixBase) and len(first):
         first = first[0]

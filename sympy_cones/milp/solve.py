@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numbers
-from contextlib import suppress
 from typing import Any
 
 from ..options import Options
-from ..parallel import InputError, LimitError, TimeLimitError, collective
+from ..parallel import InputError, LimitError, TimeLimitError, accept_time_limit, collective
 from ..printing import excerpt
 from ..reading.assumptions import require_assumptions
 from ..reading.symbols import is_bare, listed
@@ -64,6 +63,8 @@ def milp_bnb(
             require_assumptions(result.point or {})
         if certify and result.status != "unbounded" and result.reason in (None, "nodes"):
             # A limit must not cost the result. The proof is tried again when it is asked for.
-            with suppress(LimitError, KeyboardInterrupt, InputError):
+            try:
                 result._fill(_certificate=make_certificate(job, model._compiled, outcome))
+            except (LimitError, KeyboardInterrupt, InputError):
+                accept_time_limit()
         return result

@@ -270,7 +270,7 @@ def _feed(step: Callable[[Any], Any], token: Any) -> Any:
 
 def _by_name(symbols: Iterable[Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The symbols, those in their subscripts among them, and the arrays."""
-    plain, arrays, pending = {}, {}, list(symbols)[::-1]
+    plain, arrays, pending = dict[str, Any](), dict[str, Any](), list(symbols)[::-1]
     for symbol in pending:
         if isinstance(symbol, sympy.Indexed | MatrixElement):
             arrays.setdefault(str(symbol.args[0]), symbol.args[0])

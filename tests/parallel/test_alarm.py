@@ -1,5 +1,6 @@
 """Code that never polls is stopped too, and nothing is left behind."""
 
+import contextlib
 import sys
 import threading
 import time
@@ -69,3 +70,10 @@ def test_an_inner_job_keeps_the_outer_limit():
         with pytest.raises(TimeLimitError), Job(time_limit=0):
             check_current()
         check_current()
+
+
+def test_an_error_that_is_swallowed_comes_again():
+    with pytest.raises(TimeLimitError), Job(time_limit=0):
+        with contextlib.suppress(Exception):
+            spin(20)
+        spin(20)
