@@ -4,9 +4,13 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
+from .stored import migrations as _migrations
+
 # In a checkout this folder hides the installed one, which alone holds symbolic/ and parallel/.
 __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
+
+_migrations.install()
 
 if TYPE_CHECKING:
     from .boolean import BooleanBasis as BooleanBasis

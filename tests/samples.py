@@ -2,8 +2,8 @@
 
 from sympy_cones import loop_nest, read, run_gdcc
 from sympy_cones.formats.source import from_file
+from sympy_cones.formats.vipr import check_certificate
 from sympy_cones.reading.text import parse_list
-from sympy_cones.vipr import check_certificate
 
 SAMPLES = {
     "ine": """H-representation

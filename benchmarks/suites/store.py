@@ -8,7 +8,7 @@ import sympy
 from sympy_cones import Store
 from sympy_cones.parallel import Job
 from sympy_cones.reading.constraints import read_comparisons
-from sympy_cones.relations import as_convex
+from sympy_cones.results.relations import as_convex
 from sympy_cones.symbolic.polyhedra.convex import is_empty
 
 from ..harness import Case

@@ -7,10 +7,9 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..groebner.system import PolynomialSystem
-from ..options import Options
 from ..parallel import InputError, Job, collective
-from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.symbols import (
     SYMBOL_TYPES,
     given_symbols,
@@ -19,7 +18,8 @@ from ..reading.symbols import (
     sort_symbols,
     symbols_in,
 )
-from ..results import Result
+from ..results.base import Result
+from ..results.options import Options
 from ..symbolic.boolean.division import normal_forms
 from ..symbolic.boolean.engine import boolean_basis
 from ..symbolic.boolean.points import count_avoiding, cubes, points_in

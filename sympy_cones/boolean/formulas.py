@@ -7,9 +7,9 @@ from typing import Any
 import sympy
 from sympy.logic import boolalg
 
+from ..display.printing import excerpt
 from ..groebner.system import PolynomialSystem
 from ..parallel import InputError
-from ..printing import excerpt
 from ..reading.constraints import flatten
 from ..reading.iterables import drawn
 from ..reading.matrices import is_sequence

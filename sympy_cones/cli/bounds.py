@@ -4,8 +4,8 @@ import argparse
 import math
 from typing import Any
 
+from ..display.printing import text
 from ..inequalities import Bounds, fourier_motzkin
-from ..printing import text
 from .common import Report, job_options, load, naming
 from .polyhedra import constraints_of
 

@@ -7,8 +7,8 @@ from ..gdcc import GdccDeadlock, GdccFailure
 from ..gdcc.program import Program
 from ..gdcc.session import Session, chosen_query
 from ..gdcc.shell import Shell, answer_lines
-from ..options import Options
 from ..parallel import InputError
+from ..results.options import Options
 from . import EXIT_REFUSED
 from .common import Report, job_options, load
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import formats
 from ..boolean import boolean_groebner
+from ..display.printing import text
 from ..formats import ms
 from ..formats.source import Source
 from ..groebner import GroebnerBasis, eliminate, groebner_parallel
@@ -13,7 +14,6 @@ from ..groebner.orders import NAMES
 from ..groebner.real import real_solutions
 from ..groebner.writing import written
 from ..parallel import InputError
-from ..printing import text
 from .common import Report, job_options, load, parse_text
 
 # A line of names and then a bare number: msolve's format, where no extension tells.

@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import excerpt, text
 from ..loops import LoopNest, loop_nest
 from ..parallel import InputError
-from ..printing import excerpt, text
 from ..reading.text import parse_list
 from .common import Report, job_options, load, naming
 from .polyhedra import constraints_of

@@ -4,13 +4,13 @@ import argparse
 import re
 from typing import Any
 
+from ..display.printing import text
 from ..formats import MODULES, cdd, extension
 from ..formats.source import Source, to_file
 from ..parallel import InputError
 from ..polyhedra import Polyhedron
-from ..printing import text
 from ..reading.isl import is_isl
-from ..relations import relations
+from ..results.relations import relations
 from .common import Report, job_options, naming, parse_text
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from .. import formats
+from ..display.printing import text
 from ..formats import mtx
 from ..formats.source import Source
 from ..linear import solve_exact_crt
@@ -13,7 +14,6 @@ from ..linear.decimals import EXACT_DECIMALS, has_decimals
 from ..linear.equation_form import Values, solve_equations
 from ..linear.matrix_form import NoUniqueSolutionError
 from ..parallel import InputError, Job, warn
-from ..printing import text
 from ..reading.matrices import require_room
 from ..reading.symbols import default_symbols
 from ..symbolic.linear import METHODS

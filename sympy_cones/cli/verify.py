@@ -4,10 +4,10 @@ import argparse
 from typing import Any
 
 from .. import formats
+from ..formats.vipr import InvalidCertificate, Proved, check_certificate
 from ..milp import Model
 from ..milp.certificates import fraction, is_about
 from ..parallel import InputError, Job
-from ..vipr import InvalidCertificate, Proved, check_certificate
 from . import EXIT_REFUSED
 from .common import Report, job_options, load
 

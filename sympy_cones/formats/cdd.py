@@ -13,13 +13,13 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from ..options import Options
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
 from ..polyhedra import Cone, Polyhedron
 from ..polyhedra.space import Space
-from ..printing import excerpt
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import listed
+from ..results.options import Options
 from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex

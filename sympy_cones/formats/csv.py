@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..display.printing import excerpt
 from ..linear.matrix_form import sparse_matrix
 from ..parallel import InputError
-from ..printing import excerpt
 from .source import Source
 from .tables import exact_text, rows_to_write
 

@@ -4,10 +4,10 @@ import re
 
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..milp.compile import Compiled
 from ..milp.model import Model
 from ..parallel import InputError
-from ..printing import excerpt
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
 from .lp_sections import Section, Token, sections

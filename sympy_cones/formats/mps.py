@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..milp.compile import Compiled
 from ..milp.model import Model
 from ..parallel import InputError
-from ..printing import excerpt
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
 from .models import INFINITE_BOUND, with_notes

@@ -6,10 +6,10 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt, text
 from ..groebner.system import PolynomialSystem
 from ..groebner.writing import written
 from ..parallel import InputError, LimitError, warn
-from ..printing import excerpt, text
 from ..reading.building import product, total
 from ..reading.numbers import parse_number, to_sympy
 from ..reading.polynomials import PolynomialReader, read_modulus

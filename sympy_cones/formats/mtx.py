@@ -6,9 +6,9 @@ from typing import Any
 
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..linear.matrix_form import sparse_matrix
 from ..parallel import LimitError
-from ..printing import excerpt
 from .source import Source
 from .tables import exact_text, nonzeros_to_write
 

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from ..display.printing import excerpt
 from ..milp.model import Model
 from ..parallel import InputError, warn
-from ..printing import excerpt
 from ..symbolic.milp.problem import Row
 from .models import (
     DOUBLE_DIGITS,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
 
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, pretty_block, text
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, pretty_block, text
 from ..reading.symbols import symbols_in
 from ..store import Store, projection, questions
 from .blocks import Constraints, Context

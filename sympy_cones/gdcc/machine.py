@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import abbreviate, excerpt
 from ..parallel import InputError, Job, require_memory
-from ..printing import abbreviate, excerpt
 from ..store import kinds
 from ..store.state import State
 from ..store.store import BLOCK_SECONDS

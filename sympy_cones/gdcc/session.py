@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from ..display.printing import excerpt
 from ..formats.source import from_file
-from ..options import Options
 from ..parallel import InputError, LimitError, collective
-from ..printing import excerpt
 from ..reading.words import looks_like_path
+from ..results.options import Options
 from .answers import Answer, as_store, described, python_value, written
 from .blocks import Context
 from .machine import Machine

@@ -4,8 +4,8 @@ import re
 import sys
 from collections.abc import Iterator
 
-from ..options import Options
 from ..parallel import ConesError
+from ..results.options import Options
 from .answers import Answer
 from .machine import Goal
 from .program import Program

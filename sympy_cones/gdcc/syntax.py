@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
-from ..printing import excerpt
 from ..reading.numbers import parse_number
 from .terms import NIL, TUPLE, Struct, Var, as_number, make_list
 

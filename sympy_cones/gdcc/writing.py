@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from ..printing import text
+from ..display.printing import text
 from .syntax import ARGUMENT, CLAUSE, INFIX, PREFIX
 from .terms import CONS, NIL, TUPLE, Struct, Var, deref, is_struct
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy.polys.orderings import ProductOrder
 
-from ..printing import (
+from ..display.printing import (
     LATEX_REST,
     SHOWN_ITEMS,
     SHOWN_TERMS,

@@ -8,8 +8,8 @@ import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polyoptions import allowed_flags
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.polynomials import read_modulus
 from ..symbolic.groebner import Polynomial, groebner_basis

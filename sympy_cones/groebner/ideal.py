@@ -8,8 +8,8 @@ from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polyoptions import Domain, Options
 from sympy.polys.polyutils import _sort_gens
 
+from ..display.printing import excerpt, text
 from ..parallel import InputError, Job
-from ..printing import excerpt, text
 from ..reading.constraints import flatten
 from ..reading.matrices import is_sequence
 from ..reading.numbers import clear_denominators

@@ -5,8 +5,8 @@ from typing import Any
 
 from sympy.polys.orderings import ProductOrder, _ItemGetter, grevlex, grlex, lex
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from ..symbolic.groebner import Block, Order
 
 NAMES = {"lex": lex, "grlex": grlex, "grevlex": grevlex}

@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job, collective
-from ..printing import excerpt
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import flatten

@@ -10,10 +10,10 @@ import sympy
 from sympy.polys import polyoptions
 from sympy.polys.orderings import monomial_key
 
-from ..options import Options
+from ..display.printing import text
 from ..parallel import InputError, collective
-from ..printing import text
 from ..reading.constraints import flatten
+from ..results.options import Options
 from ..symbolic.groebner import Polynomial, ReducedBasis
 from . import display
 from .conversion import Converter

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..reading.iterables import drawn
 from ..reading.polynomials import read_modulus
-from ..results import Result
+from ..results.base import Result
 
 
 class PolynomialSystem(Result):

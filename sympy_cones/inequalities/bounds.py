@@ -8,13 +8,13 @@ from typing import Any
 
 import sympy
 
-from ..options import Options
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..parallel import InputError, collective
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..reading.isl import is_isl
 from ..reading.linear import read_system
-from ..relations import all_of
-from ..results import Result
+from ..results.base import Result
+from ..results.options import Options
+from ..results.relations import all_of
 from .conflict import Conflict, find_conflict
 from .elimination import eliminate
 from .interval import VariableBounds

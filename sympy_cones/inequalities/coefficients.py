@@ -10,7 +10,7 @@ from ..reading.constraints import Comparison, integer_rows, terms_of
 from ..reading.formulas import opposite
 from ..reading.symbols import symbols_in
 from ..reading.terms import to_expression
-from ..relations import relation
+from ..results.relations import relation
 from .nested import Limit, Limits, Nested
 from .signs import Signs, UndecidedSign, contradictory
 

@@ -6,11 +6,11 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..parallel import InputError, Job
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..reading.constraints import Comparison, as_convex, terms_of
 from ..reading.numbers import clear_denominators, to_sympy
-from ..results import Result
+from ..results.base import Result
 from ..symbolic.polyhedra.convex import conflict
 from .problem import Problem
 from .sampling import find_point

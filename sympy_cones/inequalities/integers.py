@@ -11,8 +11,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job, LimitError
-from ..printing import excerpt
 from ..reading.constraints import Comparison, as_convex, terms_of
 from ..reading.linear import classify
 from ..reading.numbers import clear_denominators

@@ -9,11 +9,11 @@ from typing import Any
 
 import sympy
 
-from ..printing import latex, text
+from ..display.printing import latex, text
 from ..reading.symbols import replaced
 from ..reading.terms import read_terms
-from ..relations import RELATIONS, REVERSED, extreme
-from ..results import Result
+from ..results.base import Result
+from ..results.relations import RELATIONS, REVERSED, extreme
 from .nested import Limit, Limits, Nested
 from .problem import Problem
 

@@ -11,7 +11,7 @@ from flint import fmpq
 from ..parallel import Job
 from ..reading.numbers import as_rational, to_sympy
 from ..reading.symbols import replaced
-from ..relations import affine, relations
+from ..results.relations import affine, relations
 from ..symbolic.polyhedra.convex import Convex, is_empty
 from ..symbolic.polyhedra.distributed import SpreadLevels, spread_bounds
 from ..symbolic.polyhedra.elimination import Levels, nested_bounds, project

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.aliases import subscripts
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Comparison, as_convex

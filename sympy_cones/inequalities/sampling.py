@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.assumptions import broken_assumption, require_assumptions
 from ..reading.constraints import Comparison, as_convex
 from ..reading.numbers import to_sympy

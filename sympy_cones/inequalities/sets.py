@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.isl import is_isl, read_set
 from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
 

@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.assumptions import assumed_signs
 from ..reading.constraints import Comparison, Kind, as_convex, negative, terms_of
 from ..reading.terms import Terms, read_terms

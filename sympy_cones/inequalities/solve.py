@@ -5,7 +5,6 @@ from typing import Any
 
 import sympy
 
-from ..options import Options
 from ..parallel import InputError, Job, collective
 from ..reading.aliases import aliases, require_fixed_subscripts
 from ..reading.assumptions import require_linear_assumptions
@@ -23,7 +22,8 @@ from ..reading.formulas import (
 )
 from ..reading.linear import classify
 from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
-from ..relations import all_of, any_of
+from ..results.options import Options
+from ..results.relations import all_of, any_of
 from ..symbolic.polyhedra.elimination import project
 from .bounds import Bounds
 from .cases import Case, as_case, by_signs, cases_of, each_case, simplified

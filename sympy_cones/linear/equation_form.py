@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job, require_memory, warn
-from ..printing import excerpt
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import pieces_of

@@ -7,9 +7,9 @@ import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from sympy.polys.polyutils import _sort_gens
 
+from ..display.printing import excerpt
 from ..groebner.conversion import Converter
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.numbers import clear_denominators, exact_floats
 from ..reading.polynomials import PolynomialReader
 from ..symbolic.groebner import Polynomial

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job, collective
-from ..printing import excerpt
 from ..symbolic.linear import METHODS
 from .calls import Matrices, read_call
 from .equation_form import solution_set, solve_equations

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ..display.printing import excerpt
 from ..parallel import LimitError
-from ..printing import excerpt
 from ..symbolic.loops.forms import ONE, Call, Guard, Let, Line, Loop, Test, block_ends
 from .notation import ATOM, PRODUCT, Notation, Text, enclosed
 

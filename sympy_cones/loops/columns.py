@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from ..reading.constraints import Comparison, integer_rows, negative
 from ..reading.formulas import All, Formula, Some
 from ..reading.linear import nonlinear_error

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..options import Options
+from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..parallel import InputError, Job, collective
-from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
-from ..results import Result
+from ..results.base import Result
+from ..results.options import Options
 from ..symbolic.loops import forms
 from ..symbolic.loops.domain import Domain
 from ..symbolic.loops.forms import Call, Form, Guard, Let, Line

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..printing import text
+from ..display.printing import text
 from ..symbolic.loops.forms import ONE, Call, Form, Guard, Let, Line, Loop, block_ends
 from .notation import ATOM, PRODUCT, Notation, Text, enclosed
 

@@ -7,10 +7,10 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..inequalities.cases import cases_of
 from ..inequalities.sets import read_domain
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.aliases import require_fixed_subscripts
 from ..reading.assumptions import broken_assumption, require_linear_assumptions
 from ..reading.constraints import Comparison, as_convex, flatten

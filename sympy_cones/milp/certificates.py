@@ -4,11 +4,11 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from ..display.printing import text
+from ..formats.vipr import Constraint, Proved
 from ..parallel import InputError, Job
-from ..printing import text
 from ..symbolic.milp import Outcome
 from ..symbolic.proof.certificate import certificate_lines
-from ..vipr import Constraint, Proved
 from .compile import Compiled
 from .model import half_space
 

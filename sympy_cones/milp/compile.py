@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, flatten, read_comparisons
 from ..reading.linear import System, classify, nonlinear_error

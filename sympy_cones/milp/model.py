@@ -8,10 +8,10 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines
 from ..reading.numbers import to_sympy
 from ..reading.terms import to_expression
-from ..results import Result
+from ..results.base import Result
 from ..symbolic.lp.program import LpResult, add_multiple
 from .compile import Compiled, compile_model
 

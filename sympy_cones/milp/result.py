@@ -9,13 +9,13 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..formats.source import to_file
-from ..options import Options
-from ..printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..formats.vipr import InvalidCertificate, check_certificate
 from ..reading.numbers import clear_denominators, to_sympy
-from ..results import Result
+from ..results.base import Result
+from ..results.options import Options
 from ..symbolic.milp import Outcome
-from ..vipr import InvalidCertificate, check_certificate
 from .certificates import fraction, is_about, make_certificate, shows_unbounded
 from .model import Model
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numbers
 from typing import Any
 
-from ..options import Options
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError, TimeLimitError, accept_time_limit, collective
-from ..printing import excerpt
 from ..reading.assumptions import require_assumptions
 from ..reading.symbols import is_bare, listed
+from ..results.options import Options
 from ..symbolic.milp import branch_and_bound
 from .certificates import make_certificate
 from .model import Model

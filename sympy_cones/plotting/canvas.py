@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..display.printing import text
 from ..parallel import InputError
-from ..printing import text
 
 COLOUR = "#2a6fb0"
 

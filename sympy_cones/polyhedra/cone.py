@@ -8,10 +8,8 @@ from typing import Any
 
 import sympy
 
-from ..items import Items
-from ..options import Options
+from ..display.printing import excerpt, latex
 from ..parallel import InputError, collective
-from ..printing import excerpt, latex
 from ..reading.aliases import forced_equations
 from ..reading.assumptions import assumed_signs, range_comparisons
 from ..reading.constraints import as_convex
@@ -19,8 +17,10 @@ from ..reading.iterables import drawn
 from ..reading.linear import read_system
 from ..reading.matrices import MATRIX_TYPES, column_count, is_sequence, vector_entries
 from ..reading.numbers import as_rational
-from ..relations import affine
-from ..results import Result
+from ..results.base import Result
+from ..results.items import Items
+from ..results.options import Options
+from ..results.relations import affine
 from ..symbolic.integers import rows as ops
 from ..symbolic.integers.rows import Rows
 from ..symbolic.polyhedra.body import Body

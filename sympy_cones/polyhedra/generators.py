@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from ..items import Items
 from ..parallel import Job
+from ..results.items import Items
 from ..symbolic.integers import rows as ops
 from ..symbolic.integers.rows import Rows
 from ..symbolic.polyhedra.convex import Convex

@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 
 import sympy
 
-from ..items import Items
-from ..options import Options
+from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..parallel import InputError, Job, collective
 from ..parallel.mpi.adapter import is_mpi
-from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.constraints import as_convex
 from ..reading.linear import read_system
 from ..reading.symbols import listed, read_symbols
-from ..relations import all_of, relation, relations
-from ..results import Result
+from ..results.base import Result
+from ..results.items import Items
+from ..results.options import Options
+from ..results.relations import all_of, relation, relations
 from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex

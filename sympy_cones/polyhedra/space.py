@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from ..reading.matrices import MATRIX_TYPES, column_count, read_integer_rows, vector_entries
 from ..reading.numbers import as_rational, clear_denominators, exact_floats, read_rational
 from ..reading.symbols import default_symbols, read_symbols
-from ..relations import affine
+from ..results.relations import affine
 from ..symbolic.polyhedra.convex import Convex
 
 

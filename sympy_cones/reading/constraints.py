@@ -8,8 +8,8 @@ import sympy
 from flint import fmpq
 from sympy.core.relational import Relational
 
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError, warn
-from ..printing import excerpt
 from ..symbolic.polyhedra.convex import Convex
 from .iterables import drawn
 from .numbers import as_rational, clear_denominators

@@ -8,8 +8,8 @@ import sympy
 from flint import fmpq
 from sympy.logic import boolalg
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from .aliases import aliases
 from .assumptions import assumed_signs, ranges
 from .constraints import (

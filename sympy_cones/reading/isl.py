@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import lark
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
-from ..printing import excerpt
 from .symbols import sort_symbols, symbols_in
 from .text import MAX_NESTING, ToSymPy, condition, divisor, join, parse_tokens, value
 

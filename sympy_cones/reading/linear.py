@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from .aliases import forced_equations
 from .assumptions import assumed_signs, range_comparisons
 from .constraints import Bare, Comparison, integer_rows, pieces_of, read_comparisons

@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
+from ..display.printing import excerpt
 from ..parallel import InputError, require_memory
-from ..printing import excerpt
 from .iterables import BATCH, drawn
 from .numbers import clear_denominators, read_rational
 

@@ -8,8 +8,8 @@ import gmpy2
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
-from ..printing import excerpt
 from .numbers import as_rational
 from .symbols import SYMBOL_TYPES
 from .terms import read_terms

@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from .iterables import drawn
 from .matrices import is_sequence
 

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, warn
-from ..printing import excerpt
 from .numbers import as_rational, exact_floats, to_sympy
 from .symbols import SYMBOL_TYPES
 

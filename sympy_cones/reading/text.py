@@ -11,8 +11,8 @@ import lark
 import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
-from ..printing import excerpt
 from .building import product, total
 from .numbers import to_sympy
 from .words import Name, check_decimal_commas, looks_like_path, number_of, with_meanings

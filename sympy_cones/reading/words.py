@@ -10,8 +10,8 @@ import lark
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, warn
-from ..printing import excerpt
 from .numbers import parse_number
 
 _CONSTANTS = {

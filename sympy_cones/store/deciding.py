@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import sympy
 from flint import fmpq
 
+from ..display.printing import abbreviate, text
 from ..parallel import Job
-from ..printing import abbreviate, text
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from . import kinds

@@ -16,7 +16,7 @@ from ..reading.formulas import All, Formula, Some, comparisons_in, unfold
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.symbols import symbols_in
 from ..reading.terms import ONE, Terms, nonzero, to_expression
-from ..relations import relations
+from ..results.relations import relations
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
 
@@ -171,7 +171,7 @@ class Linear:
         from ..inequalities.solve import solve
         from ..milp.model import Model
         from ..milp.result import MilpResult
-        from ..options import Options
+        from ..results.options import Options
         from ..symbolic.milp import branch_and_bound
 
         # Plain symbols, since the rows already hold what the others assume.

@@ -6,16 +6,16 @@ from typing import Any
 import sympy
 
 from ..boolean.basis import BooleanBasis
+from ..display.printing import text
 from ..inequalities.solve import solve
-from ..options import Options
 from ..parallel import InputError, Job
-from ..printing import text
 from ..reading.aliases import linked_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import difference
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import to_expression
-from ..relations import all_of, any_of
+from ..results.options import Options
+from ..results.relations import all_of, any_of
 from . import kinds
 from .algebra import basis
 from .errors import UndecidedError

@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.aliases import linked_symbols
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in

@@ -10,7 +10,7 @@ from ..parallel import Job
 from ..reading.constraints import as_convex
 from ..reading.numbers import to_sympy
 from ..reading.terms import ONE
-from ..relations import affine
+from ..results.relations import affine
 from ..symbolic.polyhedra.elimination import project
 from . import kinds
 from .errors import UndecidedError

@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy
 
+from ..display.printing import excerpt
 from ..parallel import InputError
-from ..printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES
 
 

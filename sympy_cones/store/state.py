@@ -14,9 +14,8 @@ import sympy
 from flint import fmpq
 
 from ..boolean.basis import BooleanBasis
-from ..options import Options
+from ..display.printing import excerpt
 from ..parallel import InputError, Job
-from ..printing import excerpt
 from ..reading.aliases import aliases, subscript_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, compare, difference
@@ -30,6 +29,7 @@ from ..reading.symbols import (
     symbols_in,
 )
 from ..reading.terms import ONE, Terms, add_terms, nonzero, read_terms, to_expression
+from ..results.options import Options
 from . import kinds
 from .algebra import Algebra
 from .linear import Linear, compared, unequal

@@ -11,15 +11,15 @@ from typing import Any
 
 import sympy
 
-from ..options import Options
+from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..parallel import InputError, Job, warn
 from ..parallel.mpi.adapter import is_mpi
-from ..printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..reading.assumptions import require_assumptions
 from ..reading.constraints import flatten
 from ..reading.iterables import drawn
 from ..reading.symbols import listed, read_symbols, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
+from ..results.options import Options
 from . import deciding, kinds, projection, questions
 from .errors import UndecidedError, UndecidedWarning
 from .protocol import Solver

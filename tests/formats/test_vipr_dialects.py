@@ -2,7 +2,7 @@
 
 import pytest
 
-from sympy_cones.vipr import InvalidCertificate, check_certificate
+from sympy_cones.formats.vipr import InvalidCertificate, check_certificate
 
 # The least integer x with 3x ≥ 4 is 2.
 PROOF = """VER 1.0

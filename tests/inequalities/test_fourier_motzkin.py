@@ -19,7 +19,7 @@ from sympy.abc import K, N, w, x, y, z
 
 from benchmarks.families import random_inequalities
 from sympy_cones import InputError, LimitError, fourier_motzkin
-from sympy_cones.relations import affine, extreme
+from sympy_cones.results.relations import affine, extreme
 
 i, j, n = sympy.symbols("i j n", integer=True)
 

@@ -13,8 +13,8 @@ from sympy.abc import s, x, y
 from examples.job_shop import JOBS, gantt, schedule
 from sympy_cones import InputError, Model, milp_bnb, read, write
 from sympy_cones.cli import main
+from sympy_cones.formats.vipr import InvalidCertificate, check_certificate
 from sympy_cones.symbolic.milp import search
-from sympy_cones.vipr import InvalidCertificate, check_certificate
 
 
 def random_model(rng, boxed=True):

@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from .reading.building import CANONICAL
-from .symbolic.polyhedra.convex import Convex
+from ..reading.building import CANONICAL
+from ..symbolic.polyhedra.convex import Convex
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}

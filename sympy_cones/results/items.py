@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .printing import LATEX_REST, abbreviate, latex, text
-from .results import Result
+from ..display.printing import LATEX_REST, abbreviate, latex, text
+from .base import Result
 
 
 class Items(Result, Sequence[Any]):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, NoReturn
 
-from .printing import pretty_block
+from ..display.printing import pretty_block
 
 
 class Result(ABC):

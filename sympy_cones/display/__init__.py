@@ -1,0 +1,1 @@
+"""Text and LaTeX, for results and for messages."""

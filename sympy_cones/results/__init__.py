@@ -1,0 +1,1 @@
+"""What all results share: their base class, lazy sequences, options and SymPy relations."""

@@ -1,0 +1,1 @@
+"""The stored form of results: what a pickle holds."""
