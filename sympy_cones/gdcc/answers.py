@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, pretty_block, text
 from ..reading.symbols import symbols_in
 from ..store import Store, projection, questions
+from ..stored import reduced
 from .blocks import Constraints, Context
+from .runtime import Runtime
 from .terms import CONS, NIL, TUPLE, Struct, Var, fold, make_list
 from .writing import show
-
-if TYPE_CHECKING:
-    from .machine import Machine
 
 
 class Term(NamedTuple):
@@ -24,6 +23,9 @@ class Term(NamedTuple):
 
     name: str
     args: tuple[Any, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
 
     def __repr__(self) -> str:
         return show(_as_term(self))
@@ -40,6 +42,9 @@ class Answer(dict[str, Any]):
 
     store: Store
     output: tuple[str, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
 
     def _repr_latex_(self) -> str:
         def line(name: str) -> str:
@@ -69,25 +74,25 @@ def _as_term(value: Any) -> Any:
     return root[0]
 
 
-def as_store(machine: Machine, constraints: Constraints) -> Store:
+def as_store(runtime: Runtime, constraints: Constraints) -> Store:
     store = Store()
     store._state, store._told = constraints.state, constraints.told
-    store._precedence = dict(machine.precedence)
+    store._precedence = dict(runtime.precedence)
     return store
 
 
-def python_value(machine: Machine, term: Any) -> Any:
+def python_value(runtime: Runtime, term: Any) -> Any:
     def leaf(term: Any) -> Any:
-        if type(term := machine.resolve(machine.root, term)) is Var:
-            return machine.symbol(term)
+        if type(term := runtime.resolve(runtime.root, term)) is Var:
+            return runtime.symbol(term)
         if isinstance(term, int | Fraction):
             return sympy.Rational(term)
         if isinstance(term, Constraints):
-            return as_store(machine, term)
+            return as_store(runtime, term)
         return [] if term == NIL else term
 
     def node(name: str, parts: list[Any]) -> Any:
-        machine.job.check()
+        runtime.job.check()
         if name == CONS and parts[-1] == []:
             return parts[:-1]
         return tuple(parts) if name == TUPLE else Term(name, tuple(parts))
@@ -101,9 +106,9 @@ def _line(item: Any) -> str:
     return f"integer({text(item.args[0])})" if isinstance(item, sympy.Contains) else text(item)
 
 
-def described(machine: Machine, constraints: Constraints) -> list[str]:
+def described(runtime: Runtime, constraints: Constraints) -> list[str]:
     """The rules of its equations, and what else restricts the symbols that are not fixed."""
-    job, (state, told, _) = machine.job, constraints
+    job, (state, told, _) = runtime.job, constraints
     fixed = questions.fixed_values(job, state, set().union(*map(symbols_in, told)))
     rational = [
         sympy.Eq(x, value, evaluate=False)
@@ -115,7 +120,7 @@ def described(machine: Machine, constraints: Constraints) -> list[str]:
     others = (
         i for i in told if projection.polynomial_of(i) is None and not symbols_in(i) <= settled
     )
-    rules = projection.rules(job, [*told, *rational], machine.precedence)
+    rules = projection.rules(job, [*told, *rational], runtime.precedence)
     return list(map(_line, dict.fromkeys([*rules, *sorted(truths, key=str), *others])))
 
 
@@ -127,13 +132,13 @@ class _Shown:
         return self._text
 
 
-def written(machine: Machine, context: Context, term: Any) -> str:
+def written(runtime: Runtime, context: Context, term: Any) -> str:
     def leaf(term: Any) -> Any:
-        term = machine.resolve(context, term)
-        return _Shown(described(machine, term)) if isinstance(term, Constraints) else term
+        term = runtime.resolve(context, term)
+        return _Shown(described(runtime, term)) if isinstance(term, Constraints) else term
 
     def node(name: str, parts: list[Any]) -> Any:
         return make_list(parts[:-1], parts[-1]) if name == CONS else Struct(name, parts)
 
     plain = fold(term, leaf, node)
-    return plain if isinstance(plain, str) else show(plain, math.inf, machine.job.check)
+    return plain if isinstance(plain, str) else show(plain, math.inf, runtime.job.check)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import fmpq
@@ -18,8 +18,9 @@ from .answers import written
 from .blocks import Constraints, Context
 from .errors import Failed
 from .expressions import Unbound, constraint, evaluate, expression, known_operands
-from .guards import Trial, build
-from .program import DOMAINS, Call, Slot
+from .guards import Trial
+from .program import DOMAINS, Call, Slot, build
+from .runtime import Goal, Runtime
 from .terms import (
     NIL,
     TUPLE,
@@ -34,28 +35,25 @@ from .terms import (
 )
 from .writing import show
 
-if TYPE_CHECKING:
-    from .machine import Goal, Machine
-
-BuiltIn = Callable[["Machine", "Goal"], bool]
+BuiltIn = Callable[[Runtime, Goal], bool]
 
 
 def _waiting(action: Callable[..., None]) -> BuiltIn:
-    """For ``action(machine, goal, *arguments)``, which raises Unbound before it does anything."""
+    """For ``action(runtime, goal, *arguments)``, which raises Unbound before it does anything."""
 
-    def run(machine: Machine, goal: Goal) -> bool:
+    def run(runtime: Runtime, goal: Goal) -> bool:
         try:
-            action(machine, goal, *goal.args)
+            action(runtime, goal, *goal.args)
         except Unbound as unbound:
-            machine.suspend(goal, unbound.args)
+            runtime.suspend(goal, unbound.args)
             return False
         return True
 
     return run
 
 
-def _number(machine: Machine, goal: Goal, term: Any) -> Any:
-    return evaluate(term, lambda leaf: machine.resolve(goal.context, leaf))
+def _number(runtime: Runtime, goal: Goal, term: Any) -> Any:
+    return evaluate(term, lambda leaf: runtime.resolve(goal.context, leaf))
 
 
 def _bound(term: Any) -> Any:
@@ -77,54 +75,54 @@ def _constraints(term: Any) -> Constraints:
     return term
 
 
-def _unify(machine: Machine, goal: Goal) -> bool:
-    machine.unify(*goal.args)
+def _unify(runtime: Runtime, goal: Goal) -> bool:
+    runtime.unify(*goal.args)
     return True
 
 
-def _assign(machine: Machine, goal: Goal, target: Any, term: Any) -> None:
-    machine.unify(target, _number(machine, goal, term))
+def _assign(runtime: Runtime, goal: Goal, target: Any, term: Any) -> None:
+    runtime.unify(target, _number(runtime, goal, term))
 
 
-def _floor(machine: Machine, goal: Goal, term: Any, above: Any, below: Any) -> None:
-    value = _number(machine, goal, term)
-    machine.unify(above, as_number(math.ceil(value)))
-    machine.unify(below, as_number(math.floor(value)))
+def _floor(runtime: Runtime, goal: Goal, term: Any, above: Any, below: Any) -> None:
+    value = _number(runtime, goal, term)
+    runtime.unify(above, as_number(math.ceil(value)))
+    runtime.unify(below, as_number(math.floor(value)))
 
 
-def _fail(machine: Machine, goal: Goal) -> bool:
+def _fail(runtime: Runtime, goal: Goal) -> bool:
     raise Failed("the program says so")
 
 
-def run_test(machine: Machine, goal: Goal) -> bool:
+def run_test(runtime: Runtime, goal: Goal) -> bool:
     """A guard's test among the goals."""
-    trial = Trial(machine, goal.context)
+    trial = Trial(runtime, goal.context)
     if not trial.test(goal.call._replace(args=goal.args), []):
         raise Failed("it does not hold")
     if trial.waits:
-        machine.suspend(goal, trial.waits)
+        runtime.suspend(goal, trial.waits)
     return not trial.waits
 
 
-def _alloc(machine: Machine, goal: Goal, precedence: Any, *terms: Any) -> None:
-    if type(level := _number(machine, goal, precedence)) is not int:
+def _alloc(runtime: Runtime, goal: Goal, precedence: Any, *terms: Any) -> None:
+    if type(level := _number(runtime, goal, precedence)) is not int:
         raise InputError(f"a precedence is an integer, not {show(level)}")
     for variable in variables_in(Struct(TUPLE, terms)):
-        machine.precedence[machine.symbol(variable)] = level
+        runtime.precedence[runtime.symbol(variable)] = level
 
 
-def _tell(machine: Machine, context: Context, domain: str, term: Any) -> None:
-    item = constraint(domain, term, lambda variable: machine.enrol(context, variable))
+def _tell(runtime: Runtime, context: Context, domain: str, term: Any) -> None:
+    item = constraint(domain, term, lambda variable: runtime.enrol(context, variable))
     if domain in ("int", "integer"):
         for variable in variables_in(term):
-            machine.tell(context, sympy.Contains(variable.symbol, sympy.S.Integers))
-    machine.tell(context, item)
+            runtime.tell(context, sympy.Contains(variable.symbol, sympy.S.Integers))
+    runtime.tell(context, item)
 
 
-def _optimum(machine: Machine, context: Context, term: Any, sign: int) -> Any:
+def _optimum(runtime: Runtime, context: Context, term: Any, sign: int) -> Any:
     """{Value, [X = Number, …]}, with the objective's variables first."""
-    job, state = machine.job, context.state
-    objective = expression(term, machine.symbol)
+    job, state = runtime.job, context.state
+    objective = expression(term, runtime.symbol)
     least = questions.optimum(job, state, context.told, sign * objective)
     if least is -sympy.oo:
         return Struct(TUPLE, ("minusinfinite" if sign > 0 else "plusinfinite", NIL))
@@ -136,38 +134,38 @@ def _optimum(machine: Machine, context: Context, term: Any, sign: int) -> Any:
     return Struct(TUPLE, (as_number(sign * least), make_list(pairs)))
 
 
-def _solver_goal(machine: Machine, goal: Goal) -> bool:
+def _solver_goal(runtime: Runtime, goal: Goal) -> bool:
     domain, term = goal.args[0], deref(goal.args[1])
     if type(term) is Var and domain != "bool":
-        machine.suspend(goal, [term])
+        runtime.suspend(goal, [term])
         return False
     try:
-        term = known_operands(term, lambda variable: machine.resolve(goal.context, variable))
+        term = known_operands(term, lambda variable: runtime.resolve(goal.context, variable))
     except Unbound as unbound:
-        machine.suspend(goal, unbound.args)
+        runtime.suspend(goal, unbound.args)
         return False
     if not (is_struct(term, "min", 2) or is_struct(term, "max", 2)):
-        _tell(machine, goal.context, domain, term)
+        _tell(runtime, goal.context, domain, term)
         return True
     if goal.note is None:
         for variable in variables_in(term.args[0]) if domain in ("int", "integer") else ():
-            symbol = machine.enrol(goal.context, variable)
-            machine.tell(goal.context, sympy.Contains(symbol, sympy.S.Integers))
+            symbol = runtime.enrol(goal.context, variable)
+            runtime.tell(goal.context, sympy.Contains(symbol, sympy.S.Integers))
         goal.note = "rested"
-        machine.rest(goal)
+        runtime.rest(goal)
         return False
     sign = 1 if term.name == "min" else -1
-    machine.unify(term.args[1], _optimum(machine, goal.context, term.args[0], sign))
+    runtime.unify(term.args[1], _optimum(runtime, goal.context, term.args[0], sign))
     return True
 
 
-def _output(machine: Machine, goal: Goal) -> bool:
+def _output(runtime: Runtime, goal: Goal) -> bool:
     """It waits for the whole term. Variables of the solvers get until all other goals rest."""
     goal.note = goal.note or (list(goal.args), set(), [])
     pending, seen, must_rest = goal.note
     while pending:
         if type(term := deref(pending[-1])) is Var and term.symbol is None:
-            machine.suspend(goal, [term])
+            runtime.suspend(goal, [term])
             return False
         pending.pop()
         if type(term) is Var:
@@ -177,13 +175,13 @@ def _output(machine: Machine, goal: Goal) -> bool:
             pending += term.args
     if must_rest:
         must_rest.clear()
-        machine.rest(goal)
+        runtime.rest(goal)
         return False
-    machine.write(written(machine, goal.context, goal.args[0]))
+    runtime.write(written(runtime, goal.context, goal.args[0]))
     return True
 
 
-def _start_of(machine: Machine, context: Context, initial: Any) -> tuple[Constraints, list[Any]]:
+def _start_of(runtime: Runtime, context: Context, initial: Any) -> tuple[Constraints, list[Any]]:
     """A constraint set, and the (domain, constraint) pairs to tell it first."""
     if initial is None:
         return context.constraints(), []
@@ -196,17 +194,17 @@ def _start_of(machine: Machine, context: Context, initial: Any) -> tuple[Constra
     return Constraints(State(), (), frozenset()), [(deref(i.args[0]), i.args[1]) for i in items]
 
 
-def begin_block(machine: Machine, goal: Goal) -> bool:
+def begin_block(runtime: Runtime, goal: Goal) -> bool:
     block, env, parent = goal.call, list(goal.args), goal.context
     initial, giving = (build(part, env) for part in (block.initial, block.giving))
     answer = Call("=", (Slot(0, "_"), Slot(1, "_")), "", block.where)
     if deref(initial) == "failed":
-        machine.spawn([answer] * (giving is not None), [giving, "failed"], parent)
+        runtime.spawn([answer] * (giving is not None), [giving, "failed"], parent)
         return True
     try:
-        start, items = _start_of(machine, parent, initial)
+        start, items = _start_of(runtime, parent, initial)
     except Unbound as unbound:
-        machine.suspend(goal, unbound.args)
+        runtime.suspend(goal, unbound.args)
         return False
     context = Context(
         parent, start._replace(variables=frozenset()), None if giving is None else (answer, giving)
@@ -214,20 +212,20 @@ def begin_block(machine: Machine, goal: Goal) -> bool:
     parent.children.add(context)
     parent.goals += 1
     for item in parent.pending if initial is None else ():
-        machine.tell(context, item)
+        runtime.tell(context, item)
     for variable in start.variables:
         if variable.value is None:
-            machine.enrol(context, variable)
+            runtime.enrol(context, variable)
         else:
-            machine.tell_binding(context, variable)
+            runtime.tell_binding(context, variable)
     for domain, term in items:
-        _tell(machine, context, domain, term)
-    machine.spawn([*block.body, Call("true", (), "", block.where)], env, context)
+        _tell(runtime, context, domain, term)
+    runtime.spawn([*block.body, Call("true", (), "", block.where)], env, context)
     return True
 
 
 def _find(
-    machine: Machine,
+    runtime: Runtime,
     goal: Goal,
     given: Any,
     error: Any,
@@ -237,7 +235,7 @@ def _find(
     roots: Any,
 ) -> None:
     """The roots of the symbols that have finitely many values, each within ``error``."""
-    job, constraints, tolerance = machine.job, _constraints(given), _tolerance(machine, goal, error)
+    job, constraints, tolerance = runtime.job, _constraints(given), _tolerance(runtime, goal, error)
     variables = {variable.symbol: variable for variable in constraints.variables}
     points = [point for point, _ in questions.roots_of(job, constraints.state, None)]
     symbols = questions.finite_symbols(job, constraints.state)
@@ -253,33 +251,33 @@ def _find(
         )
         return make_list([Struct("=", (variables[x], as_number(value))) for x, value in near])
 
-    machine.unify(rest, constraints)
-    machine.unify(
+    runtime.unify(rest, constraints)
+    runtime.unify(
         equations,
         Constraints(univariate, told, frozenset(variables[x] for x in symbols if x in variables)),
     )
-    machine.unify(roots, make_list(list(map(pairs, points))))
+    runtime.unify(roots, make_list(list(map(pairs, points))))
 
 
-def _tolerance(machine: Machine, goal: Goal, term: Any) -> fmpq:
-    value = _number(machine, goal, term)
+def _tolerance(runtime: Runtime, goal: Goal, term: Any) -> fmpq:
+    value = _number(runtime, goal, term)
     if not (isinstance(value, int | Fraction) and value > 0):
         raise InputError(f"the error must be a positive rational number, not {show(value)}")
     return fmpq(value.numerator, value.denominator)
 
 
 def _sol(
-    machine: Machine, goal: Goal, given: Any, roots: Any, error: Any, _: Any, sets: Any
+    runtime: Runtime, goal: Goal, given: Any, roots: Any, error: Any, _: Any, sets: Any
 ) -> None:
     """A constraint set for each exact root that lies within ``error`` of one of those given."""
-    job, (state, told, variables) = machine.job, _constraints(given)
-    tolerance = to_sympy(_tolerance(machine, goal, error))
+    job, (state, told, variables) = runtime.job, _constraints(given)
+    tolerance = to_sympy(_tolerance(runtime, goal, error))
 
     def near(root: Any) -> list[Any]:
         pairs = [_bound(pair) for pair in _items(root)]
         if not all(is_struct(pair, "=", 2) for pair in pairs):
             raise InputError(f"expected a list of Variable = Number, not {show(root)}")
-        gaps = (expression(Struct("-", pair.args), machine.symbol) for pair in pairs)
+        gaps = (expression(Struct("-", pair.args), runtime.symbol) for pair in pairs)
         return [sympy.Le(side * gap, tolerance, evaluate=False) for gap in gaps for side in (1, -1)]
 
     wanted, found = list(map(near, _items(roots))), []
@@ -287,11 +285,11 @@ def _sol(
         there = state.assume(job, box)
         if there and any(deciding.is_satisfiable(job, there.assume(job, w)) for w in wanted):
             found.append(Constraints(there, (*told, *box), variables))
-    machine.unify(sets, make_list(found))
+    runtime.unify(sets, make_list(found))
 
 
 BUILT_IN: dict[tuple[str, int], BuiltIn] = {
-    ("true", 0): lambda machine, goal: True,
+    ("true", 0): lambda runtime, goal: True,
     ("=", 2): _unify,
     ("#", 2): _solver_goal,
     ("floor", 3): _waiting(_floor),

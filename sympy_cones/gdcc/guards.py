@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
@@ -11,11 +11,9 @@ from ..parallel import InputError
 from .blocks import Context
 from .errors import Failed
 from .expressions import COMPARISONS, Unbound, constraint, evaluate, known_operands
-from .program import Call, Clause, Pattern, Slot
+from .program import Call, Clause, Pattern, Slot, build
+from .runtime import Runtime
 from .terms import CONS, NIL, TUPLE, Struct, Var, deref, is_number, is_struct
-
-if TYPE_CHECKING:
-    from .machine import Machine
 
 TYPE_TESTS: dict[str, Callable[[Any], bool]] = {
     "integer": lambda term: type(term) is int,
@@ -40,27 +38,6 @@ def is_test(call: Call) -> bool:
     )
 
 
-def build(pattern: Any, env: list[Any]) -> Any:
-    """A clause's term, with new variables for the slots that are empty."""
-    if type(pattern) is Slot:
-        if (term := env[pattern.index]) is None:
-            term = env[pattern.index] = Var(pattern.name)
-        return term
-    if type(pattern) is not Pattern:
-        return pattern
-    root = Struct(pattern.name, list(pattern.args))
-    pending: list[Any] = [root.args]
-    while pending:
-        args = pending.pop()
-        for index, part in enumerate(args):
-            if type(part) is Slot:
-                args[index] = build(part, env)
-            elif type(part) is Pattern:
-                args[index] = inner = Struct(part.name, list(part.args))
-                pending.append(inner.args)
-    return root
-
-
 def _has_empty_slot(pattern: Any, env: list[Any]) -> bool:
     pending = [pattern]
     while pending:
@@ -74,14 +51,14 @@ def _has_empty_slot(pattern: Any, env: list[Any]) -> bool:
 class Trial:
     """Tests in one block. One that cannot tell yet adds to ``waits`` and does not fail."""
 
-    __slots__ = "context", "machine", "waits"
+    __slots__ = "context", "runtime", "waits"
 
-    def __init__(self, machine: Machine, context: Context) -> None:
-        self.machine, self.context = machine, context
+    def __init__(self, runtime: Runtime, context: Context) -> None:
+        self.runtime, self.context = runtime, context
         self.waits: list[Var] = []
 
     def resolve(self, term: Any) -> Any:
-        return self.machine.resolve(self.context, term)
+        return self.runtime.resolve(self.context, term)
 
     def match(self, patterns: Sequence[Any], terms: Sequence[Any], env: list[Any]) -> bool:
         pending = list(zip(patterns, terms, strict=True))
@@ -128,14 +105,14 @@ class Trial:
 
         def symbol(variable: Var) -> Any:
             used.append(variable)
-            return self.machine.symbol(variable)
+            return self.runtime.symbol(variable)
 
-        term = known_operands(term, lambda variable: self.machine.resolve(self.context, variable))
+        term = known_operands(term, lambda variable: self.runtime.resolve(self.context, variable))
         item = constraint(domain, term, symbol)
         if domain in ("int", "integer"):
             whole = (sympy.Contains(v.symbol, sympy.S.Integers) for v in used)
             item = sympy.And(item, *whole, evaluate=False)
-        if (answer := self.context.ask(self.machine.job, item)) is None:
+        if (answer := self.context.ask(self.runtime.job, item)) is None:
             self.waits += used
         return answer is not False
 

@@ -257,3 +257,24 @@ class Program:
             else "is not defined" + f" in {call.module}" * call.qualified
         )  # fmt: skip
         raise InputError(f"{call.where}: {call.name}/{key[1]} {problem}")
+
+
+def build(pattern: Any, env: list[Any]) -> Any:
+    """A clause's term, with new variables for the slots that are empty."""
+    if type(pattern) is Slot:
+        if (term := env[pattern.index]) is None:
+            term = env[pattern.index] = Var(pattern.name)
+        return term
+    if type(pattern) is not Pattern:
+        return pattern
+    root = Struct(pattern.name, list(pattern.args))
+    pending: list[Any] = [root.args]
+    while pending:
+        args = pending.pop()
+        for index, part in enumerate(args):
+            if type(part) is Slot:
+                args[index] = build(part, env)
+            elif type(part) is Pattern:
+                args[index] = inner = Struct(part.name, list(part.args))
+                pending.append(inner.args)
+    return root

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from ..parallel import ConesError
 from ..results.options import Options
 from .answers import Answer
-from .machine import Goal
 from .program import Program
+from .runtime import Goal
 from .session import Session
 from .syntax import read_query
 
