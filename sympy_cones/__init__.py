@@ -66,12 +66,22 @@ _MODULES = {
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOME)
+# Errors pickle as members of this module, so the kinds that are not public are found here too.
+_INNER_ERRORS = {
+    "InfinitelyMany": "symbolic.roots.parametrisation",
+    "InvalidCertificate": "formats.vipr",
+    "NoUniqueSolutionError": "linear.matrix_form",
+    "NotRational": "reading.polynomials",
+    "Overdue": "parallel.alarm",
+    "TooMany": "symbolic.roots.parametrisation",
+    "UndecidedSign": "inequalities.signs",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME:
+    if (home := _HOME.get(name) or _INNER_ERRORS.get(name)) is None:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = getattr(importlib.import_module(f".{_HOME[name]}", __name__), name)
+    value = getattr(importlib.import_module(f".{home}", __name__), name)
     globals()[name] = value
     return value
 

@@ -1,9 +1,11 @@
 """What all results share."""
 
+import copyreg
 from abc import ABC, abstractmethod
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 from ..display.printing import pretty_block
+from ..stored import reduced
 
 
 class Result(ABC):
@@ -17,6 +19,15 @@ class Result(ABC):
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if type(self).__module__.partition(".")[0] == __name__.partition(".")[0]:
+            return reduced(self)
+        # A user's subclass keeps its class and its own fields, as any object does.
+        return copyreg.__newobj__, (type(self),), vars(self)  # type: ignore[attr-defined]
+
+    def __copy__(self) -> Self:
+        return self
 
     @abstractmethod
     def __repr__(self) -> str: ...

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import sympy
+
 from ..display.printing import LATEX_REST, abbreviate, latex, text
 from .base import Result
 
@@ -40,18 +42,14 @@ class Items(Result, Sequence[Any]):
     def __radd__(self, other: Sequence[Any]) -> list[Any]:
         return [*other, *self]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return stored, (tuple(self),)
+    def _sympy_(self) -> Any:
+        return sympy.Tuple(*self)
 
     def __repr__(self) -> str:
         return f"[{', '.join(abbreviate(self, _one_line))}]"
 
     def _latex(self, printer: Any = None) -> str:
         return r"\left[" + r",\ ".join(abbreviate(self, latex, LATEX_REST)) + r"\right]"
-
-
-def stored(items: Sequence[Any]) -> Items:
-    return Items(len(items), items.__getitem__)
 
 
 def _one_line(item: Any) -> str:

@@ -19,7 +19,9 @@ class Options(NamedTuple):
         with self.job():
             return self
 
+    def portable(self) -> "Options":
+        """Without a communicator, which means nothing in another process."""
+        return self if isinstance(self.backend, str) else self._replace(backend=None)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        # A communicator means nothing in another process.
-        backend = self.backend if isinstance(self.backend, str) else None
-        return Options, (self.n_jobs, backend, self.time_limit, self.progress)
+        return Options, tuple(self.portable())
