@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..loops.columns import Columns
 from ..loops.nest import Loop, LoopNest
 from ..loops.space import IterationSpace
 from ..symbolic.loops import forms
@@ -14,12 +15,14 @@ from .plain import (
     computed,
     dump_expressions,
     dump_options,
+    dump_sparse,
     load_expressions,
     load_options,
+    load_sparse,
 )
-from .rows import dump_convex, load_convex
+from .rows import dump_comparisons, dump_convex, load_comparisons, load_convex
 
-# What a finished nest asks of its space, by stored name. The rest served to build the domain.
+# The lists that a finished nest asks of its space, by stored name.
 _SPACE = {
     "variables": "variables",
     "parameters": "parameters",
@@ -35,14 +38,25 @@ _SPACE = {
 
 def _dump_space(space: IterationSpace) -> Fields:
     lists = {name: dump_expressions(getattr(space, field)) for name, field in _SPACE.items()}
-    return {**lists, "known": space._known}
+    quotients = space._table.quotients.items()
+    return {
+        **lists,
+        "known": space._known,
+        "cases": list(map(dump_comparisons, space._cases)),
+        "quotients": {column: (dump_sparse(terms), int(d)) for column, (terms, d) in quotients},
+    }
 
 
 def _load_space(fields: Fields) -> IterationSpace:
+    """Without the fields that only serve to build the domain."""
     space = IterationSpace.__new__(IterationSpace)
     for name, field in _SPACE.items():
         setattr(space, field, list(load_expressions(fields[name])))
     space._known = fields["known"]
+    space._cases = list(map(load_comparisons, fields["cases"]))
+    space._table = Columns(space.variables)
+    for column, (terms, divisor) in fields["quotients"].items():
+        space._table.quotients[column] = load_sparse(terms), divisor
     return space
 
 

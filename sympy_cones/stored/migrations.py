@@ -34,7 +34,7 @@ _FORMER = {
     "inequalities.signs": {"": "UndecidedSign"},
     "items": {"stored.migrations": "stored=_items"},
     "linear.matrix_form": {"": "NoUniqueSolutionError"},
-    "loops.columns": {"stored.migrations": "Columns=_Unused"},
+    "loops.columns": {"stored.loops": "Columns"},
     "loops.nest": {"stored.loops": "Loop LoopNest"},
     "loops.space": {"stored.loops": "IterationSpace"},
     "milp.compile": {"stored.milp": "Compiled"},
@@ -70,10 +70,6 @@ _FORMER = {
 # Modules that users imported, which keep all their names.
 _ALIASES = {"vipr": "formats.vipr"}
 _PARENTS = {name[:end] for name in _FORMER for end, letter in enumerate(name) if letter == "."}
-
-
-class _Unused:
-    """Stands for a part that nothing reads any more."""
 
 
 def _items(items: Sequence[Any]) -> Any:

@@ -132,6 +132,12 @@ def test_what_was_found_is_kept(monkeypatch):
     assert (list(P.vertices), dict(b.conflict), result._certificate) == expected
 
 
+def test_a_nest_keeps_its_domain_over_symbols():
+    nest = SHAPES["nest-holes"][0]()
+    space, twin = nest._space, again(nest)._space
+    assert twin._cases == space._cases and twin._table.quotients == space._table.quotients != {}
+
+
 def test_a_state_has_no_field_that_the_form_omits():
     state = told(x > y, Eq(z**2, 2))._state
     assert set(vars(state)) == {
