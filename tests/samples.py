@@ -3,7 +3,7 @@
 from sympy_cones import loop_nest, read, run_gdcc
 from sympy_cones.formats.source import from_file
 from sympy_cones.formats.vipr import check_certificate
-from sympy_cones.reading.text import parse_list
+from sympy_cones.reading.text.parsing import parse_list
 
 SAMPLES = {
     "ine": """H-representation

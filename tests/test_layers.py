@@ -1,10 +1,13 @@
 """Imports point one way, sympy_cones → symbolic → parallel, under one import name."""
 
 import ast
+import graphlib
 import importlib.util
+import inspect
 import re
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
@@ -69,6 +72,50 @@ def test_imports_point_one_way(layer):
 def test_a_wrong_import_would_be_seen(line):
     (name,) = imports(f"def f():\n    {line}", "sympy_cones.symbolic.linear")
     assert is_forbidden(name, "symbolic")
+
+
+def import_graph():
+    """Which of our modules each one imports: at the top, inside functions, or for types alone."""
+    texts = {}
+    for layer in LAYERS:
+        for path, package, text in sources(layer):
+            name = package if path.stem == "__init__" else f"{package}.{path.stem}"
+            texts.setdefault(name, []).append((text, package))
+    graph = {}
+    for name, parts in texts.items():
+        found = {target for text, package in parts for target in imports(text, package)}
+        homes = {target if target in texts else target.rpartition(".")[0] for target in found}
+        graph[name] = homes & texts.keys() - {name}
+    return graph
+
+
+def test_no_import_circles():
+    graph = import_graph()
+    # It only lists the public names, and loads none of them.
+    graph["sympy_cones"] = set()
+    assert "sympy_cones.plotting.polyhedra" in graph["sympy_cones.polyhedra.polyhedron"]
+    graphlib.TopologicalSorter(graph).prepare()
+    graph["sympy_cones.plotting.polyhedra"].add("sympy_cones.polyhedra")
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_public_arguments_have_named_types():
+    def members(thing):
+        if not inspect.isclass(thing):
+            return [thing]
+        own = (name for name in vars(thing) if name == "__init__" or name[0] != "_")
+        return [getattr(thing, name) for name in own]
+
+    public = (m for name in sympy_cones.__all__ for m in members(getattr(sympy_cones, name)))
+    vague = [
+        f"{member.__qualname__}({argument.name})"
+        for member in public
+        if inspect.isfunction(member) or inspect.ismethod(member)
+        for argument in inspect.signature(member).parameters.values()
+        if argument.annotation in (typing.Any, "Any") and argument.name != "others"
+    ]
+    assert vague == []
 
 
 def test_text_is_never_evaluated():

@@ -9,8 +9,8 @@ from pathlib import Path
 import islpy
 
 from sympy_cones import loop_nest
-from sympy_cones.reading.isl import read_set
-from sympy_cones.reading.text import parse_list
+from sympy_cones.reading.text.isl import read_set
+from sympy_cones.reading.text.parsing import parse_list
 
 from ..harness import Case
 from ..nests import NESTS

@@ -10,7 +10,7 @@ from sympy.core.cache import clear_cache
 from sympy_cones import formats
 from sympy_cones.formats.source import Source
 from sympy_cones.gdcc.program import Program
-from sympy_cones.reading.text import parse_list
+from sympy_cones.reading.text.parsing import parse_list
 
 from ..harness import Case
 

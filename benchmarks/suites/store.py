@@ -7,8 +7,8 @@ import sympy
 
 from sympy_cones import Store
 from sympy_cones.parallel import Job
-from sympy_cones.reading.constraints import read_comparisons
-from sympy_cones.results.relations import as_convex
+from sympy_cones.reading.constraints import as_convex
+from sympy_cones.reading.problems import read_problem
 from sympy_cones.symbolic.polyhedra.convex import is_empty
 
 from ..harness import Case
@@ -41,7 +41,7 @@ def from_scratch(shape, clock):
     (symbols, pairs), job, kept, answers = steps(*shape), Job.serial(), [], []
 
     def convex(constraints):
-        return as_convex(read_comparisons(constraints), symbols)
+        return as_convex(read_problem(constraints, symbols).comparisons, symbols)
 
     with clock:
         for told, asked in pairs:

@@ -8,23 +8,18 @@ from typing import Any
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
-from ..groebner.system import PolynomialSystem
+from ..inputs import Backend, Constraints, MonomialOrder, Variables
 from ..parallel import InputError, Job, collective
-from ..reading.symbols import (
-    SYMBOL_TYPES,
-    given_symbols,
-    listed,
-    read_symbols,
-    sort_symbols,
-    symbols_in,
-)
+from ..reading.constraints import Given
+from ..reading.symbols import SYMBOL_TYPES, given_symbols, listed, sort_symbols, symbols_in
+from ..reading.variables import read_symbols
 from ..results.base import Result
 from ..results.options import Options
 from ..symbolic.boolean.division import normal_forms
 from ..symbolic.boolean.engine import boolean_basis
 from ..symbolic.boolean.points import count_avoiding, cubes, points_in
 from ..symbolic.boolean.ring import Order, Polynomial, variables_of
-from .formulas import Translator, is_logic, listed_items
+from .formulas import Translator, is_logic, listed_items, read_items
 
 
 class BooleanBasis(Result):
@@ -39,7 +34,7 @@ class BooleanBasis(Result):
     def __init__(
         self,
         gens: Sequence[Any],
-        order: Any,
+        order: str,
         members: list[list[int]],
         logic: bool,
         options: Options,
@@ -80,7 +75,7 @@ class BooleanBasis(Result):
         members = boolean_basis(job, wide._order, wide._equations(job, items, logic), wide._members)
         return BooleanBasis(wide.gens, self.order, members, logic, self._options)
 
-    def add(self, *F: Any) -> BooleanBasis:
+    def add(self, *F: Constraints) -> BooleanBasis:
         """The basis with more constraints. New symbols become the last variables."""
         with self._options.job() as job:
             return self._with(job, listed_items(F, self.gens))
@@ -116,7 +111,7 @@ class BooleanBasis(Result):
             equations = wide._equations(job, items, logic)
             return wide, normal_forms(job, wide._order, wide._members, equations)
 
-    def reduce(self, polynomial: Any) -> Any:
+    def reduce(self, polynomial: Constraints) -> Any:
         """Its normal form: equal to it at every solution. A formula is 1 where it is true."""
         items = listed_items(polynomial, self.gens) or [sympy.true]
         if len(items) > 1:
@@ -126,11 +121,11 @@ class BooleanBasis(Result):
             value = Translator(wide._bits, job.check).value(items[0])
             return wide._expression(normal_forms(job, wide._order, wide._members, [value])[0])
 
-    def entails(self, formula: Any) -> bool:
+    def entails(self, formula: Constraints) -> bool:
         """Whether it holds at every solution."""
         return not any(self._remainders(formula, True)[1])
 
-    def contains(self, polynomial: Any) -> bool:
+    def contains(self, polynomial: Constraints) -> bool:
         """Like ``entails``, but a lone symbol is asked to be 0."""
         return not any(self._remainders(polynomial, False)[1])
 
@@ -149,6 +144,9 @@ class BooleanBasis(Result):
             for point in points_in(cube, (1 << len(bits)) - 1):
                 job.check()
                 yield {x: bool(point & bit) for x, bit in bits.items()}
+
+    def _as_given(self) -> Given:
+        return Given([self.as_logic()], self.gens)
 
     def as_logic(self) -> Any:
         symbols = {bit: x for x, bit in self._bits.items()}
@@ -180,11 +178,11 @@ class BooleanBasis(Result):
 
 @collective
 def boolean_groebner(
-    F: Any,
-    *gens: Any,
-    order: Any = "lex",
+    F: Constraints,
+    *gens: Variables,
+    order: MonomialOrder = "lex",
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> BooleanBasis:
@@ -201,11 +199,11 @@ def boolean_groebner(
         raise InputError(f"the order must be lex, grlex or grevlex, not {excerpt(order)}")
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
-        named = listed(gens) or list(F.gens if isinstance(F, PolynomialSystem) else ())
-        items = listed_items(F, given_symbols(named))
-        symbols = set().union(*map(symbols_in, items))
-        chosen = read_symbols(named, symbols, "generators") if named else sort_symbols(symbols)
+        named = listed(gens)
+        given = read_items(F, given_symbols(named))
+        items, symbols = given.items, set().union(*map(symbols_in, given.items))
+        chosen = read_symbols(named, symbols, "generators") if named else given.with_others(symbols)
         for stray in sort_symbols(symbols.difference(chosen)):
             raise InputError(f"{stray} is not among the generators")
-        logic = not isinstance(F, PolynomialSystem)
+        logic = not given.are_equations
         return BooleanBasis(chosen, str(order), [], logic, options)._with(job, items)

@@ -8,35 +8,28 @@ import sympy
 from sympy.logic import boolalg
 
 from ..display.printing import excerpt
-from ..groebner.system import PolynomialSystem
 from ..parallel import InputError
-from ..reading.constraints import flatten
-from ..reading.iterables import drawn
-from ..reading.matrices import is_sequence
+from ..reading.constraints import Given
+from ..reading.gathering import as_equation, gather
 from ..reading.numbers import as_rational
-from ..reading.symbols import SYMBOL_TYPES, symbols_in
-from ..reading.text import parse_problem
+from ..reading.symbols import SYMBOL_TYPES
 from ..symbolic.boolean.ring import product
 
 ONE = frozenset([0])
 Element = set[int] | frozenset[int]
 
 
-def listed_items(given: Any, symbols: Iterable[Any]) -> list[Any]:
-    """Like ``flatten``, but an And stays whole, so that its symbols are known for logic."""
-    if isinstance(given, PolynomialSystem):
-        if given.modulus not in (None, 2):
-            raise InputError(f"the system is modulo {given.modulus}, not 2")
-        given = given.polys
-    if isinstance(given, str):
-        return parse_problem(given, symbols)
-    if isinstance(given, set | frozenset):
-        given = sorted(given, key=sympy.default_sort_key)
-    if not is_sequence(given):
-        return [given] if isinstance(given, sympy.And) else flatten(given)
-    members = drawn(given, "the formulas")
-    known = set(symbols).union(*map(symbols_in, members)) if str in map(type, members) else ()
-    return [item for member in members for item in listed_items(member, known)]
+def read_items(source: Any, symbols: Iterable[Any]) -> Given:
+    """An And stays whole, so that its symbols are known for logic."""
+    given = gather(source, None, symbols, equations=True, conjunctions=True)
+    if given.modulus not in (None, 2):
+        raise InputError(f"the system is modulo {given.modulus}, not 2")
+    return given
+
+
+def listed_items(source: Any, symbols: Iterable[Any]) -> list[Any]:
+    given = read_items(source, symbols)
+    return list(map(as_equation, given.items)) if given.are_equations else given.items
 
 
 def is_logic(item: Any) -> bool | None:
@@ -68,7 +61,10 @@ class Translator:
         for kinds, combine in _RULES:
             if isinstance(node, kinds):
                 return combine([self.value(part) for part in node.args])
-        raise InputError(f"{excerpt(node)} is neither logic nor a polynomial modulo 2")
+        raise InputError(
+            f"{excerpt(node)} is neither logic nor a polynomial modulo 2; "
+            "solve_inequalities and Store take relations between numbers"
+        )
 
     def equations(self, item: Any, logic: bool) -> list[Element]:
         """Polynomials that vanish exactly where the item holds. ``logic`` is for a lone symbol."""

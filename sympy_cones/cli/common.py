@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from .. import formats
 from ..formats.source import Source, from_file, from_stream
 from ..parallel import InputError, LimitError
-from ..reading.text import parse_problem
-from ..reading.words import looks_like_path
+from ..reading.text.parsing import parse_problem
+from ..reading.text.spelling import looks_like_path
 
 TYPED = "the command line"
 # Such as katsura7 or my-system. As a problem it would be one bare term, or a difference of two.

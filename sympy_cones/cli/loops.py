@@ -8,7 +8,7 @@ import sympy
 from ..display.printing import excerpt, text
 from ..loops import LoopNest, loop_nest
 from ..parallel import InputError
-from ..reading.text import parse_list
+from ..reading.text.parsing import parse_list
 from .common import Report, job_options, load, naming
 from .polyhedra import constraints_of
 

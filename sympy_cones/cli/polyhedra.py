@@ -9,7 +9,7 @@ from ..formats import MODULES, cdd, extension
 from ..formats.source import Source, to_file
 from ..parallel import InputError
 from ..polyhedra import Polyhedron
-from ..reading.isl import is_isl
+from ..reading.text.spelling import is_isl
 from ..results.relations import relations
 from .common import Report, job_options, naming, parse_text
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..parallel import InputError
 from ..polyhedra import Polyhedron
-from ..reading.symbols import listed, read_symbols
+from ..reading.symbols import listed
+from ..reading.variables import read_symbols
 from . import polyhedra
 from .common import Report, load
 

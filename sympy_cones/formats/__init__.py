@@ -4,6 +4,7 @@ import importlib
 import os
 from typing import Any
 
+from ..inputs import FilePath, Writable
 from ..parallel import InputError
 from .source import Source, from_file, to_file
 
@@ -18,12 +19,12 @@ MODULES = {
 }
 
 
-def extension(path: str | os.PathLike[str]) -> str:
+def extension(path: FilePath) -> str:
     """In lower case, and ignoring .gz."""
     return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
 
 
-def _format_of(path: str | os.PathLike[str]) -> Any:
+def _format_of(path: FilePath) -> Any:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not a {type(path).__name__}")
     if extension(path) not in MODULES:
@@ -35,7 +36,7 @@ def parse(source: Source) -> Any:
     return _format_of(source.name).parse(source)
 
 
-def read(path: str | os.PathLike[str]) -> Any:
+def read(path: FilePath) -> Any:
     """Read a file, exactly. Any of them may be gzipped.
 
     .ine and .ext give a Polyhedron, .ms a PolynomialSystem, .mps and .lp a Model,
@@ -44,6 +45,6 @@ def read(path: str | os.PathLike[str]) -> Any:
     return _format_of(path).parse(from_file(path))
 
 
-def write(obj: Any, path: str | os.PathLike[str]) -> None:
+def write(obj: Writable, path: FilePath) -> None:
     """Write a file that ``read`` gives back. It is replaced whole or not at all."""
     to_file(path, _format_of(path).render(obj, extension(path)))

@@ -10,11 +10,11 @@ from ..display.printing import excerpt, text
 from ..groebner.system import PolynomialSystem
 from ..groebner.writing import written
 from ..parallel import InputError, LimitError, warn
-from ..reading.building import product, total
 from ..reading.numbers import parse_number, to_sympy
 from ..reading.polynomials import PolynomialReader, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
-from ..reading.text import parse_list
+from ..reading.text.parsing import parse_list
+from ..results.building import product, total
 from .source import Source
 
 # msolve refuses a larger characteristic, and silently wraps a larger degree.

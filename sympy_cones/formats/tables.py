@@ -5,7 +5,8 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from ..parallel import InputError
-from ..reading.matrices import column_count, is_sequence, read_rows
+from ..reading.iterables import is_sequence
+from ..reading.matrices import column_count, read_rows
 from ..reading.numbers import read_rational
 
 

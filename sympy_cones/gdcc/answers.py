@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, pretty_block, text
+from ..reading.constraints import Given
 from ..reading.symbols import symbols_in
 from ..store import Store, projection, questions
 from ..stored import reduced
@@ -45,6 +46,9 @@ class Answer(dict[str, Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reduced(self)
+
+    def _as_given(self) -> Given:
+        return self.store._as_given()
 
     def _repr_latex_(self) -> str:
         def line(name: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from ..parallel import InputError, LimitError
-from ..reading.text import MAX_EXPONENT
+from ..reading.text.arithmetic import MAX_EXPONENT
 from .errors import Failed
 from .terms import Struct, Var, as_number, deref, fold, is_number
 from .writing import show

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..display.printing import excerpt
 from ..formats.source import from_file
+from ..inputs import Backend
 from ..parallel import InputError, LimitError, collective
-from ..reading.words import looks_like_path
+from ..reading.text.spelling import looks_like_path
 from ..results.options import Options
 from .answers import Answer, as_store, described, python_value, written
 from .blocks import Context
@@ -110,7 +111,7 @@ def run_gdcc(
     query: str | None = None,
     *,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Answer:

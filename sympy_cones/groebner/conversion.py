@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy.polys.polyclasses import DMP
 
-from ..reading.building import CANONICAL
+from ..results.building import CANONICAL
 from ..symbolic.groebner import Monomial, Polynomial
 
 # SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one

@@ -12,10 +12,11 @@ from ..display.printing import excerpt
 from ..parallel import InputError, Job
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.polynomials import read_modulus
-from ..symbolic.groebner import Polynomial, groebner_basis
+from ..reading.refusals import no_equation_error
+from ..symbolic.groebner import Polynomial
 from ..symbolic.groebner.parameters import parametric_basis
+from .ideal import Found, Ideal
 from .orders import engine_order
-from .result import GroebnerBasis
 
 
 def _as_expression(item: Any) -> Any:
@@ -24,7 +25,7 @@ def _as_expression(item: Any) -> Any:
     if isinstance(item, sympy.Eq):
         return _as_expression(item.lhs) - _as_expression(item.rhs)
     if isinstance(item, sympy.logic.boolalg.Boolean) and not isinstance(item, sympy.Expr):
-        raise InputError(f"{excerpt(item)} is neither a polynomial nor an equation")
+        raise no_equation_error(item, "neither a polynomial nor an equation")
     return exact_floats(item) if isinstance(item, sympy.Expr) else to_sympy(read_rational(item))
 
 
@@ -35,7 +36,7 @@ def _integral(terms: dict[Any, Any], positions: Sequence[int], modulus: int) -> 
     return Polynomial(monomials, [int(c * scale) for c in terms.values()])
 
 
-def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) -> GroebnerBasis:
+def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) -> Found:
     domain, field = options.domain, options.domain.get_field()
     order, positions = engine_order(options.order, len(options.gens))
     given = []
@@ -60,12 +61,12 @@ def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) ->
         if not domain.is_Field:
             monic = monic.clear_denoms()[1].set_ring(ring.clone(domain=domain))
         basis.append(sympy.Poly._from_dict(monic, options))
-    return GroebnerBasis.from_polys(basis, options, guarantee)
+    return Found(options, guarantee, polys=basis)
 
 
 def general_basis(
     job: Job, items: list[Any], gens: list[Any], arguments: dict[str, Any], certify: bool
-) -> GroebnerBasis:
+) -> Found:
     """``arguments`` are SymPy's. The engine takes numbers and parameters, and SymPy the rest."""
     try:
         allowed_flags(arguments, ["polys", "method"])
@@ -81,12 +82,11 @@ def general_basis(
         if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField:
             order, positions = engine_order(options.order, len(options.gens))
             given = [_integral(poly.rep.to_dict(), positions, modulus) for poly in polys]
-            reduced = groebner_basis(job, given, order, modulus, certify=certify)
-            return GroebnerBasis.from_engine(reduced, positions, options)
+            return Ideal(given, order, positions, modulus, options).solved(job, certify)
         theirs = sympy.groebner(expressions, *gens, **arguments)
     except BasePolynomialError as error:
         hint = "; a modulus does not go with parameters" * bool(
             isinstance(error, sympy.CoercionFailed) and arguments.get("modulus")
         )
         raise InputError(excerpt(error) + hint) from None
-    return GroebnerBasis.from_polys(theirs._basis, theirs._options, "sympy")
+    return Found(theirs._options, "sympy", polys=theirs._basis)

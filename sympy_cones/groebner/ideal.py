@@ -10,13 +10,26 @@ from sympy.polys.polyutils import _sort_gens
 
 from ..display.printing import excerpt, text
 from ..parallel import InputError, Job
-from ..reading.constraints import flatten
-from ..reading.matrices import is_sequence
+from ..reading.iterables import is_sequence
 from ..reading.numbers import clear_denominators
 from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
-from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
-from ..symbolic.groebner import Order, Polynomial
+from ..reading.symbols import sort_symbols, symbols_in
+from ..reading.variables import read_symbols
+from ..symbolic.groebner import Order, Polynomial, ReducedBasis, groebner_basis
 from .orders import engine_order, read_order
+
+
+class Found(NamedTuple):
+    """A basis as the engine holds it, or else as SymPy's Polys."""
+
+    options: Any  # SymPy's: gens, domain, order
+    guarantee: str
+    reduced: ReducedBasis | None = None
+    positions: Sequence[int] = ()
+    polys: Sequence[Any] = ()
+
+    def resting_on(self, other: "Found") -> "Found":
+        return self if other.guarantee == "proved" else self._replace(guarantee=other.guarantee)
 
 
 class Ideal(NamedTuple):
@@ -24,7 +37,13 @@ class Ideal(NamedTuple):
     order: Order
     positions: list[int]  # of those variables among SymPy's generators
     modulus: int  # 0 for Q
-    options: Any  # SymPy's: gens, domain, order
+    options: Any
+
+    def solved(self, job: Job, certify: bool, known: Sequence[Polynomial] = ()) -> Found:
+        reduced = groebner_basis(
+            job, self.generators, self.order, self.modulus, certify=certify, known=known
+        )
+        return Found(self.options, reduced.guarantee, reduced, self.positions)
 
 
 def _read_domain(domain: Any) -> Any:
@@ -89,14 +108,17 @@ def _over_domain(terms: Sparse, domain: Any, positions: Sequence[int]) -> Polyno
 
 
 def read_ideal(
-    job: Job, source: Any, gens: Any, order: Any, blocks: Any, modulus: Any, domain: Any, polys: Any
+    job: Job,
+    items: list[Any],
+    gens: Any,
+    order: Any,
+    blocks: Any,
+    modulus: Any,
+    domain: Any,
+    polys: Any,
 ) -> Ideal:
-    gens = listed(gens)
-    if blocks is not None:
-        if not is_sequence(blocks):
-            raise InputError(f"blocks must be a list of lists of symbols, not {excerpt(blocks)}")
-        blocks = [listed(block) for block in blocks]
-    items = flatten(source, given_symbols([gens, blocks or []]))
+    if blocks is not None and not is_sequence(blocks):
+        raise InputError(f"blocks must be a list of lists of symbols, not {excerpt(blocks)}")
     symbols = set().union(*map(symbols_in, items))
     if blocks is not None:
         blocks = [read_symbols(block, symbols, "generators") for block in blocks]

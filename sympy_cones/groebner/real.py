@@ -6,17 +6,18 @@ import sympy
 from flint import fmpq
 
 from ..display.printing import excerpt
+from ..inputs import Backend, Constraints, Number, Variables
 from ..parallel import InputError, Job, collective
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
-from ..reading.constraints import flatten
+from ..reading.gathering import gather, require_characteristic_zero
 from ..reading.numbers import clear_denominators, read_rational, to_sympy
 from ..reading.polynomials import PolynomialReader
-from ..reading.symbols import given_symbols, is_bare, listed, read_symbols, sort_symbols, symbols_in
+from ..reading.symbols import is_bare, listed, sort_symbols, symbols_in
+from ..reading.variables import read_symbols
 from ..symbolic.groebner import Polynomial
 from ..symbolic.roots.parametrisation import parametrise
 from ..symbolic.roots.real import Algebraic, RealNumber, real_points
-from .system import PolynomialSystem
 
 # SymPy's own constructor factors the coefficients as integers, which takes for ever on long ones.
 MAX_NORMALISED_BITS = 64
@@ -40,18 +41,18 @@ def exact_value(job: Job, number: RealNumber) -> Any:
 
 def _read_system(job: Job, source: Any, gens: Any) -> tuple[list[Any], list[Polynomial]]:
     gens = listed(gens)
-    if isinstance(source, PolynomialSystem):
-        if source.modulus:
-            raise InputError(f"a system modulo {source.modulus} has no real solutions to find")
-        source, gens = source.polys, gens or list(source.gens)
-    items = flatten(source, given_symbols(gens))
+    given = require_characteristic_zero(gather(source, gens, equations=True))
+    items = given.items
     for item in items:
         if isinstance(item, sympy.Poly) and item.domain.is_FiniteField:
             raise InputError(f"{excerpt(item)} is not over the rationals")
     symbols = set().union(*map(symbols_in, items))
-    gens = read_symbols(gens, symbols, "generators") if gens else sort_symbols(symbols)
-    for stray in sort_symbols(symbols.difference(gens)):
-        raise InputError(f"{stray} is not among the unknowns; give it a value first")
+    gens = read_symbols(gens, symbols, "generators") if gens else given.with_others(symbols)
+    for stray in sort_symbols(set().union(*(symbols_in(item, gens) for item in items)) - set(gens)):
+        raise InputError(
+            f"{stray} is not among the unknowns; give it a value first, "
+            "or let groebner_parallel take it as a parameter"
+        )
     reader = PolynomialReader(gens, job.check)
     sparse = (terms for item in items if (terms := reader.read(item)))
     return gens, [
@@ -81,12 +82,12 @@ def _is_admitted(point: dict[Any, RealNumber], near: list[fmpq]) -> bool:
 
 @collective
 def real_solutions(
-    F: Any,
-    *gens: Any,
-    tolerance: Any = None,
+    F: Constraints,
+    *gens: Variables,
+    tolerance: Number | None = None,
     certify: bool = True,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> list[dict[Any, Any]]:

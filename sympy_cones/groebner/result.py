@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import sympy
 from sympy.polys import polyoptions
-from sympy.polys.orderings import monomial_key
+from sympy.polys.orderings import ProductOrder, lex, monomial_key
 
 from ..display.printing import text
-from ..parallel import InputError, collective
-from ..reading.constraints import flatten
+from ..inputs import Constraints, Expression, JobOptions, MonomialOrder
+from ..parallel import InputError, Job, collective
+from ..reading.gathering import gather
 from ..results.options import Options
 from ..symbolic.groebner import Polynomial, ReducedBasis
 from . import display
+from .computing import computed, extended
 from .conversion import Converter
+from .ideal import Found
 
 
 class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
@@ -40,7 +43,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @classmethod
     def from_engine(
-        cls, reduced: ReducedBasis, positions: Sequence[int], options: Any
+        cls, reduced: ReducedBasis, positions: Sequence[int], options: Unpack[JobOptions]
     ) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._positions, self._options = reduced, positions, options
@@ -48,11 +51,27 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return self
 
     @classmethod
-    def from_polys(cls, polys: Sequence[Any], options: Any, guarantee: str) -> GroebnerBasis:
+    def from_polys(
+        cls, polys: Sequence[Any], options: Unpack[JobOptions], guarantee: str
+    ) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._options, self._guarantee = None, options, guarantee
         self._basis, self._expressions = tuple(polys), tuple(p.as_expr() for p in polys)
         return self
+
+    @classmethod
+    def _of(cls, found: Found) -> GroebnerBasis:
+        if found.reduced is None:
+            return cls.from_polys(found.polys, found.options, found.guarantee)
+        reduced = found.reduced._replace(guarantee=found.guarantee)
+        return cls.from_engine(reduced, found.positions, found.options)
+
+    @property
+    def _found(self) -> Found:
+        return Found(self._options, self._guarantee, self._reduced)
+
+    def _extended(self, job: Job, polynomials: Any, certify: bool) -> GroebnerBasis:
+        return self._of(extended(job, self._found, lambda: self.exprs, polynomials, certify))
 
     def with_guarantee(self, guarantee: str) -> GroebnerBasis:
         return self.from_polys(self._basis, self._options, guarantee)
@@ -75,17 +94,19 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return list(self._converter.monomials(firsts))
 
     @collective
-    def add(self, *polynomials: Any, certify: bool = False, **options: Any) -> GroebnerBasis:
+    def add(
+        self, *polynomials: Constraints, certify: bool = False, **options: Unpack[JobOptions]
+    ) -> GroebnerBasis:
         """The basis of the ideal with more polynomials. New symbols become the last generators."""
-        from .extending import extended
-
         with Options(**options).job() as job:
-            return extended(job, self, polynomials, certify)
+            return self._extended(job, polynomials, certify)
 
     @collective
-    def radical_contains(self, polynomial: Any, *, certify: bool = False, **options: Any) -> bool:
+    def radical_contains(
+        self, polynomial: Expression, *, certify: bool = False, **options: Unpack[JobOptions]
+    ) -> bool:
         """Whether the polynomial vanishes at every solution, complex ones included."""
-        (item,) = flatten([polynomial], self.gens) or [0]
+        (item,) = gather([polynomial], None, self.gens, equations=True).items or [0]
         side = item.lhs - item.rhs if isinstance(item, sympy.Eq) else item
         inverse = sympy.Dummy("t") * (side.as_expr() if isinstance(side, sympy.Poly) else side) - 1
         return self.add(inverse, certify=certify, **options).is_whole_ring
@@ -95,7 +116,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         """Whether the equations have no solution."""
         return len(self) == 1 and not any(self.leads()[0])
 
-    def reduce(self, expr: Any, auto: bool = True) -> Any:
+    def reduce(self, expr: Expression, auto: bool = True) -> Any:
         """Quotients and remainder. Unlike SymPy's, a basis over ZZ takes fractions too."""
         try:
             return super().reduce(expr, auto)
@@ -107,19 +128,14 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         inverse = sympy.Rational(1, scale)
         return [q * inverse for q in quotients], remainder * inverse
 
-    def fglm(self, order: Any) -> Any:
+    def fglm(self, order: MonomialOrder) -> Any:
         """The basis in another order. Unlike SymPy's, it takes any dimension."""
-        from .functions import groebner_parallel
-
         if self._reduced is None or (chosen := monomial_key(order)) == self.order:
             return super().fglm(order)
-        polys = bool(self._options.polys)
-        result = groebner_parallel(
-            self.exprs, *self.gens, order=chosen, domain=self.domain, polys=polys
-        )
-        if self.guarantee != "proved":
-            result._guarantee = self.guarantee
-        return result
+        arguments = {"order": chosen, "domain": self.domain, "polys": bool(self._options.polys)}
+        with Job() as job:
+            found = computed(job, self.exprs, self.gens, None, False, arguments)
+        return self._of(found.resting_on(self._found))
 
     @cached_property
     def _converter(self) -> Converter:
@@ -178,7 +194,13 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return bool(super().__eq__(other))
 
     def __hash__(self) -> int:
-        return hash(self._basis)
+        """That of SymPy's own basis, from a call that names no option in vain."""
+        if isinstance(self.order, ProductOrder):
+            return hash(self._basis)
+        stated = {} if self.order == lex else {"order": self.order}
+        stated |= {"modulus": self.domain.mod} if self.domain.is_FiniteField else {}
+        options = sympy.groebner([1], *self.gens, **stated)._options
+        return hash((self._basis, tuple((options | {"domain": self.domain}).items())))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         options = dict(self._options) | {"domain": _described(self.domain)}

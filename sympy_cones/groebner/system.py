@@ -3,9 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import sympy
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..inputs import Expression
+from ..reading.constraints import Given
 from ..reading.iterables import drawn
 from ..reading.polynomials import read_modulus
+from ..reading.symbols import symbols_in
 from ..results.base import Result
 
 
@@ -17,11 +22,17 @@ class PolynomialSystem(Result):
     modulus: int | None
 
     def __init__(
-        self, polys: Iterable[Any], gens: Iterable[Any], modulus: int | None = None
+        self, polys: Iterable[Expression], gens: Iterable[sympy.Basic], modulus: int | None = None
     ) -> None:
         prime = None if modulus is None else read_modulus(modulus)
         polys, gens = drawn(polys, "the polynomials"), drawn(gens, "the generators")
         self._fill(polys=tuple(polys), gens=tuple(gens), modulus=prime)
+
+    def _as_given(self) -> Given:
+        parameters = set().union(*map(symbols_in, self.polys)).difference(self.gens)
+        return Given(
+            list(self.polys), self.gens, tuple(parameters), modulus=self.modulus, are_equations=True
+        )
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.polys)

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..inputs import Backend, Constraints, Substitution, Variables
 from ..parallel import InputError, collective
-from ..reading.isl import is_isl
-from ..reading.linear import read_system
+from ..reading.constraints import Given
+from ..reading.linear import as_system
+from ..reading.problems import read_problem
+from ..reading.symbols import is_auxiliary, sort_symbols
 from ..results.base import Result
 from ..results.options import Options
-from ..results.relations import all_of
+from .coefficients import as_relation
 from .conflict import Conflict, find_conflict
 from .elimination import eliminate
-from .interval import VariableBounds
+from .interval import VariableBounds, as_relational, open_conditions
 from .nested import Nested
 from .problem import Problem
 from .sampling import find_point
-from .sets import read_domain
+from .solve import without_quantifier
 
 # A level with more rows than this is shown by their number.
 SHOWN_ROWS = 40
@@ -40,12 +43,12 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
     _bounds: dict[Any, VariableBounds]
 
     def __init__(self, problem: Problem, nested: Nested | None, prune: bool, options: Options):
-        bounds = {x: VariableBounds(x, problem, nested, {}) for x in problem.variables}
+        bounds = {x: VariableBounds(x, problem, nested, {}) for x in problem.visible}
         self._fill(_problem=problem, _nested=nested, _prune=prune, _options=options, _bounds=bounds)
 
     @property
     def variables(self) -> tuple[Any, ...]:
-        return self._problem.variables
+        return self._problem.visible
 
     @property
     def parameters(self) -> tuple[Any, ...]:
@@ -65,9 +68,7 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
     @cached_property
     def conditions(self) -> Any:
         """What the parameters must satisfy, besides their assumptions."""
-        if self._nested is None:
-            return sympy.false
-        return all_of(c for c in self._nested.conditions() if c.func(*c.args) is not sympy.true)
+        return open_conditions(self._nested)
 
     @property
     def row_counts(self) -> list[int]:
@@ -75,7 +76,8 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
 
         Without parameters it ends with one variable left. It is empty if there is no solution.
         """
-        return list(self._nested.row_counts) if self._nested else []
+        hidden = len(self._problem.variables) - len(self.variables)
+        return list(self._nested.row_counts[hidden:]) if self._nested else []
 
     @cached_property
     def _point(self) -> dict[Any, Any] | None:
@@ -91,7 +93,9 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
 
     def sample(self) -> dict[Any, Any] | None:
         """Values of the parameters and variables that solve the system, or None."""
-        return None if self._point is None else dict(self._point)
+        if self._point is None:
+            return None
+        return {x: value for x, value in self._point.items() if not is_auxiliary(x)}
 
     @cached_property
     def conflict(self) -> Conflict | None:
@@ -102,11 +106,18 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
             return find_conflict(job, self._problem)
 
     def as_relational(self) -> Any:
-        if self.conditions is sympy.false:
-            return sympy.false
-        return all_of([self.conditions, *(r for its in self.values() for r in its.relations())])
+        return as_relational(self._problem, self._nested)
 
-    def subs(self, *substitution: Any) -> Bounds:
+    def _as_given(self) -> Given:
+        """As it was stated, which is shorter than all the levels."""
+        problem = self._problem
+        rows = problem.system.comparisons
+        stated = [as_relation(row) for row in rows if not any(map(is_auxiliary, row.terms))]
+        if len(stated) < len(rows):
+            stated = [self.as_relational()]
+        return Given(stated, self.variables, self.parameters, tuple(sort_symbols(problem.integers)))
+
+    def subs(self, *substitution: Substitution) -> Bounds:
         """The bounds of the remaining variables once some symbols have values."""
         problem = self._problem.subs(self._problem.read_values(*substitution))
         with self._options.job() as job:
@@ -133,7 +144,7 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
             return [words.format("no solution")]
         else:
             lines = [words.format("if ") + show(self.conditions)] * (self.conditions != sympy.true)
-        for x, size in zip(self.variables, sizes, strict=True):
+        for x, size in zip(self.variables, sizes, strict=False):
             counted = show(x) + words.format(f": {size:,} bounds")
             lines.append(counted if size > most else self[x].chain(show, at_most))
         return lines or [words.format("always true")]
@@ -148,13 +159,13 @@ class Bounds(Result, Mapping[Any, VariableBounds]):
 
 @collective
 def fourier_motzkin(
-    constraints: Any,
-    variables: Any = None,
+    constraints: Constraints,
+    variables: Variables | None = None,
     *,
-    integer: Any = None,
+    integer: Variables | bool | None = None,
     prune: bool = True,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Bounds:
@@ -176,8 +187,8 @@ def fourier_motzkin(
         raise InputError(f"prune must be True or False, not {prune!r}")
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
-        if is_isl(constraints):
-            constraints, variables, _ = read_domain(job, constraints, variables)
-            integer = True if integer is None else integer
-        problem = Problem.of(read_system(constraints, variables), integer)
+        reading = read_problem(
+            constraints, variables, convex=True, eliminate=partial(without_quantifier, job)
+        )
+        problem = Problem.of(as_system(reading), integer, reading.integers)
         return Bounds(problem, eliminate(job, problem, prune), prune, options)

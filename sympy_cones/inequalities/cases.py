@@ -1,16 +1,13 @@
 """A formula as cases: conjunctions of comparisons."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
-
-from flint import fmpq
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from ..parallel import InputError, Job, LimitError
-from ..reading.constraints import Comparison, as_convex, negative, terms_of
+from ..reading.constraints import Comparison, as_comparisons, as_convex, negative, terms_of
 from ..reading.formulas import All, Formula, opposite, unfold
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
-from ..reading.terms import ONE, Terms, read_terms, to_expression
-from ..symbolic.polyhedra.convex import Convex
+from ..reading.terms import Terms, read_terms, to_expression
 from ..symbolic.polyhedra.unions import coalesced
 from .problem import substituted
 from .signs import Signs, UndecidedSign, contradictory, factors
@@ -70,13 +67,6 @@ def cases_of(job: Job, formula: Formula) -> list[Case]:
     return found
 
 
-def as_case(convex: Convex, columns: Sequence[Any]) -> Case:
-    def terms(row: list[int]) -> Terms:
-        return {term: fmpq(a) for term, a in zip((ONE, *columns), row, strict=True) if a}
-
-    return [Comparison(terms(row), kind, None) for row, kind in convex.listed()]  # type: ignore[arg-type]
-
-
 def simplified(job: Job, cases: list[Case]) -> list[Case]:
     """Without empty and subsumed cases, and with neighbours merged."""
     cases = [case for case in cases if not contradictory(job, case)]
@@ -84,7 +74,7 @@ def simplified(job: Job, cases: list[Case]) -> list[Case]:
         return cases
     columns = terms_of(row for case in cases for row in case)
     pieces = coalesced(job, [as_convex(case, columns) for case in cases])
-    return [as_case(piece, columns) for piece in pieces]
+    return [as_comparisons(piece, columns) for piece in pieces]
 
 
 def by_signs(job: Job, case: Case, step: Callable[[Case], T]) -> Iterator[T]:

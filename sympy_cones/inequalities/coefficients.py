@@ -8,7 +8,8 @@ import sympy
 from ..parallel import Job
 from ..reading.constraints import Comparison, integer_rows, terms_of
 from ..reading.formulas import opposite
-from ..reading.symbols import symbols_in
+from ..reading.numbers import to_sympy
+from ..reading.symbols import split_term, symbols_in
 from ..reading.terms import to_expression
 from ..results.relations import relation
 from .nested import Limit, Limits, Nested
@@ -51,16 +52,20 @@ class Elimination:
         self._signs = Signs(job, self.facts)
 
     def _has_variable(self, row: Row) -> bool:
-        return any(not self._variables.isdisjoint(symbols_in(term)) for term in row.terms)
+        return any(
+            not self._variables.isdisjoint(symbols_in(term, self._variables)) for term in row.terms
+        )
 
     def split(self, rows: Sequence[Row], x: Any) -> tuple[Limits, list[Row]]:
         """The rows solved for x, and those without it."""
         lower, upper, others = [], [], []
         for row in rows:
             self._job.check()
-            with_x = {t: c for t, c in row.terms.items() if x in symbols_in(t)}
+            with_x = {t: c for t, c in row.terms.items() if x in symbols_in(t, self._variables)}
             rest = {t: c for t, c in row.terms.items() if t not in with_x}
-            coefficient = to_expression(with_x).xreplace({x: sympy.S.One})
+            coefficient = sympy.Add(
+                *(to_sympy(c) * split_term(t, [x])[0] for t, c in with_x.items())
+            )
             sign = self._signs.of(coefficient) if with_x else 0
             if not sign:
                 others.append(row._replace(terms=rest) if with_x else row)

@@ -8,8 +8,9 @@ from flint import fmpq
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..parallel import InputError, Job
-from ..reading.constraints import Comparison, as_convex, terms_of
+from ..reading.constraints import Comparison, Given, as_convex, terms_of
 from ..reading.numbers import clear_denominators, to_sympy
+from ..reading.translation import is_definition
 from ..results.base import Result
 from ..symbolic.polyhedra.convex import conflict
 from .problem import Problem
@@ -46,6 +47,9 @@ class Conflict(Result, Mapping[Any, Any]):
     def __len__(self) -> int:
         return len(self._weights)
 
+    def _as_given(self) -> Given:
+        return Given(list(self._weights))
+
     def __repr__(self) -> str:
         shown = abbreviate(list(self.items()), lambda item: f"{text(item[0])}: {text(item[1])}")
         return f"Conflict({{{', '.join(shown)}}})"
@@ -69,7 +73,7 @@ def _farkas(job: Job, comparisons: Sequence[Comparison]) -> dict[Any, fmpq] | No
         for index, y in multipliers.items():
             terms, _, source = chosen[index]
             weights[source] += sign * y * clear_denominators(terms.values())[1]
-    return {source: y for source, y in weights.items() if y}
+    return {source: y for source, y in weights.items() if y and not is_definition(source)}
 
 
 def _irreducible(sources: list[Any], is_infeasible: Callable[[list[Any]], bool]) -> list[Any]:
@@ -83,11 +87,15 @@ def _irreducible(sources: list[Any], is_infeasible: Callable[[list[Any]], bool])
 def find_conflict(job: Job, problem: Problem) -> Conflict:
     """For a problem that has no solution."""
     pieces: dict[Any, list[Comparison]] = {}
+    definitions = []
     for comparison in problem.system.comparisons:
-        pieces.setdefault(comparison.source, []).append(comparison)
+        if is_definition(comparison.source):
+            definitions.append(comparison)
+        else:
+            pieces.setdefault(comparison.source, []).append(comparison)
 
     def rows(sources: Sequence[Any]) -> list[Comparison]:
-        return [piece for source in sources for piece in pieces[source]]
+        return definitions + [piece for source in sources for piece in pieces[source]]
 
     def is_infeasible(sources: list[Any]) -> bool:
         try:

@@ -13,13 +13,13 @@ from flint import fmpq
 
 from ..display.printing import excerpt
 from ..parallel import InputError, Job, LimitError
-from ..reading.constraints import Comparison, as_convex, terms_of
+from ..reading.constraints import Comparison, as_comparisons, as_convex, terms_of
 from ..reading.linear import classify
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import symbols_in
 from ..reading.terms import Terms, read_terms, to_expression
 from ..symbolic.polyhedra.elimination import project, tight_and_minimal
-from .cases import MAX_CASES, Case, as_case
+from .cases import MAX_CASES, Case
 from .problem import Problem, substituted
 
 
@@ -60,7 +60,7 @@ def _step(job: Job, case: Case, gone: list[Any]) -> list[tuple[Case, list[Any]]]
         return []
     if not problem.system.parameters:
         return [([], [])]
-    case = as_case(convex, problem.columns)
+    case = as_comparisons(convex, problem.columns)
     x, rows = min(((x, _to_round(case, x, problem)) for x in gone), key=lambda pair: len(pair[1]))
     others = [y for y in gone if y != x]
     for y in others:
@@ -71,7 +71,7 @@ def _step(job: Job, case: Case, gone: list[Any]) -> list[tuple[Case, list[Any]]]
     case = [new for row in case for new in (_rounded(row, x, gone) if row in rows else [row])]
     kept = [term for term in terms_of(case) if term != x]
     shadow = project(job, as_convex(case, [*kept, x]), range(1, 1 + len(kept)))
-    return [] if shadow is None else [(as_case(shadow, kept), others)]
+    return [] if shadow is None else [(as_comparisons(shadow, kept), others)]
 
 
 def without_integers(job: Job, cases: list[Case], gone: list[Any]) -> list[Case]:

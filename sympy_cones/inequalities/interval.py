@@ -10,10 +10,12 @@ from typing import Any
 import sympy
 
 from ..display.printing import latex, text
-from ..reading.symbols import replaced
+from ..inputs import Substitution
+from ..reading.constraints import Given
+from ..reading.symbols import replaced, sort_symbols, symbols_in
 from ..reading.terms import read_terms
 from ..results.base import Result
-from ..results.relations import RELATIONS, REVERSED, extreme
+from ..results.relations import RELATIONS, REVERSED, all_of, extreme
 from .nested import Limit, Limits, Nested
 from .problem import Problem
 
@@ -87,6 +89,12 @@ class VariableBounds(Result):
         )
         return list(dict.fromkeys(found))
 
+    def _as_given(self) -> Given:
+        relations = [sympy.false] if self._nested is None else self.relations()
+        others = sort_symbols(set().union(*map(symbols_in, relations)) - {self.variable})
+        integers = (x for x in (self.variable, *others) if x in self._problem.integers)
+        return Given(relations, (self.variable,), tuple(others), tuple(integers))
+
     def _rounded(self, limit: Limit, direction: int) -> Any:
         value, kind = limit
         if self.variable not in self._problem.integers:
@@ -112,7 +120,7 @@ class VariableBounds(Result):
     def upper(self) -> Any:
         return self._end(-1)
 
-    def subs(self, *substitution: Any) -> VariableBounds:
+    def subs(self, *substitution: Substitution) -> VariableBounds:
         """Give values to parameters and earlier variables, far faster than on a Max or Min."""
         values = self._problem.read_values(*substitution)
         earlier = {symbol: replaced(value, values) for symbol, value in self._values.items()}
@@ -157,3 +165,17 @@ class VariableBounds(Result):
             right = f" {'<' if above.kind == '>' else at_most} {show(above.value)}" if above else ""
             chains.append(left + x + right)
         return ", ".join(chains) or f"{show(-sympy.oo)} < {x} < {show(sympy.oo)}"
+
+
+def open_conditions(nested: Nested | None) -> Any:
+    """What the parameters must satisfy, besides their assumptions."""
+    if nested is None:
+        return sympy.false
+    return all_of(c for c in nested.conditions() if c.func(*c.args) is not sympy.true)
+
+
+def as_relational(problem: Problem, nested: Nested | None) -> Any:
+    if (conditions := open_conditions(nested)) is sympy.false:
+        return sympy.false
+    levels = (VariableBounds(x, problem, nested, {}) for x in problem.visible)
+    return all_of([conditions, *(relation for its in levels for relation in its.relations())])

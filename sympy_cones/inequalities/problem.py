@@ -1,6 +1,6 @@
 """A system together with which of its symbols are integers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,17 +11,20 @@ from ..parallel import InputError, Job
 from ..reading.aliases import subscripts
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Comparison, as_convex
-from ..reading.linear import System, classify, nonlinear_error
+from ..reading.linear import System, classify
 from ..reading.numbers import as_rational, exact_floats, to_sympy
+from ..reading.refusals import nonlinear_error
 from ..reading.symbols import (
     SYMBOL_TYPES,
+    is_auxiliary,
     is_bare,
-    read_symbols,
     replaced,
     sort_symbols,
+    split_term,
     symbols_in,
 )
 from ..reading.terms import Terms, add_terms, nonzero
+from ..reading.variables import read_symbols
 from ..symbolic.lattice.points import mixed_point
 from ..symbolic.polyhedra.convex import Convex
 
@@ -32,20 +35,24 @@ class Problem:
     integers: frozenset[Any]  # symbols
 
     @classmethod
-    def of(cls, system: System, integer: Any = None) -> "Problem":
+    def of(cls, system: System, integer: Any = None, stated: Collection[Any] = ()) -> "Problem":
         """``integer`` is True for all symbols, False for none, or some besides those declared."""
+        among = set(system.variables)
         for term, source in system.irregular.items():
-            rest = term.as_independent(*system.variables, as_Add=False)[1]
-            if rest != 1 and rest not in system.variables:
-                raise nonlinear_error(term, source, system.variables)
-        symbols = set(system.variables).union(*map(symbols_in, system.parameters))
-        symbols.update(*map(symbols_in, system.irregular))
+            if (rest := split_term(term, among)[1]) != 1 and rest not in among:
+                raise nonlinear_error(term, source, among)
+        terms = (*system.parameters, *system.irregular)
+        symbols = among.union(*(symbols_in(term, among) for term in terms))
         if isinstance(integer, bool):
-            return cls(system, frozenset(symbols if integer else ()))
+            return cls(system, frozenset(s for s in symbols if integer and not is_auxiliary(s)))
         named = [] if integer is None else read_symbols(integer, symbols, "integer variables")
-        return cls(
-            system, frozenset(s for s in symbols if s in named or (not is_bare(s) and s.is_integer))
-        )
+        declared = (s for s in symbols if not is_bare(s) and s.is_integer)
+        return cls(system, frozenset(symbols.intersection([*named, *stated, *declared])))
+
+    @property
+    def visible(self) -> tuple[Any, ...]:
+        """The variables, less the auxiliary ones at the end."""
+        return tuple(x for x in self.variables if not is_auxiliary(x))
 
     @property
     def variables(self) -> tuple[Any, ...]:
@@ -64,12 +71,13 @@ class Problem:
     @property
     def parameter_symbols(self) -> list[Any]:
         terms = (*self.system.parameters, *self.system.irregular)
-        return sort_symbols(set().union(*map(symbols_in, terms)).difference(self.variables))
+        among = set(self.variables)
+        return sort_symbols(set().union(*(symbols_in(term, among) for term in terms)) - among)
 
     def is_integer(self, term: Any) -> bool:
-        if term in self.integers:
-            return True
-        symbols = symbols_in(term)
+        if term in self.integers or type(term) is sympy.Symbol:
+            return term in self.integers
+        symbols = symbols_in(term, self.variables)
         if term in symbols:
             return False
         stand_ins = {s: sympy.Dummy(integer=s in self.integers or None) for s in symbols}

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..display.printing import excerpt
 from ..parallel import InputError, Job
+from ..reading.aliases import aliases
 from ..reading.assumptions import broken_assumption, require_assumptions
 from ..reading.constraints import Comparison, as_convex
 from ..reading.numbers import to_sympy
@@ -35,6 +36,10 @@ def find_point(job: Job, problem: Problem, nested: Nested | None = None) -> Poin
     if relaxed is None:
         return None
     point = relaxed if problem.is_linear else _nonlinear_point(job, problem, nested, relaxed)
+    for alias in aliases(point) if point else ():
+        if point and alias.is_broken(point):
+            cases = (problem.restricted_to(problem.system.comparisons + c) for c in alias.cases())
+            return next(filter(None, (find_point(job, case) for case in cases)), None)
     for x, value in (point or {}).items():
         if value == 0 and x.is_nonzero:
             for sign in 1, -1:

@@ -1,35 +1,31 @@
 """``solve_inequalities``."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy
 
+from ..inputs import Backend, Constraints, Variables
 from ..parallel import InputError, Job, collective
 from ..reading.aliases import aliases, require_fixed_subscripts
 from ..reading.assumptions import require_linear_assumptions
-from ..reading.constraints import Comparison, as_convex, terms_of
-from ..reading.formulas import (
-    All,
-    Formula,
-    Some,
-    comparisons_in,
-    declared_formulas,
-    implicit_formulas,
-    negated,
-    read_formula,
-    symbols_of,
-)
+from ..reading.constraints import Comparison, Given, as_comparisons, as_convex, terms_of
+from ..reading.formulas import All, Formula, Some, comparisons_in, mapped, negated
+from ..reading.implicit import declared_formulas, implicit_formulas
 from ..reading.linear import classify
-from ..reading.symbols import given_symbols, listed, read_symbols, symbols_in
-from ..results.options import Options
+from ..reading.problems import Reading, read_problem
+from ..reading.shapes import integrality
+from ..reading.symbols import given_symbols, listed, replaced, sort_symbols, split_term, symbols_in
+from ..reading.translation import translated
+from ..reading.variables import read_symbols
 from ..results.relations import all_of, any_of
 from ..symbolic.polyhedra.elimination import project
-from .bounds import Bounds
-from .cases import Case, as_case, by_signs, cases_of, each_case, simplified
+from .cases import Case, by_signs, cases_of, each_case, simplified
 from .coefficients import Elimination, as_relation
 from .elimination import eliminate as nested_bounds
 from .integers import without_integers
+from .interval import as_relational
 from .problem import Problem, substituted
 from .signs import contradictory
 
@@ -44,9 +40,9 @@ def _without_reals(job: Job, case: Case, gone: Sequence[Any]) -> list[Case]:
     if not gone:
         return [case]
     kept = [term for term in terms_of(case) if term not in gone]
-    if not any(symbols_in(term).intersection(gone) for term in kept):
+    if not any(symbols_in(term, gone).intersection(gone) for term in kept):
         shadow = project(job, as_convex(case, [*kept, *gone]), range(1, 1 + len(kept)))
-        return [] if shadow is None else [as_case(shadow, kept)]
+        return [] if shadow is None else [as_comparisons(shadow, kept)]
 
     def step(rows: Case) -> Case:
         elimination = Elimination(job, rows, gone)
@@ -61,13 +57,16 @@ def _without_reals(job: Job, case: Case, gone: Sequence[Any]) -> list[Case]:
 def _solved(job: Job, case: Case, variables: Sequence[Any]) -> list[Any]:
     def step(rows: Case) -> Any:
         problem = _problem(rows, variables)
-        bounds = Bounds(problem, nested_bounds(job, problem), True, Options(1))
+        nested = nested_bounds(job, problem)
         if problem.integers and problem.has_no_point(job):
             return sympy.false
-        return bounds.as_relational()
+        return as_relational(problem, nested)
 
     def is_rounding(row: Comparison) -> bool:
-        return any(term.has(*_ROUNDINGS) and term.has(*variables) for term in row.terms)
+        return any(
+            term.has(*_ROUNDINGS) and split_term(term, variables)[1] not in (1, *variables)
+            for term in row.terms
+        )
 
     # Rounding that comes from eliminating integers cannot be solved for a variable.
     rounding = [as_relation(row) for row in case if is_rounding(row)]
@@ -75,19 +74,21 @@ def _solved(job: Job, case: Case, variables: Sequence[Any]) -> list[Any]:
     return [all_of([answer, *rounding]) for answer in by_signs(job, linear, step)]
 
 
-def _choose_variables(whole: Case, variables: Any, eliminate: Any) -> tuple[list[Any], list[Any]]:
+def _choose_variables(
+    reading: Reading, is_listed: bool, eliminate: Any
+) -> tuple[list[Any], list[Any]]:
     """Those to solve for, and those to eliminate."""
-    terms = terms_of(whole)
-    gone = read_symbols(eliminate, set().union(*map(symbols_in, terms)), "symbols to eliminate")
-    kept = [x for x in classify(whole, variables, assumptions=False).variables if x not in gone]
-    if variables is None:
-        scaled = (its for its in map(symbols_in, terms) if not its.isdisjoint(gone))
-        parameters = set().union(*scaled)
+    known = (*reading.variables, *reading.parameters)
+    gone = read_symbols(eliminate, known, "symbols to eliminate")
+    kept = [x for x in reading.variables if x not in gone]
+    if not is_listed:
+        inside = (symbols_in(term, gone) for term in terms_of(reading.comparisons))
+        parameters = set().union(*(its for its in inside if not its.isdisjoint(gone)))
         kept = [x for x in kept if x not in parameters]
     try:
-        _problem(whole, kept + gone)
+        _problem(reading.comparisons, [*kept, *gone, *reading.auxiliaries])
     except InputError as error:
-        hint = "; name the variables, and other symbols are parameters" * (variables is None)
+        hint = "; or name the variables, and other symbols are parameters" * (not is_listed)
         raise InputError(f"{error}{hint}") from None
     return kept, gone
 
@@ -118,21 +119,19 @@ def _as_formula(cases: list[Case]) -> Formula:
 def _adds_nothing(job: Job, wider: list[Case], cases: list[Case], symbols: set[Any]) -> bool:
     """Whether the wider cases differ only where equal entries would have different values."""
     rules = [alias.rule() for alias in aliases(symbols, symbols)]
-    outside = All([read_formula(rules), _as_formula(wider), negated(_as_formula(cases))])
+    outside = All([translated(rules), _as_formula(wider), negated(_as_formula(cases))])
     return all(contradictory(job, case) for case in each_case(job, outside))
 
 
-def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
-    variables, eliminate = listed(variables), listed(eliminate) or []
-    tree = read_formula(formula, given_symbols([variables or [], eliminate]))
-    kept, gone = _choose_variables(comparisons_in(tree), variables, eliminate)
-    symbols = symbols_of(tree).union(kept, gone)
-    require_linear_assumptions(gone)
+def _answer(job: Job, formula: Formula, kept: list[Any], gone: list[Any]) -> Any:
+    symbols = {
+        x for term in terms_of(comparisons_in(formula)) for x in symbols_in(term, {*kept, *gone})
+    }
+    symbols.update(kept, gone)
     require_fixed_subscripts(symbols.difference(gone), gone, "which is to be eliminated")
-    stated = [tree, *declared_formulas(kept + gone)]
-    cases = _shadows(job, All([*stated, *implicit_formulas(symbols)]), gone)
+    cases = _shadows(job, All([formula, *implicit_formulas(symbols)]), gone)
     if len(aliases(symbols, gone)) > len(aliases(symbols)):
-        exact = _shadows(job, All([*stated, *implicit_formulas(symbols, gone)]), gone)
+        exact = _shadows(job, All([formula, *implicit_formulas(symbols, gone)]), gone)
         if not _adds_nothing(job, cases, exact, symbols.difference(gone)):
             cases = exact
     answers = []
@@ -142,14 +141,50 @@ def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
     return any_of(answers)
 
 
+def _solve(job: Job, reading: Reading, kept: list[Any], gone: list[Any]) -> tuple[Any, list[Any]]:
+    """The answer, and the symbols that it takes for integers although they are not declared so."""
+    require_linear_assumptions(gone)
+    formula: Formula = All([reading.formula, *declared_formulas(kept + gone)])
+    gone = [*gone, *reading.auxiliaries]
+    undeclared = sort_symbols(x for x in reading.integers if not x.is_integer)
+    if not undeclared:
+        return _answer(job, formula, kept, gone), []
+    twins = {x: sympy.Dummy(str(x), integer=True) for x in undeclared}
+    formula = mapped(formula, lambda row: substituted([row], twins)[0])
+    answer = _answer(job, formula, *([replaced(x, twins) for x in part] for part in (kept, gone)))
+    with sympy.evaluate(False):
+        answer = answer.xreplace({twin: x for x, twin in twins.items()})
+    return answer, [x for x in undeclared if x not in gone]
+
+
+def without_quantifier(job: Job, formula: Any, bound: list[Any]) -> Any:
+    """Where some integers exist that make a formula about integers true."""
+    reading = read_problem(Given([formula], integers=tuple(symbols_in(formula))), [])
+    return _solve(job, reading, *_choose_variables(reading, True, bound))[0]
+
+
+def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
+    eliminate = listed(eliminate) or []
+    reading = read_problem(
+        formula,
+        variables,
+        known=given_symbols(eliminate),
+        eliminate=partial(without_quantifier, job),
+    )
+    answer, integers = _solve(
+        job, reading, *_choose_variables(reading, variables is not None, eliminate)
+    )
+    return all_of([answer, *map(integrality, integers)])
+
+
 @collective
 def solve_inequalities(
-    formula: Any,
-    variables: Any = None,
+    formula: Constraints,
+    variables: Variables | None = None,
     *,
-    eliminate: Any = (),
+    eliminate: Variables = (),
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:

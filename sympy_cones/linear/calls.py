@@ -1,17 +1,22 @@
 """Telling apart the forms of a call of ``solve_exact_crt``."""
 
 import itertools
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from ..parallel import InputError
-from ..reading.iterables import drawn, is_endless
-from ..reading.matrices import MATRIX_TYPES, column_count, entry_rows, is_sequence, vector_entries
+from ..reading.gathering import read_table
+from ..reading.iterables import MATRIX_TYPES, drawn, is_endless, is_sequence
+from ..reading.matrices import column_count, entry_rows, plain_matrix, vector_entries
 from ..reading.numbers import as_rational, read_rational, to_sympy
-from ..reading.symbols import MAX_LAZY_VARIABLES, SYMBOL_TYPES, listed, read_symbols, symbols_in
+from ..reading.symbols import MAX_LAZY_VARIABLES, can_be_variable, listed, symbols_in
+from ..reading.variables import read_symbols
+
+_PRINTED_MATRIX = re.compile(r"\s*(Matrix\(|\[\s*\[)")
 
 Table = list[list[Any]]
 
@@ -27,7 +32,7 @@ class Equations(NamedTuple):
 
 
 def _is_symbol(item: Any) -> bool:
-    return isinstance(item, SYMBOL_TYPES) or (isinstance(item, str) and item[:1].isalpha())
+    return can_be_variable(item) or (isinstance(item, str) and item[:1].isalpha())
 
 
 def _is_symbols(value: Any) -> bool:
@@ -42,7 +47,11 @@ def _is_symbols(value: Any) -> bool:
 
 
 def _explicit(value: Any) -> Any:
-    return value.as_explicit() if isinstance(value, sympy.MatrixExpr) else value
+    """A matrix of any kind, or as it prints, as one of the kinds that are told apart here."""
+    if isinstance(value, str):
+        return read_table(value) if _PRINTED_MATRIX.match(value) else value
+    is_lazy_list = isinstance(value, Sequence) and not isinstance(value, list | tuple)
+    return list(value) if is_lazy_list else plain_matrix(value)
 
 
 def _is_entry(value: Any) -> bool:
@@ -58,7 +67,11 @@ def _width(value: Any) -> int | None:
     if not isinstance(value, list | tuple | sympy.Tuple) or not len(value):
         return None
     first = value[0]
-    if not is_sequence(first) or not hasattr(first, "__len__"):
+    if not isinstance(first, (*MATRIX_TYPES, Sequence, sympy.Tuple)) or isinstance(first, str):
+        return None
+    if not (is_sequence(first) and all(map(is_sequence, value))) or (
+        not len(first) and _symbols_of(value)
+    ):
         return None
     if getattr(first, "is_Matrix", False) and first.free_symbols and first.rows > 1:
         return None
@@ -164,6 +177,7 @@ def _read_table(a: Any, width: int, second: Any) -> Matrices | Equations:
 
 def read_call(first: Any, second: Any) -> Matrices | Equations:
     first = drawn(first, "the equations") if isinstance(first, Iterator) else _explicit(first)
+    second = _explicit(second)
     names_unknowns = second is None or isinstance(second, Iterator) or _is_symbols(second)
     if names_unknowns and (pair := _as_pair(first)):
         return _read_pair(*pair, second)

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from ..reading.matrices import MATRIX_TYPES
+from ..reading.iterables import MATRIX_TYPES
 
 EXACT_DECIMALS = "decimals were read exactly, so 0.3333 is not 1/3"
 

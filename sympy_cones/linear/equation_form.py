@@ -5,13 +5,15 @@ from typing import Any
 import sympy
 
 from ..display.printing import excerpt
-from ..parallel import InputError, Job, require_memory, warn
+from ..parallel import Job, require_memory, warn
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
-from ..reading.constraints import pieces_of
-from ..reading.linear import System, nonlinear_error, read_system
+from ..reading.linear import System, as_system
 from ..reading.numbers import to_sympy
-from ..reading.symbols import symbols_in
+from ..reading.problems import read_problem
+from ..reading.refusals import no_equation_error, nonlinear_error
+from ..reading.symbols import atoms_of, split_term, symbols_in
+from ..reading.translation import is_definition
 from ..symbolic.linear import solve
 from ..symbolic.linear.polynomial import solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
@@ -24,18 +26,15 @@ Table = tuple[list[int], list[int], list[list[Any]]]
 
 
 def _read_equations(equations: Any, symbols: Any) -> System:
-    system = read_system(equations, symbols, bare="==", assumptions=False)
-    for comparison in system.comparisons:
-        if comparison.kind != "==" and comparison.source not in (sympy.true, sympy.false):
-            raise InputError(
-                f"{excerpt(comparison.source)} is not an equation; "
-                "fourier_motzkin takes inequalities"
-            )
+    reading = read_problem(equations, symbols, bare="==", convex=True)
+    reading.require_reals()
+    for _, kind, source in reading.comparisons:
+        if kind != "==" and source not in (sympy.true, sympy.false) and not is_definition(source):
+            raise no_equation_error(source)
+    system, unknowns = as_system(reading, assumptions=False), set(reading.variables)
     for term, source in system.irregular.items():
-        if pieces_of(term)[0]:  # the shared message speaks of convex inequalities
-            raise InputError(f"the term {excerpt(term)} in {excerpt(source)} is not linear")
-        if term.as_independent(*system.variables, as_Add=False)[1] not in (1, *system.variables):
-            raise nonlinear_error(term, source, system.variables)
+        if (rest := split_term(term, unknowns)[1]) != 1 and rest not in unknowns:
+            raise nonlinear_error(term, source, unknowns, convex=False)
     return system
 
 
@@ -56,7 +55,8 @@ def _in_numbers(job: Job, system: System, method: str) -> Table | None:
 
 def _in_symbols(job: Job, system: System) -> Table | None:
     terms = (*system.parameters, *system.irregular)
-    symbols = set().union(*map(symbols_in, terms)).difference(system.variables)
+    coefficients = [split_term(term, system.variables)[0] for term in terms]
+    symbols = atoms_of(coefficients)
     if not symbols:
         system.require_linear()
     field, rows = FunctionField(job, symbols), []
@@ -69,6 +69,7 @@ def _in_symbols(job: Job, system: System) -> Table | None:
             parts[unknown].append(sympy.Mul(to_sympy(coefficient), *rest))
         rows.append(field.row([sympy.Add(*its) for its in parts.values()])[0])
     solution = solve_polynomial(job, rows, len(system.variables), field.one)
+    field.require_generic(solution)
     if not solution.consistent:
         return None
     below = solution.denominator
@@ -93,7 +94,7 @@ def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Valu
         terms = (slope * unknowns[j] for slope, j in zip(slopes, free, strict=True) if slope)
         values[unknowns[pivot]] = sympy.Add(constant, *terms)
     terms_met = (*system.columns, *system.irregular)
-    require_distinct_entries(values, set().union(*map(symbols_in, terms_met)))
+    require_distinct_entries(values, set().union(*(symbols_in(t, values) for t in terms_met)))
     for symbol, value in values.items():
         if value.is_Rational and broken_assumption(symbol, value, values):
             message = f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}"

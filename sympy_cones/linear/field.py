@@ -12,7 +12,9 @@ from ..groebner.conversion import Converter
 from ..parallel import InputError, Job
 from ..reading.numbers import clear_denominators, exact_floats
 from ..reading.polynomials import PolynomialReader
+from ..reading.symbols import SYMBOL_TYPES, sort_symbols
 from ..symbolic.groebner import Polynomial
+from ..symbolic.linear.polynomial import PolynomialSolution
 
 Fraction = tuple[fmpz_mpoly, fmpz_mpoly]
 
@@ -26,6 +28,25 @@ class FunctionField:
         self._reader = PolynomialReader(gens, job.check)
         self._converter = Converter(gens, sympy.ZZ, range(len(gens)))
         self.one = self._ring.constant(1)
+        self._opaque = [x for x in gens if not isinstance(x, SYMBOL_TYPES)]
+
+    def require_generic(self, solution: PolynomialSolution) -> None:
+        """Atoms were taken as independent, which sin(a) and cos(a) are not.
+
+        An identity can only lower a rank. So a solution stands if its denominator is not zero.
+        """
+        if not self._opaque:
+            return
+        denominator = self._expression(solution.denominator)
+        point = {
+            x: sympy.Rational(2 * k + 3, 2 * k + 8)
+            for k, x in enumerate(sort_symbols(denominator.free_symbols))
+        }
+        if not solution.consistent or denominator.xreplace(point).is_zero is not False:
+            raise InputError(
+                f"the answer depends on identities between {excerpt(self._opaque)}: "
+                "simplify the coefficients, or replace these by symbols"
+            )
 
     def _polynomial(self, expression: Any) -> Fraction:
         terms = self._reader.read(expression)

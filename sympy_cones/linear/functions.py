@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..display.printing import excerpt
+from ..inputs import Backend, Constraints, MatrixLike, Variables, Vector
 from ..parallel import InputError, Job, collective
 from ..symbolic.linear import METHODS
 from .calls import Matrices, read_call
@@ -12,12 +13,12 @@ from .matrix_form import matrix_determinant, solve_matrices
 
 @collective
 def solve_exact_crt(
-    A: Any,
-    b: Any = None,
+    A: MatrixLike | Constraints,
+    b: MatrixLike | Vector | Variables | None = None,
     *,
     method: str = "auto",
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
@@ -45,10 +46,10 @@ def solve_exact_crt(
 
 @collective
 def det_crt(
-    A: Any,
+    A: MatrixLike,
     *,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:

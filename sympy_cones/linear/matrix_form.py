@@ -11,16 +11,11 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.polys.matrices import DomainMatrix
 
 from ..parallel import InputError, Job
-from ..reading.iterables import drawn
-from ..reading.matrices import (
-    column_count,
-    entry_rows,
-    is_sequence,
-    read_integer_rows,
-    vector_entries,
-)
+from ..reading.gathering import read_table
+from ..reading.iterables import drawn, is_sequence
+from ..reading.matrices import column_count, entry_rows, read_integer_rows, vector_entries
 from ..reading.numbers import clear_denominators, to_sympy
-from ..reading.symbols import symbols_in
+from ..reading.symbols import atoms_of
 from ..symbolic.linear import Solution, determinant, solve
 from ..symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
@@ -112,7 +107,7 @@ def _in_symbols(job: Job, *matrices: Any) -> tuple[FunctionField, list[list[list
     """The entries, unread, and their field; None if they hold no symbol."""
     tables = [entry_rows(matrix, name) for matrix, name in zip(matrices, "Ab", strict=False)]
     entries = (entry for table in tables for row in table for entry in row)
-    symbols = set().union(*map(symbols_in, entries))
+    symbols = atoms_of(entries)
     return (FunctionField(job, symbols), tables) if symbols else None
 
 
@@ -123,6 +118,7 @@ def _solve_in_symbols(
     _require_same_height(*shapes)
     rows = [field.row(left + right)[0] for left, right in zip(a, b, strict=True)]
     solution = solve_polynomial(job, rows, shapes[0][1], field.one)
+    field.require_generic(solution)
     if solution.free or not solution.consistent:
         raise _not_unique(solution, len(a), has_decimals([a, b]))
     below = solution.denominator
@@ -166,6 +162,7 @@ def _determinant_in_symbols(job: Job, field: FunctionField, a: list[list[Any]]) 
 
 
 def matrix_determinant(job: Job, a: Any) -> Any:
+    a = read_table(a)
     try:
         rows, denominators, width = _read(job, a, "A")
     except InputError:

@@ -9,9 +9,9 @@ from flint import fmpq
 from ..display.printing import excerpt
 from ..parallel import InputError
 from ..reading.constraints import Comparison, integer_rows, negative
-from ..reading.formulas import All, Formula, Some
-from ..reading.linear import nonlinear_error
+from ..reading.formulas import Formula, mapped
 from ..reading.numbers import clear_denominators
+from ..reading.refusals import nonlinear_error
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms, nonzero, read_terms
 from ..symbolic.loops.domain import Quotient
@@ -75,11 +75,11 @@ class Columns:
             )
         return {self._known[key]: fmpq(1)}
 
+    def comparison(self, row: Comparison) -> Comparison:
+        return row._replace(terms=self.linear(row.terms, row.source))
+
     def formula(self, formula: Formula) -> Formula:
-        if isinstance(formula, Comparison):
-            return formula._replace(terms=self.linear(formula.terms, formula.source))
-        parts = [self.formula(part) for part in formula.parts]
-        return All(parts) if isinstance(formula, All) else Some(parts)
+        return mapped(formula, self.comparison)
 
     def as_quotients(self, columns: Sequence[Any]) -> list[Quotient]:
         rows = integer_rows((terms for terms, _ in self.quotients.values()), columns)

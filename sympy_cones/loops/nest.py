@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..inputs import Axes, Backend, Constraints, MatrixLike, Number, Values, Variables, Vector
 from ..parallel import InputError, Job, collective
+from ..reading.constraints import Given
 from ..results.base import Result
 from ..results.options import Options
 from ..symbolic.loops import forms
@@ -65,6 +67,9 @@ class LoopNest(Result):
         """In the order in which the generated functions take them."""
         return tuple(self._space.parameters)
 
+    def _as_given(self) -> Given:
+        return self._space.as_given(self._domain)
+
     def _expression(self, form: Form) -> Any:
         def atom(its: int | Call) -> Any:
             if isinstance(its, Call):
@@ -100,7 +105,7 @@ class LoopNest(Result):
         """The conditions of the code's ``if`` statements."""
         return tuple(self._condition(s) for _, s in self._lines if isinstance(s, Guard))
 
-    def points(self, values: Mapping[Any, Any] | None = None) -> Iterator[tuple[int, ...]]:
+    def points(self, values: Values | None = None) -> Iterator[tuple[int, ...]]:
         """Tuples of the original variables, in execution order, one at a time."""
         return self._points(Job.serial(), values)
 
@@ -115,7 +120,7 @@ class LoopNest(Result):
         with self._options.job() as job:
             return scan(job, plain)
 
-    def count(self, values: Mapping[Any, Any] | None = None) -> int:
+    def count(self, values: Values | None = None) -> int:
         """The number of points. The innermost loop is not run."""
         start = self._space.values(values)
         program = Program(self._unscheduled)
@@ -162,7 +167,7 @@ class LoopNest(Result):
         """
         return self._code(c_code, name, body)
 
-    def plot(self, values: Mapping[Any, Any] | None = None, ax: Any = None) -> Any:
+    def plot(self, values: Values | None = None, ax: Axes | None = None) -> Any:
         """Draw the points, their order and their tiles on matplotlib axes, and return those."""
         from ..plotting.nests import draw
 
@@ -224,14 +229,14 @@ def _scan_bounded(job: Job, space: IterationSpace, domain: Domain) -> list[Line]
 
 @collective
 def loop_nest(
-    constraints: Any,
-    variables: Any = None,
+    constraints: Constraints,
+    variables: Variables | None = None,
     *,
-    schedule: Sequence[Any] | str | None = None,
-    tile: Any = None,
-    assume: Any = (),
+    schedule: Vector | MatrixLike | None = None,
+    tile: Number | Vector | None = None,
+    assume: Constraints = (),
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> LoopNest:

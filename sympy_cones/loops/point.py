@@ -1,24 +1,21 @@
 """``integer_point``."""
 
+from functools import partial
 from typing import Any
 
 import sympy
 
 from ..inequalities.cases import each_case
-from ..inequalities.sets import read_domain
+from ..inequalities.solve import without_quantifier
+from ..inputs import Backend, Constraints, Variables
 from ..parallel import Job, collective
 from ..reading.assumptions import require_assumptions
-from ..reading.constraints import as_convex
-from ..reading.formulas import (
-    All,
-    comparisons_in,
-    declared_formulas,
-    implicit_formulas,
-    read_formula,
-    symbols_of,
-)
-from ..reading.linear import classify
-from ..reading.symbols import given_symbols, sort_symbols
+from ..reading.constraints import as_convex, terms_of
+from ..reading.formulas import All, comparisons_in
+from ..reading.implicit import declared_formulas, implicit_formulas
+from ..reading.numbers import to_sympy
+from ..reading.problems import read_problem
+from ..reading.symbols import is_auxiliary, sort_symbols, symbols_in
 from ..symbolic.lattice import points
 from ..symbolic.loops.domain import inequalities
 from .columns import Columns
@@ -26,11 +23,11 @@ from .columns import Columns
 
 @collective
 def integer_point(
-    constraints: Any,
-    variables: Any = None,
+    constraints: Constraints,
+    variables: Variables | None = None,
     *,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> dict[Any, Any] | None:
@@ -44,21 +41,26 @@ def integer_point(
     {x: 38}
     """
     with Job(n_jobs, backend, time_limit, progress) as job:
-        constraints, variables, declared = read_domain(job, constraints, variables)
-        tree = read_formula(constraints, given_symbols(variables))
-        rows = comparisons_in(tree)
-        unknowns = list(classify(rows, variables, assumptions=False).variables)
-        stated = symbols_of(tree).union(declared, unknowns)
-        tree = All([tree, *implicit_formulas(stated)])
-        unknowns += sort_symbols(symbols_of(tree).union(stated).difference(unknowns))
-        table = Columns(unknowns)
-        tree = table.formula(All([tree, *declared_formulas(unknowns)]))
-        columns = [*unknowns, *table.quotients]
+        reading = read_problem(
+            constraints, variables, closed=True, eliminate=partial(without_quantifier, job)
+        )
+        tree = All([reading.formula, *implicit_formulas([*reading.variables, *reading.parameters])])
+        unknowns = [*reading.variables, *reading.parameters]
+        terms = terms_of(comparisons_in(tree))
+        others = set().union(*(symbols_in(term, reading.variables) for term in terms))
+        unknowns += sort_symbols(others.difference(unknowns, reading.auxiliaries))
+        table = Columns([*unknowns, *reading.auxiliaries])
+        formula = table.formula(All([tree, *declared_formulas(unknowns)]))
+        columns = [*unknowns, *reading.auxiliaries, *table.quotients]
         definitions = [row for q in table.as_quotients(columns) for row in q.rows()]
         background = inequalities(definitions, 1 + len(columns))
-        for case in each_case(job, tree):
-            if point := points.integer_point(job, as_convex(case, columns).intersect(background)):
-                values = dict(zip(unknowns, map(sympy.Integer, point[1:]), strict=False))
+        # An auxiliary variable is scaled to be an integer, unless a remainder need not be one.
+        has_remainder = any(term.has(sympy.Mod, sympy.frac) for term in terms)
+        reals = [j for j, x in enumerate(columns, 1) if has_remainder and is_auxiliary(x)]
+        for case in each_case(job, formula):
+            point = points.mixed_point(job, as_convex(case, columns).intersect(background), reals)
+            if point is not None:
+                values = dict(zip(unknowns, map(to_sympy, point), strict=False))
                 require_assumptions(values)
                 return values
     return None

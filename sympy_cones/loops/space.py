@@ -2,42 +2,43 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy
 from flint import fmpq
 
 from ..display.printing import excerpt
 from ..inequalities.cases import cases_of
-from ..inequalities.sets import read_domain
+from ..inequalities.solve import without_quantifier
 from ..parallel import InputError, Job
 from ..reading.aliases import require_fixed_subscripts
 from ..reading.assumptions import broken_assumption, require_linear_assumptions
-from ..reading.constraints import Comparison, as_convex, flatten
-from ..reading.formulas import (
-    All,
-    comparisons_in,
-    declared_formulas,
-    implicit_formulas,
-    read_formula,
-    symbols_of,
-    unfold,
-)
-from ..reading.isl import is_isl, read_map
-from ..reading.iterables import drawn
-from ..reading.linear import classify
-from ..reading.matrices import is_sequence
+from ..reading.constraints import Comparison, Given, as_convex
+from ..reading.formulas import All, symbols_of, unfold
+from ..reading.gathering import gather
+from ..reading.implicit import declared_formulas, implicit_formulas
+from ..reading.iterables import drawn, is_sequence
+from ..reading.linear import without_auxiliaries
+from ..reading.matrices import plain_matrix
 from ..reading.numbers import as_rational, clear_denominators
+from ..reading.problems import read_problem
+from ..reading.shapes import is_integrality
 from ..reading.symbols import (
     SYMBOL_TYPES,
-    given_symbols,
+    is_auxiliary,
     name_of,
     require_distinct_names,
     sort_symbols,
     symbols_in,
 )
 from ..reading.terms import ONE, Terms, read_terms
-from ..reading.text import parse_list
+from ..reading.text.isl import read_map
+from ..reading.text.parsing import parse_list
+from ..reading.text.spelling import is_isl
+from ..reading.translation import translated
+from ..results.relations import affine, all_of, any_of, relations
 from ..symbolic.loops.domain import Domain
 from .columns import Columns
 
@@ -59,22 +60,21 @@ class IterationSpace:
     def __init__(
         self, job: Job, constraints: Any, variables: Any, schedule: Any, tile: Any, assume: Any
     ) -> None:
-        constraints, variables, declared = read_domain(job, constraints, variables)
-        tree = read_formula(constraints, given_symbols(variables))
-        rows = comparisons_in(tree)
-        self.variables = list(classify(rows, variables, assumptions=False).variables)
-        self._symbols = [*self.variables, *declared]
-        self._meet(symbols_of(tree))
+        reading = read_problem(constraints, variables, eliminate=partial(without_quantifier, job))
+        self.variables, declared = list(reading.variables), reading.given.parameters
+        self._symbols = [*self.variables, *reading.parameters]
         require_linear_assumptions(self.variables)
         require_fixed_subscripts(self._symbols, self.variables, "which is a loop variable")
-        tree = All([tree, *implicit_formulas(self._symbols)])
-        self._meet(symbols_of(tree))
-        self._table = Columns(self.variables)
+        implicit = All(implicit_formulas(self._symbols))
+        self._meet(symbols_of(implicit))
+        self._table = Columns([*self.variables, *reading.auxiliaries])
         self._links: list[Comparison] = []
         self._steps: dict[Any, Any] = {}
         self._facts: list[Comparison] = []
 
-        tree = self._table.formula(All([tree, *declared_formulas(self.variables)]))
+        tree = self._table.formula(
+            All([reading.formula, implicit, *declared_formulas(self.variables)])
+        )
         self.schedule = self._read_schedule(schedule)
         self._times = [self._loop_over(expression) for expression in self.schedule]
         self._sizes: list[Any] = []
@@ -88,10 +88,11 @@ class IterationSpace:
         known = dict.fromkeys([*self.parameters, *self._table.parameters])
         self.columns = list(dict.fromkeys([*known, *self._loops, *self._table.quotients]))
         self._known = len(known)
-        self._cases = cases_of(job, tree)
+        self._cases = [without_auxiliaries(job, case) for case in cases_of(job, tree)]
 
     def _meet(self, expressions: Any) -> None:
-        found = set().union(*map(symbols_in, set(expressions))).difference(self._symbols)
+        inside = (symbols_in(e, self.variables) for e in set(expressions))
+        found = set().union(*inside).difference(self._symbols)
         self._symbols += sort_symbols(found)
 
     def _own(self, expression: Any) -> Any:
@@ -103,6 +104,8 @@ class IterationSpace:
     def _read_schedule(self, schedule: Any) -> list[Any]:
         if schedule is None:
             return list(self.variables)
+        if isinstance(schedule := plain_matrix(schedule), np.ndarray) and schedule.ndim == 2:
+            schedule = sympy.Matrix(schedule)
         if (
             isinstance(schedule, sympy.MatrixBase)
             and schedule.cols > 1
@@ -167,9 +170,9 @@ class IterationSpace:
         return loops
 
     def _read_assumptions(self, job: Job, assume: Any) -> None:
-        if is_isl(assume):
-            assume = read_domain(job, assume, None)[0]
-        stated = list(map(self._own, flatten(() if assume is None else assume, self._symbols)))
+        eliminate = partial(without_quantifier, job)
+        given = gather(() if assume is None else assume, None, self._symbols, eliminate=eliminate)
+        stated = [self._own(fact) for fact in given.items if not is_integrality(fact)]
         for fact in stated:
             for symbol in symbols_in(fact).intersection(self.variables):
                 raise InputError(f"assume is about parameters, but {excerpt(fact)} has {symbol}")
@@ -177,7 +180,18 @@ class IterationSpace:
         declared = declared_formulas(s for s in self._symbols if s not in self.variables)
         self.assumptions = stated + [fact.source for fact in self._facts]
         # Alternatives are checked when values are given, but simplify nothing.
-        self._facts += unfold([self._table.formula(All([read_formula(stated), *declared]))])[0]
+        facts = unfold([translated(stated), *declared])[0]
+        plain = (fact for fact in facts if not any(map(is_auxiliary, fact.terms)))
+        self._facts += [self._table.comparison(fact) for fact in plain]
+
+    def as_given(self, domain: Domain) -> Given:
+        """The points and what is assumed, without the schedule."""
+        terms = list(self.columns)
+        for column, row, divisor in domain.quotients:
+            terms[column - 1] = sympy.floor(affine(row, terms, divisor))
+        points = any_of(all_of(relations(piece, terms)) for piece in domain.pieces)
+        variables, parameters = tuple(self.variables), tuple(self.parameters)
+        return Given([points, *self.assumptions], variables, parameters, variables + parameters)
 
     def numbers(self, symbols: Sequence[Any]) -> list[int]:
         return [1 + self.columns.index(symbol) for symbol in symbols]

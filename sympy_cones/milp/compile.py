@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +11,15 @@ from flint import fmpq
 
 from ..display.printing import excerpt
 from ..parallel import InputError
-from ..reading.assumptions import ranges
-from ..reading.constraints import Comparison, flatten, read_comparisons
-from ..reading.linear import System, classify, nonlinear_error
-from ..reading.symbols import given_symbols, listed, read_symbols, sort_symbols, symbols_in
+from ..reading.constraints import Comparison
+from ..reading.gathering import read_expression, with_symbols
+from ..reading.linear import System, as_system
+from ..reading.problems import Reading, read_problem
+from ..reading.refusals import nonlinear_error
+from ..reading.symbols import auxiliary, given_symbols, listed, sort_symbols
 from ..reading.terms import ONE, Terms, read_terms
+from ..reading.translation import is_definition
+from ..reading.variables import read_symbols
 from ..symbolic.lp import Bounds, LinearProgram, Sparse
 from ..symbolic.milp import IntegerProgram
 from ..symbolic.milp.problem import rational_gcd
@@ -41,12 +46,14 @@ def compile_model(objective: Any, constraints: Any, integers: Any, maximize: boo
     if maximize not in (True, False):
         raise InputError(f"maximize must be True or False, not {excerpt(maximize)}")
     integers = listed(integers) or []
-    terms, system = _read(objective, constraints, integers)
-    declared = set(read_symbols(integers, system.variables, "integers"))
+    terms, reading, system = _read(objective, constraints, integers)
+    declared = reading.integers.union(read_symbols(integers, system.variables, "integers"))
     position = {symbol: j for j, symbol in enumerate(system.variables)}
     if absent := sort_symbols(declared - position.keys()):
         raise InputError(f"the integer {absent[0]} is in neither the objective nor a constraint")
     integral = {j for symbol, j in position.items() if symbol in declared or symbol.is_integer}
+    if reading.auxiliaries and any(c.kind == ">" for c in system.comparisons):
+        integral |= _integral_auxiliaries(system.comparisons, position, integral)
     builder = _Rows(len(position))
     for comparison in system.comparisons:
         row = {position[term]: entry for term, entry in comparison.terms.items() if term != ONE}
@@ -57,41 +64,51 @@ def compile_model(objective: Any, constraints: Any, integers: Any, maximize: boo
     cost = [terms.get(symbol, ZERO) * (-1 if maximize else 1) for symbol in system.variables]
     program = LinearProgram(cost, builder.rows, builder.lower, builder.upper)
     problem = IntegerProgram(program, tuple(sorted(integral)))
-    return Compiled(
-        problem, terms.get(ONE, ZERO), bool(maximize), system.variables, builder.origins
-    )
+    # Files and comparisons of models go by names.
+    hidden = (auxiliary(k) for k in range(1, 1 + len(reading.auxiliaries)))
+    columns = (*reading.variables, *hidden)
+    return Compiled(problem, terms.get(ONE, ZERO), bool(maximize), columns, builder.origins)
 
 
-def _read(objective: Any, constraints: Any, integers: list[Any]) -> tuple[Terms, System]:
+def _read(objective: Any, constraints: Any, integers: list[Any]) -> tuple[Terms, Reading, System]:
     """The objective's terms, and the constraints over the variables of both."""
-    known = [*given_symbols(integers), *symbols_in(objective)]
     if constraints is None:
         raise InputError("the constraints are missing; pass [] if there are none")
-    items = flatten(constraints, known)
-    symbols = set().union(*map(symbols_in, items))
+    named = given_symbols(integers)
     if isinstance(objective, str):
-        from ..reading.text import parse_one
-
-        objective = parse_one(objective, [*known, *symbols])
+        constraints, known = with_symbols(constraints)
+        objective = read_expression(objective, [*named, *known])
     if isinstance(objective, sympy.MatrixBase | sympy.MatrixExpr) and objective.shape == (1, 1):
         objective = objective[0, 0]
     terms = read_terms(objective)
-    comparisons: list[Comparison] = read_comparisons(items)
-    for form in (terms, *(comparison.terms for comparison in comparisons)):
-        symbols.update(*map(symbols_in, form))
     # A declared integer whose constraints SymPy folded to true is still a variable.
-    symbols.update(given_symbols(integers))
-    variables = sort_symbols(symbols.union(*map(symbols_in, ranges(symbols))))
-    system = classify(comparisons, variables)
-    system.require_linear()
-    for term in terms.keys() - {ONE, *variables}:
+    also = [*(term for term in terms if term is not ONE), *named]
+    reading = read_problem(constraints, also=also, convex=True, closed=True)
+    system = as_system(reading)
+    for term in terms.keys() - {ONE, *system.variables}:
         if isinstance(term, sympy.Abs | sympy.Max | sympy.Min):
             raise InputError(
                 f"the objective's term {excerpt(term)} is not linear; "
                 f"optimise a new variable that a constraint compares with it"
             )
-        raise nonlinear_error(term, objective, variables)
-    return terms, system
+        raise nonlinear_error(term, objective, system.variables)
+    system.require_linear()
+    return terms, reading, system
+
+
+def _integral_auxiliaries(
+    comparisons: Sequence[Comparison], position: dict[Any, int], integral: set[int]
+) -> set[int]:
+    """Those that stand for a function of integers, and so are scaled to be integers."""
+    inside: dict[int, set[int]] = {}
+    for terms, _, source in comparisons:
+        if is_definition(source):
+            its = inside.setdefault(position[source.lhs], set())
+            its.update(position[term] for term in terms if term is not ONE)
+    found: set[int] = set()
+    while new := {t for t, its in inside.items() if its - {t} <= integral | found} - found:
+        found |= new
+    return found
 
 
 def _next_above(side: fmpq, row: Sparse, integral: set[int], source: Any) -> fmpq:

@@ -9,8 +9,12 @@ import sympy
 from flint import fmpq
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines
+from ..inputs import Constraints, Expression, Variables
+from ..reading.constraints import Given
 from ..reading.numbers import to_sympy
+from ..reading.symbols import is_auxiliary, symbols_in
 from ..reading.terms import to_expression
+from ..reading.translation import is_definition
 from ..results.base import Result
 from ..symbolic.lp.program import LpResult, add_multiple
 from .compile import Compiled, compile_model
@@ -39,7 +43,12 @@ class Model(Result):
     _compiled: Compiled
 
     def __init__(
-        self, objective: Any, constraints: Any, *, integers: Any = (), maximize: bool = False
+        self,
+        objective: Expression,
+        constraints: Constraints,
+        *,
+        integers: Variables = (),
+        maximize: bool = False,
     ) -> None:
         self._fill(name="", _compiled=compile_model(objective, constraints, integers, maximize))
 
@@ -55,16 +64,22 @@ class Model(Result):
 
     @cached_property
     def variables(self) -> tuple[Any, ...]:
+        return tuple(x for x in self._columns if not is_auxiliary(x))
+
+    @cached_property
+    def _columns(self) -> tuple[Any, ...]:
+        """The variables, then the auxiliary ones."""
         columns = self._compiled.columns
         return tuple(sympy.Symbol(name) if isinstance(name, str) else name for name in columns)
 
     @cached_property
     def integers(self) -> tuple[Any, ...]:
-        return tuple(self.variables[j] for j in self._compiled.problem.integers)
+        own = self.variables
+        return tuple(own[j] for j in self._compiled.problem.integers if j < len(own))
 
     @cached_property
     def objective(self) -> Any:
-        costs = zip(self.variables, self._compiled.problem.relaxation.cost, strict=True)
+        costs = zip(self._columns, self._compiled.problem.relaxation.cost, strict=True)
         terms = {symbol: -cost if self.maximize else cost for symbol, cost in costs if cost}
         return to_expression(terms) + to_sympy(self._compiled.constant)
 
@@ -72,9 +87,9 @@ class Model(Result):
     def _sides(self) -> dict[tuple[int, bool], Any]:
         """The relation for each side of a variable or row."""
         program = self._compiled.problem.relaxation
-        rows = ({self.variables[j]: entry for j, entry in row.items()} for row in program.rows)
+        rows = ({self._columns[j]: entry for j, entry in row.items()} for row in program.rows)
         relations = {}
-        for index, form in enumerate((*self.variables, *map(to_expression, rows))):
+        for index, form in enumerate((*self._columns, *map(to_expression, rows))):
             lower, upper = program.lower[index], program.upper[index]
             for is_upper, side in (False, lower), (True, upper):
                 if side is not None:
@@ -85,7 +100,16 @@ class Model(Result):
     @cached_property
     def constraints(self) -> tuple[Any, ...]:
         """The variables' bounds, then the rows."""
-        return tuple(dict.fromkeys(self._sides.values()))
+        sides, origins = self._sides, self._compiled.origins
+        if origins and len(self.variables) < len(self._columns):
+            stated = {
+                p: origins[p][0] for p, r in sides.items() if any(map(is_auxiliary, symbols_in(r)))
+            }
+            sides = {p: r for p, r in (sides | stated).items() if not is_definition(r)}
+        return tuple(dict.fromkeys(sides.values()))
+
+    def _as_given(self) -> Given:
+        return Given(list(self.constraints), self.variables, integers=self.integers)
 
     def _multipliers(self, relaxed: LpResult) -> dict[Any, fmpq]:
         """Of each constraint, read as greater side − lesser side, or lhs − rhs for an equation."""
@@ -108,7 +132,7 @@ class Model(Result):
         found = {source: fmpq(0) for source, _ in origins.values()}
         for place, weight in weights.items():
             found[origins[place][0]] += weight / origins[place][1]
-        return found
+        return {source: y for source, y in found.items() if not is_definition(source)}
 
     def _content(self) -> tuple[Any, ...]:
         """What a file keeps: names, but not assumptions, order or the scale of a row."""
@@ -137,10 +161,10 @@ class Model(Result):
 
     def __repr__(self) -> str:
         problem = self._compiled.problem
-        variables = _count(len(self._compiled.columns), "variable")
+        variables = _count(len(self.variables), "variable")
         return (
             f"<{f'Model {self.name}'.strip()}: {self._sense} over {variables} "
-            f"({len(problem.integers)} integer) and {_count(len(problem.relaxation.rows), 'row')}>"
+            f"({len(self.integers)} integer) and {_count(len(problem.relaxation.rows), 'row')}>"
         )
 
     def _latex(self, printer: Any = None) -> str:

@@ -12,6 +12,8 @@ from flint import fmpq
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..formats.source import to_file
 from ..formats.vipr import InvalidCertificate, check_certificate
+from ..parallel import InputError
+from ..reading.constraints import Given
 from ..reading.numbers import clear_denominators, to_sympy
 from ..results.base import Result
 from ..results.options import Options
@@ -70,7 +72,16 @@ class MilpResult(Result):
     def _coordinates(self) -> list[tuple[Any, Any]]:
         if self._outcome.best is None:
             return []
-        return list(zip(self.model.variables, map(to_sympy, self._outcome.best.point), strict=True))
+        return list(
+            zip(self.model.variables, map(to_sympy, self._outcome.best.point), strict=False)
+        )
+
+    def _as_given(self) -> Given:
+        """The point that was found."""
+        if self._outcome.best is None and self.status != "infeasible":
+            raise InputError("the search ended without a point, so its result is no constraint")
+        equations = [sympy.Eq(x, value, evaluate=False) for x, value in self._coordinates]
+        return Given([sympy.false] if self.point is None else equations, self.model.variables)
 
     def _multipliers(self, status: str) -> dict[Any, Any] | None:
         if self.status != status or self.model._compiled.problem.integers:

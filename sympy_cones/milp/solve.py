@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any
 
 from ..display.printing import excerpt
+from ..inputs import Backend, Constraints, Expression, Variables
 from ..parallel import InputError, LimitError, TimeLimitError, accept_time_limit, collective
 from ..reading.assumptions import require_assumptions
 from ..reading.symbols import is_bare, listed
@@ -18,15 +18,15 @@ from .result import MilpResult
 
 @collective
 def milp_bnb(
-    objective: Any,
-    constraints: Any = None,
+    objective: Expression | Model,
+    constraints: Constraints | None = None,
     *,
-    integers: Any = (),
+    integers: Variables = (),
     maximize: bool = False,
     node_limit: int | None = None,
     certify: bool = False,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> MilpResult:

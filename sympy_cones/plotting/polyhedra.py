@@ -1,12 +1,14 @@
 """Pictures of polyhedra. An unbounded one is cut off, exactly, by a box around its vertices."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..parallel import InputError
-from ..polyhedra import Polyhedron
 from .canvas import COLOUR, axes_for
+
+# A Polyhedron. That class imports this module to draw itself.
+Drawable: TypeAlias = Any
 
 
 def _floats(points: Any, size: int) -> Any:
@@ -17,7 +19,7 @@ def _floats(points: Any, size: int) -> Any:
     return table[:, : max(2, size)]
 
 
-def _visible_part(polyhedron: Polyhedron) -> tuple[Polyhedron, Any]:
+def _visible_part(polyhedron: Drawable) -> tuple[Drawable, Any]:
     """A polytope, and how far it reaches past the vertices."""
     ranges = [(min(column), max(column)) for column in zip(*polyhedron.vertices, strict=True)]
     reach = max(high - low for low, high in ranges) or 1
@@ -25,10 +27,10 @@ def _visible_part(polyhedron: Polyhedron) -> tuple[Polyhedron, Any]:
     for j, (low, high) in enumerate(ranges):
         rows += [[side * (k == j) for k in range(len(ranges))] for side in (1, -1)]
         bounds += [high + reach, reach - low]
-    return polyhedron.closure() & Polyhedron.from_matrix(rows, bounds), reach
+    return polyhedron.closure() & polyhedron.from_matrix(rows, bounds), reach
 
 
-def _polygons(polytope: Polyhedron) -> list[list[int]]:
+def _polygons(polytope: Drawable) -> list[list[int]]:
     """The faces of dimension 2, as cycles of vertex positions."""
     incidence, neighbours = list(polytope.incidence), list(polytope.adjacency)
     faces = [set(range(len(incidence)))] * (polytope.dim == 2)
@@ -56,7 +58,7 @@ def _fill(ax: Any, polygons: list[Any], colour: str) -> None:
         ax.fill(*polygons[0].T, facecolor=colour, alpha=0.25)
 
 
-def draw(polyhedron: Polyhedron, ax: Any = None, color: str | None = None) -> Any:
+def draw(polyhedron: Drawable, ax: Any = None, color: str | None = None) -> Any:
     size, colour = len(polyhedron.variables), color or COLOUR
     ax = axes_for(polyhedron.variables, ax)
     if polyhedron.is_empty:
@@ -81,7 +83,7 @@ def draw(polyhedron: Polyhedron, ax: Any = None, color: str | None = None) -> An
     return ax
 
 
-def _point_outwards(ax: Any, polyhedron: Polyhedron, length: float, colour: str) -> None:
+def _point_outwards(ax: Any, polyhedron: Drawable, length: float, colour: str) -> None:
     """An arrow for each ray and two for each line, from the middle of the vertices."""
     size = len(polyhedron.variables)
     backwards = [[-a for a in line] for line in polyhedron.lines]

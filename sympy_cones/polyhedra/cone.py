@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import sympy
 
 from ..display.printing import excerpt, latex
-from ..parallel import InputError, collective
+from ..inputs import Axes, Backend, Constraints, JobOptions, MatrixLike, PointLike, Variables
+from ..parallel import InputError, Job, collective
 from ..reading.aliases import forced_equations
-from ..reading.assumptions import assumed_signs, range_comparisons
-from ..reading.constraints import as_convex
-from ..reading.iterables import drawn
-from ..reading.linear import read_system
-from ..reading.matrices import MATRIX_TYPES, column_count, is_sequence, vector_entries
+from ..reading.assumptions import assumed_signs
+from ..reading.constraints import Given, as_convex
+from ..reading.gathering import read_table
+from ..reading.generators import common_size, read_vectors
+from ..reading.iterables import MATRIX_TYPES, drawn, is_sequence
+from ..reading.linear import as_system, range_comparisons, without_auxiliaries
+from ..reading.matrices import column_count, plain_matrix, vector_entries
 from ..reading.numbers import as_rational
+from ..reading.problems import read_problem
+from ..reading.symbols import is_auxiliary
 from ..results.base import Result
 from ..results.items import Items
 from ..results.options import Options
@@ -34,12 +40,16 @@ from ..symbolic.polyhedra.description import (
 )
 from .generators import forward_lines
 from .polyhedron import Polyhedron
-from .space import Space, common_size, read_vectors, satisfies
+from .space import Space, satisfies
 
 
 def _is_numeric(item: Any) -> bool:
     """Whether it is a vector or matrix of numbers."""
-    if not is_sequence(item) or isinstance(item, Iterator | sympy.Set):
+    if (
+        not is_sequence(item)
+        or isinstance(item, Iterator | sympy.Set | sympy.Point)
+        or hasattr(item, "_as_given")
+    ):
         return False
     entries = item.tolist() if isinstance(item, MATRIX_TYPES) else item
     return all(_is_numeric(entry) or _is_number(entry) for entry in entries)
@@ -51,9 +61,13 @@ def _is_number(item: Any) -> bool:
     return not isinstance(item, bool) and as_rational(item) is not None
 
 
-def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
-    if isinstance(inequalities, Iterator):
+def _read_cone(job: Job, inequalities: Any, variables: Any) -> tuple[Space, Description]:
+    if isinstance(inequalities := plain_matrix(inequalities), Iterator):
         inequalities = drawn(inequalities, "the inequalities")
+    if isinstance(inequalities, str) and re.match(
+        r"\s*(Matrix\(|\[\s*[\[(][-\d\s./,]+[\])])", inequalities
+    ):
+        inequalities = read_table(inequalities)
     if _is_numeric(inequalities) and (column_count(inequalities) or len(inequalities)):
         if column_count(inequalities) is None and not any(map(is_sequence, inequalities)):
             inequalities = [inequalities]
@@ -62,19 +76,21 @@ def _read_cone(inequalities: Any, variables: Any) -> tuple[Space, Description]:
         rows = ops.negated(ops.pack(matrix.rows, len(space.variables)))
         comparisons = []
     else:
-        system = read_system(inequalities, variables, bare="<=", assumptions=False)
-        system.require_linear()
-        space, comparisons = Space(system.variables), system.comparisons
-        rows = ops.empty(0, len(space.variables))
+        reading = read_problem(inequalities, variables, bare="<=", convex=True, closed=True)
+        reading.require_reals()
+        as_system(reading, assumptions=False).require_linear()
+        space = Space(reading.variables, reading.given.named or variables is not None)
+        comparisons, rows = reading.comparisons, ops.empty(0, len(space.variables))
     own = set(space.variables)
-    comparisons += range_comparisons(space.variables)
-    comparisons += forced_equations(comparisons, space.variables)
+    comparisons = comparisons + range_comparisons(own)
+    comparisons += forced_equations(comparisons, own, own)
     for terms, kind, source in comparisons:
-        if kind == ">" or not terms.keys() <= own:
+        if kind == ">" or not all(term in own or is_auxiliary(term) for term in terms):
             flaw = "strict" if kind == ">" else "not homogeneous"
             raise InputError(f"{excerpt(source)} is {flaw}; Polyhedron takes such constraints")
     # A cone is closed, so a positive variable counts as nonnegative.
-    convex = as_convex(comparisons + assumed_signs(space.variables), space.variables)
+    comparisons = without_auxiliaries(job, comparisons) + assumed_signs(space.variables)
+    convex = as_convex(comparisons, space.variables)
     equations, stated, _ = convex.columns(range(1, convex.width))
     return space, Description(equations, ops.stack([rows, stated]))
 
@@ -109,11 +125,18 @@ class Cone(Result):
     @classmethod
     @collective
     def from_generators(
-        cls, rays: Any, lines: Any = (), variables: Any = None, **options: Any
+        cls,
+        rays: MatrixLike,
+        lines: MatrixLike = (),
+        variables: Variables | None = None,
+        **options: Unpack[JobOptions],
     ) -> Cone:
         """The cone that any vectors generate. A matrix holds one in each row."""
         with Options(**options).job() as job:
-            conic, linear = read_vectors(rays, "the rays"), read_vectors(lines, "the lines")
+            conic, linear = (
+                read_vectors(read_table(rays), "the rays"),
+                read_vectors(read_table(lines), "the lines"),
+            )
             space = Space.of(variables, common_size(rays=conic, lines=linear))
             width = len(space.variables)
             given = Description(ops.pack(linear.rows, width), ops.pack(conic.rows, width))
@@ -172,10 +195,10 @@ class Cone(Result):
     def dim(self) -> int:
         return len(self.variables) - len(self._facets.linear)
 
-    def add(self, inequality: Any) -> Cone:
+    def add(self, inequality: Constraints) -> Cone:
         """The cone cut by one more inequality, or several: a Motzkin–Burger step for each."""
         with self._options.job() as job:
-            _, added = _read_cone(inequality, self.variables)
+            _, added = _read_cone(job, inequality, self.variables)
             found = canonical(job, motzkin_burger(job, self._constraints, self._generators, added))
         constraints = Description(*map(ops.stack, zip(self._constraints, added, strict=True)))
         return self._of(self._space, constraints, found, self._options)
@@ -184,14 +207,16 @@ class Cone(Result):
     def _convex(self) -> Convex:
         return Convex.closed(*map(_affine, self._constraints))
 
-    def contains(self, vector: Any) -> bool:
+    def contains(self, vector: PointLike) -> bool:
         return satisfies(self._convex, self._space.coordinates(vector))
 
     __contains__ = contains
 
-    def check_solutions(self, vectors: Any) -> tuple[list[Any], list[Any]]:
+    def check_solutions(self, vectors: MatrixLike) -> tuple[list[Any], list[Any]]:
         """The vectors that lie in the cone, and the others. A matrix holds one in each row."""
-        if not is_sequence(vectors) and not isinstance(vectors, set | frozenset):
+        if not is_sequence(vectors := read_table(vectors)) and not isinstance(
+            vectors, set | frozenset
+        ):
             raise InputError(f"expected a sequence of vectors, not {excerpt(vectors)}")
         if column_count(vectors) == 1 and len(self.variables) > 1:
             vectors = [vectors]
@@ -207,10 +232,13 @@ class Cone(Result):
         """The y with y·x ≥ 0 for every x in the cone."""
         return self._of(self._space, self._generators, self._facets, self._options)
 
+    def _as_given(self) -> Given:
+        return self.as_polyhedron()._as_given()
+
     def as_polyhedron(self) -> Polyhedron:
         return Polyhedron._of(self._space, Body(self._convex), self._options)
 
-    def plot(self, ax: Any = None, color: str | None = None) -> Any:
+    def plot(self, ax: Axes | None = None, color: str | None = None) -> Any:
         return self.as_polyhedron().plot(ax, color)
 
     def __eq__(self, other: object) -> bool:
@@ -236,12 +264,12 @@ class Cone(Result):
 
 @collective
 def conehull(
-    inequalities: Any,
-    variables: Any = None,
+    inequalities: Constraints,
+    variables: Variables | None = None,
     *,
     as_is: bool = False,
     n_jobs: int | None = None,
-    backend: Any = None,
+    backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Cone:
@@ -256,7 +284,7 @@ def conehull(
     """
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
-        space, constraints = _read_cone(inequalities, variables)
+        space, constraints = _read_cone(job, inequalities, variables)
         if as_is:
             none = Description(*(ops.empty(0, constraints.width),) * 2)
             generators = motzkin_burger(job, none, dual(job, none), constraints)

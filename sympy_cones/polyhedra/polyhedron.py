@@ -5,16 +5,29 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import sympy
 
-from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
+from ..inputs import (
+    Axes,
+    Backend,
+    Constraints,
+    JobOptions,
+    MatrixLike,
+    PointLike,
+    Variables,
+    Vector,
+)
 from ..parallel import InputError, Job, collective
 from ..parallel.mpi.adapter import is_mpi
-from ..reading.constraints import as_convex
-from ..reading.linear import read_system
-from ..reading.symbols import listed, read_symbols
+from ..reading.constraints import Given, as_convex
+from ..reading.linear import as_system
+from ..reading.problems import read_problem
+from ..reading.symbols import listed
+from ..reading.translation import is_definition
+from ..reading.variables import read_symbols
 from ..results.base import Result
 from ..results.items import Items
 from ..results.options import Options
@@ -23,9 +36,10 @@ from ..symbolic.integers import rows as ops
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex
 from ..symbolic.polyhedra.description import Description
+from ..symbolic.polyhedra.lifted import Lifted
 from .generators import Generators
 from .matrices import read_generators, read_inequalities
-from .space import Space, satisfies
+from .space import Space, as_vector, satisfies
 
 T = TypeVar("T")
 
@@ -36,6 +50,23 @@ def _converted(make: Callable[..., Polyhedron], *arguments: Any, **options: Any)
     polyhedron = make(*arguments, **options)
     _ = polyhedron._generators, polyhedron._constraints
     return polyhedron
+
+
+def _described(constraints: Any, variables: Any) -> dict[str, Any]:
+    """The fields of a polyhedron with these constraints."""
+    if isinstance(constraints, Polyhedron) and variables is None:
+        return {name: getattr(constraints, name) for name in ("_space", "_body", "_stated")}
+    reading = read_problem(constraints, variables, convex=True, closed=True)
+    reading.require_reals()
+    (system := as_system(reading)).require_linear()
+    space = Space(reading.variables, reading.given.named or variables is not None)
+    convex = as_convex(system.comparisons, system.variables)
+    if not reading.auxiliaries:
+        return {"_space": space, "_body": Body(convex)}
+    stated = tuple(
+        dict.fromkeys(c.source for c in system.comparisons if not is_definition(c.source))
+    )
+    return {"_space": space, "_body": Lifted(convex, 1 + len(space.variables)), "_stated": stated}
 
 
 class Polyhedron(Result):
@@ -57,14 +88,16 @@ class Polyhedron(Result):
     _options: Options
     # The positions that the file's `project` line names.
     _projection: tuple[int, ...] | None = None
+    # The constraints, where the body has auxiliary variables for their Abs, Min and Max.
+    _stated: tuple[Any, ...] = ()
 
     def __init__(
         self,
-        constraints: Any,
-        variables: Any = None,
+        constraints: Constraints,
+        variables: Variables | None = None,
         *,
         n_jobs: int | None = None,
-        backend: Any = None,
+        backend: Backend = None,
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -74,10 +107,7 @@ class Polyhedron(Result):
             return
         chosen = Options(n_jobs, backend, time_limit, progress)
         with chosen.job():
-            system = read_system(constraints, variables, closed=True)
-            system.require_linear()
-            body = Body(as_convex(system.comparisons, system.variables))
-        self._fill(_space=Space(system.variables), _body=body, _options=chosen)
+            self._fill(**_described(constraints, variables), _options=chosen)
 
     @classmethod
     def _of(cls, space: Space, body: Body, options: Options, **more: object) -> Polyhedron:
@@ -86,7 +116,13 @@ class Polyhedron(Result):
         return polyhedron
 
     @classmethod
-    def from_matrix(cls, A: Any, b: Any, variables: Any = None, **options: Any) -> Polyhedron:
+    def from_matrix(
+        cls,
+        A: MatrixLike,
+        b: Vector,
+        variables: Variables | None = None,
+        **options: Unpack[JobOptions],
+    ) -> Polyhedron:
         """The x with A·x ≤ b."""
         if is_mpi(options.get("backend")):
             return _converted(cls.from_matrix, A, b, variables, **options)
@@ -96,7 +132,12 @@ class Polyhedron(Result):
 
     @classmethod
     def from_generators(
-        cls, vertices: Any, rays: Any = (), lines: Any = (), variables: Any = None, **options: Any
+        cls,
+        vertices: MatrixLike,
+        rays: MatrixLike = (),
+        lines: MatrixLike = (),
+        variables: Variables | None = None,
+        **options: Unpack[JobOptions],
     ) -> Polyhedron:
         """conv(vertices) + cone(rays) + span(lines). Rays or lines alone start at the origin."""
         if is_mpi(options.get("backend")):
@@ -105,12 +146,17 @@ class Polyhedron(Result):
             space, generators = read_generators(vertices, rays, lines, variables)
         return cls._of(space, Body(generators), Options(**options))
 
-    def using(self, **options: Any) -> Polyhedron:
+    def using(self, **options: Unpack[JobOptions]) -> Polyhedron:
         """The same set, with other ``n_jobs``, ``backend``, ``time_limit`` or ``progress``."""
         if is_mpi(options.get("backend")):
             return _converted(self.using, **options)
         chosen = Options(**self._options._asdict() | options).checked()
-        return self._of(self._space, self._body, chosen, _projection=self._projection)
+        more = {"_projection": self._projection, "_stated": self._stated}
+        return self._of(self._space, self._body, chosen, **more)
+
+    def _as_given(self) -> Given:
+        items = self._stated or relations(self._run(self._body.any_constraints), self.variables)
+        return Given(list(items), self.variables, named=self._space.named)
 
     def _run(self, step: Callable[..., T], *arguments: Any) -> T:
         with self._options.job() as job:
@@ -184,9 +230,12 @@ class Polyhedron(Result):
     def is_bounded(self) -> bool:
         return self._run(self._body.is_bounded)
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: PointLike) -> bool:
         """For a sequence of coordinates, or a mapping from the variables."""
-        return satisfies(self._run(self._body.any_constraints), self._space.coordinates(point))
+        entries = self._space.coordinates(point)
+        if isinstance(self._body, Lifted) and (vector := as_vector(entries)):
+            return self._run(self._body.holds, vector)
+        return satisfies(self._run(self._body.any_constraints), entries)
 
     __contains__ = contains
 
@@ -196,7 +245,7 @@ class Polyhedron(Result):
         return self._of(self._space, Body(Convex.closed(*self._constraints[:2])), self._options)
 
     @collective
-    def project(self, onto: Any, **options: Any) -> Polyhedron:
+    def project(self, onto: Variables, **options: Unpack[JobOptions]) -> Polyhedron:
         """The shadow on some variables, given as symbols, names or positions from 0."""
         chosen = [self._variable(item) for item in listed(onto) or ()]
         kept = self._space.positions(read_symbols(chosen, self.variables))
@@ -212,7 +261,7 @@ class Polyhedron(Result):
 
     def _aligned(self, job: Job, other: Polyhedron) -> tuple[Space, Body, Body]:
         if not isinstance(other, Polyhedron):
-            raise InputError(f"{excerpt(other)} is not a Polyhedron")
+            other = Polyhedron(other)
         space, places = self._space.join(other._space)
         width = 1 + len(space.variables)
         ours = self._body.embedded(job, range(self._body.width), width)
@@ -266,7 +315,7 @@ class Polyhedron(Result):
             return sympy.Intersection(sympy.S.Reals, *(part.as_set() for part in parts))
         return sympy.ConditionSet(tuple(plain), all_of(parts), sympy.S.Reals ** len(plain))
 
-    def plot(self, ax: Any = None, color: str | None = None) -> Any:
+    def plot(self, ax: Axes | None = None, color: str | None = None) -> Any:
         """Draw it on matplotlib axes, and return them. Excluded edges are dashed."""
         from ..plotting.polyhedra import draw
 
@@ -275,6 +324,8 @@ class Polyhedron(Result):
     def _shown(self) -> dict[str, Sequence[Any]]:
         """As given, since printing must not start a conversion."""
         given = self._body.given
+        if self._stated:
+            return {"": Items(len(self._stated), self._stated.__getitem__)}
         if isinstance(given, Description):
             generators = Generators(given)
             return {name: getattr(generators, name) for name in ("vertices", "rays", "lines")}

@@ -7,9 +7,11 @@ import sympy
 
 from ..display.printing import excerpt
 from ..parallel import InputError
-from ..reading.matrices import MATRIX_TYPES, column_count, read_integer_rows, vector_entries
+from ..reading.gathering import read_expression
+from ..reading.matrices import vector_entries
 from ..reading.numbers import as_rational, clear_denominators, exact_floats, read_rational
-from ..reading.symbols import default_symbols, read_symbols
+from ..reading.symbols import default_symbols
+from ..reading.variables import read_symbols
 from ..results.relations import affine
 from ..symbolic.polyhedra.convex import Convex
 
@@ -54,7 +56,7 @@ class Space(NamedTuple):
 
     def coordinates(self, point: Any) -> list[Any]:
         """The entries, unread, of a sequence or of a mapping from variables."""
-        if isinstance(point, Mapping):
+        if isinstance(point := read_expression(point, self.variables), Mapping):
             values = {_key(symbol): value for symbol, value in point.items()}
             for symbol in self.variables:
                 if _key(symbol) not in values:
@@ -73,36 +75,20 @@ def _key(symbol: Any) -> Any:
     return symbol if isinstance(symbol, sympy.Dummy) else str(symbol)
 
 
-class Vectors(NamedTuple):
-    rows: list[Sequence[int]]
-    denominators: list[int]
-    size: int | None
-
-
-def read_vectors(vectors: Any, name: str) -> Vectors:
-    if isinstance(vectors, set | frozenset):
-        vectors = list(vectors)
-    rows, denominators = read_integer_rows(vectors, name)
-    declared = column_count(vectors) if isinstance(vectors, MATRIX_TYPES) else None
-    return Vectors(rows, denominators, len(rows[0]) if rows else declared or None)
-
-
-def common_size(**groups: Vectors) -> int | None:
-    sizes = {name: group.size for name, group in groups.items() if group.size is not None}
-    if len(set(sizes.values())) > 1:
-        listing = ", ".join(f"{name} have {size}" for name, size in sizes.items())
-        raise InputError(f"the numbers of coordinates differ: {listing}")
-    return next(iter(sizes.values()), None)
+def as_vector(entries: Sequence[Any]) -> list[int] | None:
+    """A denominator, then the numerators; None if a coordinate may be irrational."""
+    if any(isinstance(e, sympy.Expr) and e.is_number and not e.is_Number for e in entries):
+        return None
+    numerators, denominator = clear_denominators(map(read_rational, entries))
+    return [denominator, *numerators]
 
 
 def satisfies(convex: Convex, entries: Sequence[Any]) -> bool:
     """Whether a point, whose coordinates may be irrational, lies in the set."""
-    if any(isinstance(e, sympy.Expr) and e.is_number and not e.is_Number for e in entries):
+    if (vector := as_vector(entries)) is None:
         point = [exact_floats(e) if isinstance(e, sympy.Expr) else _exact(e) for e in entries]
         signs = [(_sign(affine(row, point)), kind) for row, kind in convex.listed()]
     else:
-        numerators, denominator = clear_denominators(map(read_rational, entries))
-        vector = [denominator, *numerators]
         signs = [(sum(map(int.__mul__, row, vector)), kind) for row, kind in convex.listed()]
     return all(kind != ">" if sign == 0 else sign > 0 and kind != "==" for sign, kind in signs)
 

@@ -1,4 +1,4 @@
-"""Entries that may be one and the same: ``X[n]`` and ``X[m]``, where n = m.
+"""Entries that may be one and the same: ``X[n]`` and ``X[m]``, or f(n) and f(m), where n = m.
 
 Subscripts are generic, and so differ, unless the problem itself speaks of all their symbols.
 """
@@ -14,8 +14,8 @@ from ..parallel import InputError, Job
 from ..symbolic.lattice.points import mixed_point
 from .assumptions import ranges
 from .constraints import Comparison, Kind, as_convex, difference, negative, terms_of
-from .symbols import replaced, sort_symbols, symbols_in
-from .terms import ONE, Terms, read_terms, to_expression
+from .symbols import FUNCTION_TYPES, replaced, sort_symbols, symbols_in
+from .terms import NOT_REAL, ONE, Terms, read_terms, to_expression
 
 
 class Alias(NamedTuple):
@@ -30,15 +30,45 @@ class Alias(NamedTuple):
         apart = (sympy.Ne(to_expression(gap), 0, evaluate=False) for gap in self.gaps)
         return sympy.Or(*apart, sympy.Eq(self.first, self.second, evaluate=False), evaluate=False)
 
+    def is_broken(self, point: Mapping[Any, Any]) -> bool:
+        meet = all(replaced(to_expression(gap), point) == 0 for gap in self.gaps)
+        return meet and point.get(self.first) != point.get(self.second)
+
+    def cases(self) -> Iterator[list[Comparison]]:
+        """Conjunctions that make up the rule."""
+        for gap in self.gaps:
+            yield from ([Comparison(side, ">", None)] for side in (gap, negative(gap)))
+        same = (*self.gaps, difference(self.first, self.second))
+        yield [Comparison(terms, "==", None) for terms in same]
+
     def refusal(self) -> InputError:
+        what = "arguments" if isinstance(self.first, FUNCTION_TYPES) else "subscripts"
         return InputError(
-            f"{self.first} and {self.second} may be one variable, as their subscripts can be "
-            "equal: constrain the subscripts to differ, or let solve_inequalities split the cases"
+            f"{self.first} and {self.second} may be one variable, as their {what} can be "
+            f"equal: constrain the {what} to differ, or let solve_inequalities split the cases"
         )
 
 
 def subscripts(symbol: Any) -> Sequence[Any]:
+    """Or the arguments of an undefined function."""
+    if type(symbol) is sympy.Symbol:
+        return ()
+    if isinstance(symbol, FUNCTION_TYPES):
+        return (symbol.expr if symbol.is_Derivative else symbol).args  # type: ignore[no-any-return]
     return symbol.args[1:] if isinstance(symbol, sympy.Indexed | MatrixElement) else ()
+
+
+def _family(entry: Any) -> Any:
+    """What two entries must share to be the same."""
+    if entry.is_Derivative:
+        orders = dict(entry.variable_count)
+        return entry.expr.func, tuple(orders.get(x, 0) for x in entry.expr.args)
+    return entry.func if isinstance(entry, FUNCTION_TYPES) else entry.args[0], len(entry.args)
+
+
+def _is_real_expression(subscript: Any) -> bool:
+    is_scalar = isinstance(subscript, sympy.Expr) and not subscript.is_Matrix
+    return is_scalar and not subscript.has(*NOT_REAL)
 
 
 def subscript_symbols(symbol: Any) -> set[Any]:
@@ -64,12 +94,16 @@ def _pairs(entries: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
         yield from itertools.product(some, others)
 
 
+def _names_among(symbols: Iterable[Any]) -> set[Any]:
+    return {symbol for symbol in symbols if not subscripts(symbol)}
+
+
 def aliases(symbols: Collection[Any], among: Collection[Any] = ()) -> list[Alias]:
     """The pairs that the problem could make equal; of those ``among``, generic ones too."""
     families: dict[Any, list[Any]] = {}
     for symbol in symbols:
-        if its := subscripts(symbol):
-            families.setdefault((symbol.args[0], len(its)), []).append(symbol)
+        if (its := subscripts(symbol)) and all(s.is_Integer or _is_real_expression(s) for s in its):
+            families.setdefault(_family(symbol), []).append(symbol)
     found = []
     for _, entries in sorted(families.items(), key=lambda item: str(item[0])):
         if all(s.is_Integer for entry in entries for s in subscripts(entry)):
@@ -80,11 +114,18 @@ def aliases(symbols: Collection[Any], among: Collection[Any] = ()) -> list[Alias
             is_open = first in among or second in among
             if all(its and (is_open or its.issubset(symbols)) for its in named):
                 found.append(Alias(first, second, gaps))
+                continue
+            # f(f(x)) and f(f(y)) meet where x and y do, though nothing speaks of f(x).
+            inner = {x for its in named for x in its if subscripts(x) and x not in symbols}
+            if len(inner) > 1 and aliases(inner | _names_among(symbols)):
+                raise Alias(first, second, gaps).refusal()
     return found
 
 
-def forced_equations(rows: Sequence[Comparison], symbols: Collection[Any]) -> list[Comparison]:
-    """For a conjunction: entries that it makes the same. Those that it leaves open are refused."""
+def forced_equations(
+    rows: Sequence[Comparison], symbols: Collection[Any], variables: Collection[Any]
+) -> list[Comparison]:
+    """For a conjunction: entries that it makes the same. Variables left open are refused."""
     job = Job.serial()
 
     def is_possible(gaps: Iterable[Terms], kind: Kind) -> bool:
@@ -97,7 +138,9 @@ def forced_equations(rows: Sequence[Comparison], symbols: Collection[Any]) -> li
     for alias in aliases(symbols):
         if is_possible(alias.gaps, "=="):
             if any(is_possible([g], ">") for gap in alias.gaps for g in (gap, negative(gap))):
-                raise alias.refusal()
+                if alias.first in variables or alias.second in variables:
+                    raise alias.refusal()
+                continue
             source = sympy.Eq(alias.first, alias.second, evaluate=False)
             found.append(Comparison(difference(*source.args), "==", source))
     return found
@@ -116,4 +159,4 @@ def require_distinct_entries(solution: Mapping[Any, Any], symbols: Collection[An
 def require_fixed_subscripts(kept: Iterable[Any], moving: Collection[Any], role: str) -> None:
     for symbol in kept:
         for inner in sort_symbols(subscript_symbols(symbol).intersection(moving)):
-            raise InputError(f"{symbol} is not one value: its subscript holds {inner}, {role}")
+            raise InputError(f"{symbol} is not one value: it holds {inner}, {role}")

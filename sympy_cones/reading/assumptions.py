@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 
 from ..parallel import InputError
-from .constraints import Comparison, compare, split_convex
+from .constraints import Comparison
 from .symbols import is_bare, replaced, sort_symbols, symbols_in
 from .terms import ONE
 
@@ -58,10 +58,6 @@ def ranges(symbols: Iterable[Any]) -> list[Any]:
             found[symbol] = _range(symbol)
             pending += sort_symbols(set().union(*map(symbols_in, found[symbol])))
     return [relation for its in found.values() for relation in its]
-
-
-def range_comparisons(symbols: Iterable[Any]) -> list[Comparison]:
-    return [piece for relation in ranges(symbols) for piece in split_convex(compare(relation))]
 
 
 def broken_assumption(

@@ -1,15 +1,19 @@
-"""Listing what the user hands over lazily, which may have no end."""
+"""Containers of every kind, and listing those that are lazy and may have no end."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
+import numpy as np
 import sympy
+from flint import fmpq_mat, fmpz_mat
+from sympy.polys.matrices import DomainMatrix
 
 from ..parallel import InputError, check_current
 
 MAX_ITEMS = 10_000_000
 BATCH = 1000
+MATRIX_TYPES = (sympy.MatrixBase, np.ndarray, fmpz_mat, fmpq_mat, DomainMatrix)
 
 
 def is_endless(items: Any) -> bool:
@@ -35,3 +39,17 @@ def drawn(items: Iterable[Any], what: str, most: int = MAX_ITEMS) -> list[Any]:
         if len(found) > most and not hasattr(items, "__len__"):
             raise InputError(f"{what} do not end after {most:,} items: give a list")
     return found + batch
+
+
+def is_sparse(value: object) -> bool:
+    """Whether it is one of SciPy's sparse matrices or arrays."""
+    return type(value).__module__.startswith("scipy.sparse")
+
+
+def is_sequence(value: object) -> bool:
+    """Whether the value holds items in an order."""
+    if type(value) in (list, tuple):
+        return True
+    if isinstance(value, MATRIX_TYPES):
+        return getattr(value, "ndim", 2) > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)

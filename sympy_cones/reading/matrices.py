@@ -1,25 +1,40 @@
 """Matrices and vectors of numbers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import sympy
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from sympy.polys.matrices import DomainMatrix
 
 from ..display.printing import excerpt
-from ..parallel import InputError, require_memory
-from .iterables import BATCH, drawn
-from .numbers import clear_denominators, read_rational
+from ..parallel import InputError, check_current, require_memory
+from ..symbolic.integers.decimals import decimal_rows
+from .iterables import BATCH, MATRIX_TYPES, drawn, is_sequence, is_sparse
+from .numbers import clear_denominators, infinite_sign, read_rational
 
-MATRIX_TYPES = (sympy.MatrixBase, np.ndarray, fmpz_mat, fmpq_mat)
+# So many entries take some 20 ms, between which the job is polled.
+BULK_ENTRIES = 30_000
 
 
-def is_sequence(value: object) -> bool:
-    """Whether the value holds items in an order."""
-    if isinstance(value, MATRIX_TYPES):
-        return getattr(value, "ndim", 2) > 0
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+def plain_matrix(value: Any, name: str = "the matrix") -> Any:
+    """A SymPy or NumPy matrix for the other kinds of matrices. Anything else stays as it is."""
+    if type(value) in (list, tuple, np.ndarray):
+        return value
+    if isinstance(value, DomainMatrix):
+        if value.domain.is_FiniteField:
+            raise InputError(f"{name} is over {value.domain}, and not over the rationals")
+        return value.to_Matrix()
+    if isinstance(value, sympy.MatrixExpr) and not isinstance(value, sympy.MatrixBase):
+        return value.as_explicit()
+    if is_sparse(value):
+        size = "×".join(map(str, value.shape))
+        require_memory(8 * math.prod(value.shape), f"{name}, of {size},")
+        return value.toarray()
+    # A data frame would iterate over its labels.
+    return value.to_numpy() if hasattr(value, "to_numpy") else value
 
 
 def require_room(matrix: Any, name: str) -> None:
@@ -29,10 +44,10 @@ def require_room(matrix: Any, name: str) -> None:
 
 
 def _items(value: Any, name: str) -> list[Any]:
-    if not is_sequence(value):
+    if not is_sequence(value := plain_matrix(value, name)):
         raise InputError(f"{name} must be a matrix or a sequence, not {excerpt(value)}")
     require_room(value, name)
-    if isinstance(value, np.ndarray) and value.size > BATCH**2 and len(value) > BATCH:
+    if isinstance(value, np.ndarray) and value.size > BULK_ENTRIES and len(value) > BATCH:
         pieces = (_items(value[at : at + BATCH], name) for at in range(0, len(value), BATCH))
         return [item for piece in pieces for item in piece]  # tolist() cannot be stopped
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize != 8:
@@ -67,6 +82,14 @@ def read_vector(vector: Any, name: str, length: int | None = None) -> list[fmpq]
     return _read_entries(entries, name)
 
 
+def read_bounds(vector: Any, name: str, length: int) -> list[fmpq | float]:
+    """Like ``read_vector``, with ±inf too."""
+    entries = vector_entries(vector, name)
+    signs = list(map(infinite_sign, entries))
+    finite = read_vector([0 if s else e for s, e in zip(signs, entries, strict=True)], name, length)
+    return [sign * math.inf if sign else bound for sign, bound in zip(signs, finite, strict=True)]
+
+
 def read_rows(matrix: Any, name: str, width: int | None = None) -> list[list[fmpq]]:
     """The rows of a matrix, or a sequence of vectors, all of one length."""
     rows = []
@@ -99,10 +122,39 @@ def _stored_rows(matrix: Any, name: str) -> list[Any]:
     return rows
 
 
+def _in_bulk(array: Any) -> tuple[list[Sequence[int]], list[int]] | None:
+    """None where the entries must be looked at one by one."""
+    kind = array.dtype.kind
+    if isinstance(array, np.ma.MaskedArray) or not (
+        kind in "iu" or (kind == "f" and array.itemsize <= 8)
+    ):
+        return None
+    rows: list[Sequence[int]] = []
+    denominators: list[int] = []
+    step = 1 + BULK_ENTRIES // max(1, array.shape[1])
+    for start in range(0, len(array), step):
+        check_current()
+        block = np.asarray(array[start : start + step])
+        if kind != "f":
+            found = block.tolist(), [1] * len(block)
+        elif not np.isfinite(block).all():
+            return None
+        else:
+            # A shorter float becomes the double that prints as it does.
+            doubles = block if block.itemsize == 8 else block.astype(str)
+            found = decimal_rows(np.ascontiguousarray(doubles, np.float64))
+        rows += found[0]
+        denominators += found[1]
+    return rows, denominators
+
+
 def read_integer_rows(
     matrix: Any, name: str, check: Callable[[], None] = lambda: None
 ) -> tuple[list[Sequence[int]], list[int]]:
     """Each row as integers, and its least denominator. Rows of ``int`` are not copied."""
+    matrix = plain_matrix(matrix, name)
+    if isinstance(matrix, np.ndarray) and matrix.ndim == 2 and (found := _in_bulk(matrix)):
+        return found
     rows: list[Sequence[int]] = []
     denominators = []
     for index, row in enumerate(_stored_rows(matrix, name), 1):

@@ -73,6 +73,21 @@ def as_rational(value: Any) -> fmpq | None:
     return None
 
 
+def infinite_sign(value: Any) -> int:
+    """1 or −1 for an infinity of any kind; else 0."""
+    if isinstance(value, str):
+        word = value.strip().lower().replace("−", "-")
+        return (word.lstrip("+-") in ("inf", "infinity", "oo", "∞")) * (
+            -1 if word[:1] == "-" else 1
+        )
+    if isinstance(value, sympy.Basic):
+        return (value is sympy.oo) - (value is sympy.S.NegativeInfinity)
+    is_inexact = isinstance(value, numbers.Real | Decimal) and not isinstance(
+        value, numbers.Rational
+    )
+    return int(value == math.inf) - int(value == -math.inf) if is_inexact else 0
+
+
 def read_rational(value: Any) -> fmpq:
     """Like ``as_rational``, with text and constant SymPy arithmetic too, or an InputError."""
     number = parse_number(value.strip()) if isinstance(value, str) else as_rational(value)

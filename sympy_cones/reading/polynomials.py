@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from ..display.printing import excerpt
 from ..parallel import InputError, LimitError
 from .numbers import as_rational
+from .refusals import no_equation_error
 from .symbols import SYMBOL_TYPES
 from .terms import read_terms
 
@@ -57,7 +58,7 @@ class PolynomialReader:
         elif item is sympy.true or item is sympy.false:
             self._add(terms, 0 if item else 1, fmpq(1))
         elif isinstance(item, sympy.logic.boolalg.Boolean) and not isinstance(item, sympy.Expr):
-            raise InputError(f"{excerpt(item)} is neither a polynomial nor an equation")
+            raise no_equation_error(item, "neither a polynomial nor an equation")
         else:
             self._add(terms, item, fmpq(1))
         return {monomial: c for monomial, c in terms.items() if c}
@@ -72,7 +73,7 @@ class PolynomialReader:
                 base, power = factor, 1
                 if type(factor) is sympy.Pow and factor.exp.is_Integer and factor.exp.p > 0:
                     base, power = factor.base, factor.exp.p
-                if isinstance(base, SYMBOL_TYPES) and base in self._index:
+                if isinstance(base, sympy.Expr) and not base.is_Number and base in self._index:
                     exponents[self._index[base]] += power
                 elif (number := as_rational(factor)) is not None:
                     coefficient = coefficient * number

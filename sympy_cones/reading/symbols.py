@@ -1,35 +1,103 @@
 """Variables: what counts as one, their default order and their assumptions."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Collection, Container, Iterable, Mapping, Set
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from ..display.printing import excerpt
 from ..parallel import InputError
-from .iterables import drawn
-from .matrices import is_sequence
+from .iterables import drawn, is_sequence
 
-SYMBOL_TYPES = (sympy.Symbol, sympy.Indexed, sympy.Idx, MatrixElement)
+
+class _OfUndefined(type):
+    def __instancecheck__(cls, node: Any) -> bool:
+        return isinstance(node, sympy.Derivative) and isinstance(node.expr, AppliedUndef)
+
+
+class UnknownDerivative(metaclass=_OfUndefined):
+    """For ``isinstance``: a derivative of an undefined function."""
+
+
+# These can take any value, whatever stands inside them.
+NAME_TYPES = (sympy.Symbol, sympy.Indexed, sympy.Idx, MatrixElement)
+FUNCTION_TYPES = (AppliedUndef, UnknownDerivative)
+SYMBOL_TYPES = (*NAME_TYPES, *FUNCTION_TYPES)
+# Functions that the readers turn into constraints.
+INTERPRETED = (
+    sympy.Abs, sympy.Min, sympy.Max, sympy.sign, sympy.Piecewise,
+    sympy.floor, sympy.ceiling, sympy.Mod, sympy.frac,
+)  # fmt: skip
+_AUXILIARY = "auxiliary"
 _NAMED = (sympy.Symbol, sympy.Idx)
 # Symbols are made at some 50,000 a second, so an endless supply is refused fairly soon.
 MAX_LAZY_VARIABLES = 200_000
+_NAME_IN_LIST = re.compile(r"(?:[^\s,\[(]|\[[^\]]*\]?|\((?:[^()]|\([^()]*\))*\)?)+")
 
 
-def symbols_in(expression: Any) -> set[Any]:
-    """The symbols of an expression, with ``a[i]`` as one symbol."""
+def symbols_in(expression: Any, atoms: Container[Any] = ()) -> set[Any]:
+    """The symbols of an expression. ``a[i]``, ``f(t)`` and any of the ``atoms`` count as one."""
     found, pending = set(), [expression]
     while pending:
-        node = pending.pop()
-        if isinstance(node, SYMBOL_TYPES):
+        kind = type(node := pending.pop())
+        if kind is sympy.Symbol:
             found.add(node)
+        elif kind is sympy.Add or kind is sympy.Mul:
+            pending += node.args
         elif isinstance(node, sympy.Basic):
-            pending.extend(node.args)
+            if node.is_Number:
+                continue
+            if isinstance(node, SYMBOL_TYPES) or node in atoms:
+                found.add(node)
+            else:
+                pending += node.args
         elif isinstance(node, sympy.MatrixBase):
-            pending.extend(node.values())
+            pending += node.values()
     return found
+
+
+def is_opaque(node: Any) -> bool:
+    """Whether it is no arithmetic on its symbols, as sin(a), 2**n and an integral are not."""
+    if not isinstance(node, sympy.Expr) or node.is_Atom or node.is_Add or node.is_Mul:
+        return False
+    if node.is_Pow:
+        return not node.exp.is_Rational
+    return not (isinstance(node, (*SYMBOL_TYPES, *INTERPRETED)) or node.is_Matrix)
+
+
+def opaque_parts(expression: Any) -> set[Any]:
+    """The outermost ones that hold a symbol."""
+    if is_opaque(expression):
+        return {expression} if symbols_in(expression) else set()
+    inner = () if isinstance(expression, SYMBOL_TYPES) else expression.args
+    return set().union(*map(opaque_parts, inner))
+
+
+def atoms_of(entries: Iterable[Any]) -> set[Any]:
+    """The symbols of the expressions, with each of sin(a), exp(t) and the like for one."""
+    expressions = [entry for entry in entries if isinstance(entry, sympy.Basic)]
+    opaque = set().union(*map(opaque_parts, expressions))
+    return set().union(*(symbols_in(entry, opaque) for entry in expressions))
+
+
+def can_be_variable(item: Any) -> bool:
+    """A symbol; or, where it is listed, such a term as sin(a) or sqrt(a)."""
+    if isinstance(item, SYMBOL_TYPES):
+        return True
+    is_root = isinstance(item, sympy.Pow) and not item.exp.is_Integer
+    return (is_root or is_opaque(item)) and bool(symbols_in(item))
+
+
+def split_term(term: Any, variables: Collection[Any]) -> tuple[Any, Any]:
+    """A product's factors that are free of the variables, and the others."""
+    free, bound = [], []
+    for factor in sympy.Mul.make_args(term):
+        has_variable = any(x in variables for x in symbols_in(factor, variables))
+        (bound if has_variable else free).append(factor)
+    return sympy.Mul(*free), sympy.Mul(*bound)
 
 
 def _name(symbol: Any) -> str:
@@ -71,7 +139,7 @@ def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
 
 def _flatten(variables: Any) -> list[Any]:
     if isinstance(variables, str):
-        return re.findall(r"(?:[^\s,\[]|\[[^\]]*\]?)+", variables)
+        return _NAME_IN_LIST.findall(re.sub(r"^\s*[\[({](.*)[\])}]\s*$", r"\1", variables))
     if isinstance(variables, sympy.MatrixSymbol):
         return list(variables.as_explicit())
     if isinstance(variables, Set | sympy.FiniteSet):
@@ -85,7 +153,7 @@ def _flatten(variables: Any) -> list[Any]:
 
 def given_symbols(variables: Any) -> list[Any]:
     """The SymPy symbols, as opposed to names, in a ``variables`` argument."""
-    return [item for item in _flatten(variables) if isinstance(item, SYMBOL_TYPES)]
+    return [item for item in _flatten(variables) if can_be_variable(item)]
 
 
 def listed(variables: Any) -> Any:
@@ -93,30 +161,16 @@ def listed(variables: Any) -> Any:
     return None if variables is None else _flatten(variables)
 
 
-def read_symbols(variables: Any, known: Iterable[Any] = (), what: str = "variables") -> list[Any]:
-    """A symbol, names in a string, or a collection of those. Names refer to ``known`` symbols."""
-    known = set(known)
-    by_name = {_name(s): s for s in known if not isinstance(s, sympy.Dummy)}
-    result = []
-    for item in _flatten(variables):
-        if isinstance(item, str):
-            item = by_name[item] if item in by_name else _symbol_named(item)
-        if not isinstance(item, SYMBOL_TYPES):
+def check_symbols(items: list[Any], known: Collection[Any], what: str) -> None:
+    names = {s.name for s in known if type(s) in _NAMED}
+    for item in items:
+        if not can_be_variable(item):
             raise InputError(f"{what} must be symbols, and {excerpt(item)} is not one")
-        if type(item) in _NAMED and item not in known and item.name in by_name:
+        if type(item) in _NAMED and item not in known and item.name in names:
             raise _namesakes(item)
-        result.append(item)
-    if len(set(result)) < len(result):
-        twice = next(item for i, item in enumerate(result) if item in result[:i])
+    if len(set(items)) < len(items):
+        twice = next(item for i, item in enumerate(items) if item in items[:i])
         raise InputError(f"{twice} occurs twice among the {what}")
-    return result
-
-
-def _symbol_named(name: str) -> Any:
-    from .text import parse_one
-    from .words import MISLEADING_NAMES
-
-    return sympy.Symbol(name) if name in MISLEADING_NAMES else parse_one(name)
 
 
 def default_symbols(count: int) -> tuple[Any, ...]:
@@ -125,7 +179,17 @@ def default_symbols(count: int) -> tuple[Any, ...]:
 
 
 def replaced(expression: Any, values: Mapping[Any, Any]) -> Any:
-    """``xreplace``, which would make another symbol of an Idx by rewriting its range."""
+    """``xreplace``, which would also rewrite the range of an Idx and the inside of a derivative."""
     if type(expression) is sympy.Symbol:
         return values.get(expression, expression)
-    return expression.xreplace({j: j for j in expression.atoms(sympy.Idx)} | dict(values))
+    whole = expression.atoms(sympy.Idx, sympy.Derivative)
+    return expression.xreplace({part: part for part in whole} | dict(values))
+
+
+def auxiliary(number: int = 0) -> Any:
+    """A variable of our own, which stands for an Abs, Min or Max and stays out of results."""
+    return sympy.Dummy(f"{_AUXILIARY}{number or ''}")
+
+
+def is_auxiliary(symbol: Any) -> bool:
+    return type(symbol) is sympy.Dummy and symbol.name.startswith(_AUXILIARY)

@@ -22,7 +22,8 @@ ONE = sympy.S.One
 MAX_PRODUCT_TERMS = 10_000
 MAX_EXPANDED_POWER = 8
 
-_NOT_REAL = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I)
+_DELAYED = (sympy.Sum, sympy.Derivative)
+NOT_REAL = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I)
 
 
 def read_terms(value: Any) -> Terms:
@@ -65,7 +66,7 @@ def add_terms(terms: Terms, value: Any, scale: fmpq) -> None:
         add_terms(terms, value.as_expr(), scale)
     elif not isinstance(value, sympy.Expr) or value.is_Matrix:
         raise InputError(f"{excerpt(value)} is not a scalar expression")
-    elif value in _NOT_REAL:
+    elif value in NOT_REAL:
         raise InputError(f"{value} is not a finite real number")
     elif value.has(sympy.Float):
         add_terms(terms, exact_floats(value), scale)
@@ -73,7 +74,7 @@ def add_terms(terms: Terms, value: Any, scale: fmpq) -> None:
         _add_product(terms, (value.base,) * int(value.exp), scale)
     elif value.is_Pow and value.base.is_Rational and (power := value.doit()).is_Rational:
         add_terms(terms, power, scale)
-    elif isinstance(value, sympy.Sum) and not isinstance(total := value.doit(), sympy.Sum):
+    elif isinstance(value, _DELAYED) and not isinstance(total := value.doit(), _DELAYED):
         add_terms(terms, total, scale)
     else:
         _add(terms, value, scale)

@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from ..reading.building import CANONICAL
 from ..symbolic.polyhedra.convex import Convex
+from .building import CANONICAL
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}

@@ -35,14 +35,12 @@ class Algebra(NamedTuple):
     symbols: frozenset[Any] = frozenset()
 
     def told(self, job: Job, polynomials: Sequence[Any]) -> Algebra | None:
-        from ..groebner.extending import extended
-
         if not (symbols := self.symbols.union(*map(symbols_in, polynomials))):
             return None if any(polynomials) else self
         if self.basis is None:
             grown = basis(job, polynomials, [sort_symbols(symbols)])
         else:
-            grown = extended(job, self.basis, polynomials, False)
+            grown = self.basis._extended(job, polynomials, False)
         return None if grown.is_whole_ring else Algebra(grown, symbols)
 
     def linear_consequences(self) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 from sympy.logic import boolalg
 
-from ..reading.symbols import SYMBOL_TYPES, symbols_in
+from ..reading.symbols import NAME_TYPES, SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms
 
 _CONNECTIVES = (
@@ -33,7 +33,7 @@ def atoms(item: Any) -> Iterator[Any]:
 
 
 def is_proposition(atom: Any) -> bool:
-    return isinstance(atom, (*SYMBOL_TYPES, boolalg.BooleanAtom))
+    return isinstance(atom, (*NAME_TYPES, boolalg.BooleanAtom))
 
 
 def is_about_reals(item: Any) -> bool:
@@ -42,10 +42,6 @@ def is_about_reals(item: Any) -> bool:
 
 def is_linear(terms: Terms) -> bool:
     return all(term is ONE or isinstance(term, SYMBOL_TYPES) for term in terms)
-
-
-def is_integrality(item: Any) -> bool:
-    return isinstance(item, sympy.Contains) and item.args[1] is sympy.S.Integers
 
 
 def equation(left: Any, right: Any) -> Any:

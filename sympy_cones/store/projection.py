@@ -31,26 +31,15 @@ def _logic(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any:
     return BooleanBasis(kept, "lex", [], True, Options(1))._with(job, free).as_logic()
 
 
-def _linear(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any:
-    whole = {item.args[0] for item in items if kinds.is_integrality(item)}
-    twins = {x: sympy.Dummy(str(x), integer=True) for x in whole if not x.is_integer}
-    with sympy.evaluate(False):
-        rest = [item.xreplace(twins) for item in items if not kinds.is_integrality(item)]
-    shadow = solve(job, rest, [twins.get(x, x) for x in kept], [twins.get(x, x) for x in gone])
-    with sympy.evaluate(False):
-        shadow = shadow.xreplace({twin: x for x, twin in twins.items()})
-    return all_of([shadow, *(sympy.Contains(x, sympy.S.Integers) for x in kept if x in twins)])
-
-
 def _shadow(job: Job, empty: State, items: list[Any], chosen: Sequence[Any]) -> Any:
     """Of constraints that are connected through their symbols."""
     items = [*items, *ranges(set().union(*map(symbols_in, items)))]
-    symbols = set().union(*map(symbols_in, items))
-    kept, gone = [x for x in chosen if x in symbols], sort_symbols(symbols.difference(chosen))
     state = empty.assume(job, items)
     assert state is not None
+    symbols = state.symbols.difference(state.stand_ins.values())
+    kept, gone = [x for x in chosen if x in symbols], sort_symbols(symbols.difference(chosen))
     if state.is_linear and not state.stand_ins:
-        return _linear(job, items, gone, kept)
+        return solve(job, items, kept, gone)
     if not gone:
         return all_of(items)
     if not any(own.symbols for own in state.own):
@@ -73,7 +62,7 @@ def projection(job: Job, empty: State, items: Sequence[Any], chosen: Sequence[An
     parts, done = [], set[Any]()
     for x in chosen:
         if x not in done and (near := kinds.connected(items, linked_symbols(x), linked_symbols)):
-            done.update(*map(symbols_in, near))
+            done.update(*map(linked_symbols, near))
             parts.append(_shadow(job, empty, near, chosen))
     return all_of(parts)
 

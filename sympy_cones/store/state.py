@@ -19,9 +19,13 @@ from ..parallel import InputError, Job
 from ..reading.aliases import aliases, subscript_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, compare, difference
-from ..reading.formulas import Formula, comparisons_in, declared_formulas, read_formula, symbols_of
+from ..reading.formulas import Formula, comparisons_in, symbols_of
+from ..reading.implicit import declared_formulas
 from ..reading.numbers import to_sympy
+from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import (
+    FUNCTION_TYPES,
+    NAME_TYPES,
     SYMBOL_TYPES,
     is_bare,
     require_distinct_names,
@@ -29,6 +33,7 @@ from ..reading.symbols import (
     symbols_in,
 )
 from ..reading.terms import ONE, Terms, add_terms, nonzero, read_terms, to_expression
+from ..reading.translation import translated
 from ..results.options import Options
 from . import kinds
 from .algebra import Algebra
@@ -127,29 +132,48 @@ class State:
         for item in filter(self._is_news, [*ranges(new), *rules]):
             self._add(job, item)
 
+    def _symbols_of(self, item: Any) -> set[Any]:
+        """To a user's solver, ``distinct(x, y)`` speaks of x and y, and is no unknown."""
+        if not self.own:
+            return symbols_in(item)
+        found = set()
+        for part in [item] if self._is_owned(item) else kinds.atoms(item):
+            pending = list(symbols_in(part))
+            for x in pending:
+                if isinstance(x, FUNCTION_TYPES) and self._is_owned(part):
+                    pending += set().union(*map(symbols_in, x.args))
+                else:
+                    found.add(x)
+        return found
+
+    def _is_owned(self, item: Any) -> bool:
+        return any(own.solver.accepts(item) for own in self.own)
+
     def _add(self, job: Job, item: Any) -> None:
-        self._meet(job, symbols := symbols_in(item))
+        self._meet(job, symbols := self._symbols_of(item))
         for index, own in enumerate(self.own):
             if own.solver.accepts(item):
                 return self._tell_own(index, item, symbols)
         if isinstance(item, sympy.And):
             for part in item.args:
                 self._add(job, part)
-        elif kinds.is_integrality(item) and isinstance(item.args[0], SYMBOL_TYPES):
+        elif is_integrality(item) and isinstance(item.args[0], SYMBOL_TYPES):
             self.reals |= symbols
             self._tell_linear(job, [], symbols)
+        elif isinstance(item, sympy.Contains) and not is_integrality(item):
+            self._add(job, membership(item))
         elif all(map(kinds.is_proposition, kinds.atoms(item))):
             self._tell_logic(job, item)
-        elif any(o.solver.accepts(atom) for o in self.own for atom in kinds.atoms(item)):
+        elif any(map(self._is_owned, kinds.atoms(item))):
             self._add_choice(job, item, False)
         else:
             self._add_numeric(job, kinds.with_atoms(item, self._as_relation), symbols)
 
     def _as_relation(self, atom: Any) -> Any:
-        if isinstance(atom, SYMBOL_TYPES):
+        if isinstance(atom, NAME_TYPES):
             self.logic = self.logic._widened([atom])
             return kinds.equation(atom, 1)
-        if kinds.is_integrality(atom):
+        if is_integrality(atom):
             return kinds.equation(atom.args[0], sympy.floor(atom.args[0]))
         if not isinstance(atom, sympy.logic.boolalg.Boolean):
             compare(atom)  # raises
@@ -159,12 +183,12 @@ class State:
         if kinds.is_about_reals(item):
             if not symbols <= self.reals:
                 self.reals |= symbols
-            self._add_ordered(job, [read_formula([item])])
+            self._add_ordered(job, [translated([item])])
         elif isinstance(item, sympy.Eq | sympy.Ne):
             terms = self._polynomial(job, difference(*item.args))
             self._add_equation(job, terms, isinstance(item, sympy.Eq))
         else:
-            formula = read_formula([item])
+            formula = translated([item])
             if is_linear := all(kinds.is_linear(row.terms) for row in comparisons_in(formula)):
                 self._tell_linear(job, [formula])
             self._add_choice(job, item, is_linear)

@@ -12,13 +12,17 @@ from typing import Any
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
+from ..inputs import Backend, Constraints, Expression, Variables
 from ..parallel import InputError, Job, warn
 from ..parallel.mpi.adapter import is_mpi
 from ..reading.assumptions import require_assumptions
-from ..reading.constraints import flatten
+from ..reading.constraints import Given
+from ..reading.gathering import flatten, read_expression
 from ..reading.iterables import drawn
-from ..reading.symbols import listed, read_symbols, sort_symbols, symbols_in
+from ..reading.shapes import is_integrality
+from ..reading.symbols import can_be_variable, listed, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
+from ..reading.variables import read_symbols
 from ..results.options import Options
 from . import deciding, kinds, projection, questions
 from .errors import UndecidedError, UndecidedWarning
@@ -48,7 +52,7 @@ class Store:
         *,
         solvers: Iterable[Solver] = (),
         n_jobs: int | None = None,
-        backend: Any = None,
+        backend: Backend = None,
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -84,13 +88,20 @@ class Store:
     def symbols(self) -> list[Any]:
         return sort_symbols(self._state.symbols.difference(self._state.stand_ins.values()))
 
+    def _as_given(self) -> Given:
+        told = self._told
+        is_typing = [is_integrality(item) and can_be_variable(item.args[0]) for item in told]
+        pairs = list(zip(told, is_typing, strict=True))
+        integers = tuple(item.args[0] for item, typing in pairs if typing)
+        return Given([item for item, typing in pairs if not typing], integers=integers)
+
     def _read(self, constraints: Any) -> list[Any]:
         return flatten(constraints, self._state.symbols)
 
     def _variables(self, variables: Any) -> list[Any]:
         return read_symbols(listed(variables), self._state.symbols)
 
-    def tell(self, *constraints: Any) -> bool:
+    def tell(self, *constraints: Constraints) -> bool:
         """Add all the constraints, or none and return False if they contradict the store.
 
         UndecidedError leaves the store unchanged too.
@@ -115,7 +126,7 @@ class Store:
                 future.set_result(answer)
         return True
 
-    def ask(self, constraint: Any) -> bool | None:
+    def ask(self, constraint: Constraints) -> bool | None:
         """True if the store entails the constraint, False if it rejects it, else None."""
         with self._options.job() as job:
             try:
@@ -124,7 +135,7 @@ class Store:
                 warn(str(error), UndecidedWarning)
                 return None
 
-    def when(self, constraint: Any) -> Future[bool]:
+    def when(self, constraint: Constraints) -> Future[bool]:
         """A future that becomes True once the constraint is entailed, or False once rejected."""
         future: Future[bool] = Future()
         with self._options.job() as job, self._lock:
@@ -135,7 +146,7 @@ class Store:
                 future.set_result(answer)
         return future
 
-    def wait(self, constraint: Any, timeout: float | None = None) -> bool | None:
+    def wait(self, constraint: Constraints, timeout: float | None = None) -> bool | None:
         """Block until other threads' tells settle it. None after ``timeout``, or the time limit."""
         future = self.when(constraint)
         try:
@@ -181,7 +192,7 @@ class Store:
     def __exit__(self, *_: object) -> None:
         """Nothing is merged, and the block stays usable."""
 
-    def solve_blocks(self, alternatives: Iterable[Any]) -> list[Store | None]:
+    def solve_blocks(self, alternatives: Iterable[Constraints]) -> list[Store | None]:
         """A block for each set of constraints, in parallel; None where they are refused."""
 
         def solve(job: Job, items: list[Any]) -> Store | None:
@@ -192,7 +203,7 @@ class Store:
             sets = list(map(self._read, drawn(alternatives, "the alternatives")))
             return job.share(solve, sets, BLOCK_SECONDS * len(sets))
 
-    def split(self, variables: Any = None) -> list[Store]:
+    def split(self, variables: Variables | None = None) -> list[Store]:
         """A block for each real root, in order; by default of all symbols with finitely many."""
         chosen = None if variables is None else self._variables(variables)
         with self._options.job() as job:
@@ -232,30 +243,26 @@ class Store:
         return questions.optimum(job, state, told, objective, self._solvers)
 
     def _objective(self, expression: Any) -> Any:
-        if isinstance(expression, str):
-            from ..reading.text import parse_one
+        return to_expression(read_terms(read_expression(expression, self._state.symbols)))
 
-            expression = parse_one(expression, self._state.symbols)
-        return to_expression(read_terms(expression))
-
-    def minimize(self, expression: Any) -> Any:
+    def minimize(self, expression: Expression) -> Any:
         """The infimum: a number or −oo. Under strict inequalities it need not be reached."""
         with self._options.job() as job:
             return self._infimum(job, self._objective(expression))
 
-    def maximize(self, expression: Any) -> Any:
+    def maximize(self, expression: Expression) -> Any:
         """The supremum: a number or oo."""
         with self._options.job() as job:
             return -self._infimum(job, -self._objective(expression))
 
-    def project(self, variables: Any) -> Any:
+    def project(self, variables: Variables) -> Any:
         """What the constraints say about these variables, as a SymPy Boolean."""
         with self._options.job() as job:
             return projection.projection(
                 job, State(self._solvers), self._told, self._variables(variables)
             )
 
-    def alloc(self, precedence: int, *variables: Any) -> None:
+    def alloc(self, precedence: int, *variables: Variables) -> None:
         """``rules`` expresses variables of higher precedence by those of lower; 0 by default."""
         if not isinstance(precedence, numbers.Integral):
             raise InputError(f"a precedence is an integer, not {excerpt(precedence)}")

@@ -1,5 +1,6 @@
 """The stored form of polyhedra and cones, with each description that has been found."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..polyhedra.cone import Cone
@@ -9,8 +10,17 @@ from ..polyhedra.space import Space
 from ..symbolic.polyhedra.body import Body
 from ..symbolic.polyhedra.convex import Convex
 from ..symbolic.polyhedra.description import Description
+from ..symbolic.polyhedra.lifted import Lifted
 from . import Fields
-from .plain import Codec, computed, dump_options, load_options, optional
+from .plain import (
+    Codec,
+    computed,
+    dump_expressions,
+    dump_options,
+    load_expressions,
+    load_options,
+    optional,
+)
 from .rows import dump_convex, load_convex
 
 
@@ -29,12 +39,15 @@ def _dump_body(body: Body) -> Fields:
         "constraints": optional(dump_convex, body._constraints),
         "generators": optional(_dump_description, body._generators),
         "empty": optional(bool, body._empty),
+        "width": body.width,  # less than that of ``given`` where it has auxiliary variables
     }
 
 
 def _load_body(fields: Fields) -> Body:
     given = fields["given"]
     body = Body(load_convex(given) if "strict" in given else _load_description(given))
+    if isinstance(body.given, Convex) and fields.get("width", body.width) < body.width:
+        body = Lifted(body.given, fields["width"])
     body._constraints = optional(load_convex, fields["constraints"])
     body._generators = optional(_load_description, fields["generators"])
     body._empty = fields["empty"]
@@ -51,6 +64,7 @@ def _dump_polyhedron(polyhedron: Polyhedron) -> Fields:
     return _dump_frame(polyhedron) | {
         "body": _dump_body(polyhedron._body),
         "projection": polyhedron._projection,
+        "stated": dump_expressions(polyhedron._stated),
         "sorted_vertices": found.get("generators"),
     }
 
@@ -62,9 +76,11 @@ def _load_polyhedron(
     body: Fields,
     projection: tuple[int, ...] | None,
     sorted_vertices: Any,
+    stated: Sequence[Any] = (),
 ) -> Polyhedron:
     space, known = Space(variables, named), _load_body(body)
     polyhedron = Polyhedron._of(space, known, load_options(options), _projection=projection)
+    polyhedron._fill(_stated=load_expressions(stated))
     if sorted_vertices is not None and known._generators is not None:
         generators = Generators(known._generators)
         generators._sorted_vertices = sorted_vertices

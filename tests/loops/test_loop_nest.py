@@ -19,8 +19,8 @@ from sympy import And, Eq, Max, Min, Mod, Ne, Or, floor
 from benchmarks.nests import NESTS
 from sympy_cones import InputError, LimitError, loop_nest
 from sympy_cones.cli import main
-from sympy_cones.reading.isl import read_set
-from sympy_cones.reading.text import parse_list
+from sympy_cones.reading.text.isl import read_set
+from sympy_cones.reading.text.parsing import parse_list
 
 i, j, k, N, M, T = sympy.symbols("i j k N M T", integer=True)
 STRICT_C = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-Werror"]

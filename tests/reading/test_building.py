@@ -7,8 +7,8 @@ from sympy.abc import x, y
 
 from sympy_cones import ConesError
 from sympy_cones.formats.ms import _expanded
-from sympy_cones.reading.building import product, total
-from sympy_cones.reading.text import parse_list
+from sympy_cones.reading.text.parsing import parse_list
+from sympy_cones.results.building import product, total
 
 n = sympy.Symbol("n", positive=True)
 FACTORS = [*map(sympy.Rational, (0, 1, -1, 3, "1/2", "-2/3")), x, y, n, x**2, 1 / y, n**3]

@@ -9,8 +9,13 @@ from sympy import Abs, And, Eq, Le, Matrix, Max, Min, Ne, Or, Poly, Rational, Sy
 from sympy.abc import N, x, y, z
 
 from sympy_cones import InputError
-from sympy_cones.reading.linear import read_system
+from sympy_cones.reading.linear import as_system
+from sympy_cones.reading.problems import read_problem
 from sympy_cones.reading.terms import read_terms, to_expression
+
+
+def read_system(constraints, variables=None, assumptions=True, bare=None):
+    return as_system(read_problem(constraints, variables, bare=bare, convex=True), assumptions)
 
 
 def rows(constraints, variables=None, **options):
@@ -113,7 +118,7 @@ def test_convex_pieces():
         ([Ne(x, 0)], None, "not a conjunction"),
         ([x + 1], None, "lacks a relation"),
         ([None], None, "None is not a constraint"),
-        ({x: 1}, None, "is not a constraint"),
+        ({"x": 1}, None, "is not a constraint"),
         ([Eq(x, sympy.I)], None, "not a finite real"),
         (Le(Matrix([x, y]), Matrix([1]), evaluate=False), None, "shapes"),
         ([x <= 1], [x, x], "x occurs twice"),

@@ -11,7 +11,7 @@ import sympy_cones as cones
 from sympy_cones import InputError, fourier_motzkin
 from sympy_cones.cli import COMMANDS, main
 from sympy_cones.reading import iterables
-from sympy_cones.reading.text import parse_one, parse_problem
+from sympy_cones.reading.text.parsing import parse_one, parse_problem
 
 TAKERS = {
     "fourier_motzkin": fourier_motzkin,
@@ -91,7 +91,7 @@ def test_infinite_bounds():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("x <= Sin[1]", "Sin is not a known function"),
+        ("x <= Factorial[3]", "Factorial is not a known function"),
         ("x <= max[1, y]", "could be an array"),
         ("x <= nan", "nan is not a number"),
         ("x <= oo - oo", "infinity"),

@@ -6,7 +6,7 @@ from sympy.abc import a, x, y
 
 from sympy_cones import InputError, LimitError
 from sympy_cones.cli import main
-from sympy_cones.reading.text import parse_list, parse_one
+from sympy_cones.reading.text.parsing import parse_list, parse_one
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_ambiguous_division(text):
         ("x/0", InputError, "division by zero"),
         ("1/0x", InputError, "division by zero"),
         ("0^-1", InputError, "division by zero"),
-        ("sin(x)", InputError, "sin is not a known function"),
+        ("a(x + 1)", InputError, "a is not a known function"),
         ("abs(x, y)", InputError, "takes 1 argument"),
         ("(x < 1) + 2", InputError, "a condition where a number"),
         ("x < 1 and 2", InputError, "a number where a condition"),

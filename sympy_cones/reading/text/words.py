@@ -2,17 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 import sympy
 from flint import fmpq
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..display.printing import excerpt
-from ..parallel import InputError, warn
-from .numbers import parse_number
+from ...display.printing import excerpt
+from ...parallel import InputError, warn
+from ..numbers import parse_number
+from ..symbols import symbols_in
+from .tokens import CLOSING, OPENING, pieces_of_list
 
 _CONSTANTS = {
     **dict.fromkeys(("oo", "∞", "inf", "Inf", "INF", "infinity", "Infinity", "infty"), sympy.oo),
@@ -25,8 +29,6 @@ MISLEADING_NAMES = frozenset([*_CONSTANTS, *_NOT_NUMBERS, *_PI])
 
 _SUBSCRIPT_DIGITS = "₀₁₂₃₄₅₆₇₈₉"
 _SIGNED_EXPONENT = re.compile(r"[0-9.]+([eE])[-+][0-9]+")
-# A folder and a name, or an extension. x/2 is a polynomial, and 2.e3 a number.
-_PATH = re.compile(r"[\w~.:/\\-]*(?:[/\\][^\W\d][\w.-]*|[^\W\d][\w-]*\.[^\W\d]\w*|/)")
 
 
 class Name(lark.Token):
@@ -41,8 +43,28 @@ class Name(lark.Token):
         return name
 
 
-def looks_like_path(text: str) -> bool:
-    return len(text) < 4096 and bool(_PATH.fullmatch(text))
+class Names(NamedTuple):
+    """The caller's own symbols, and those in their subscripts and arguments, by name."""
+
+    symbols: dict[str, Any]
+    arrays: dict[str, Any]
+    functions: dict[str, Any]
+
+    @classmethod
+    def of(cls, symbols: Iterable[Any]) -> "Names":
+        names, pending = cls({}, {}, {}), list(symbols)[::-1]
+        for symbol in pending:
+            if symbol.is_Symbol or isinstance(symbol, sympy.Idx):
+                names.symbols.setdefault(symbol.name, symbol)
+                continue
+            inner = symbol.args
+            if isinstance(symbol, sympy.Indexed | MatrixElement):
+                names.arrays.setdefault(str(inner[0]), inner[0])
+                inner = inner[1:]
+            elif isinstance(symbol, AppliedUndef):
+                names.functions.setdefault(symbol.name, symbol.func)
+            pending += set().union(*map(symbols_in, inner))
+        return names
 
 
 def number_of(word: str) -> fmpq:
@@ -88,7 +110,7 @@ def with_meanings(tokens: Sequence[lark.Token], known: Iterable[str]) -> Iterato
     for index, token in enumerate(tokens):
         if token.type == "NAME" and token in odd:
             _require_plain(token)
-            if tokens[index + 1 : index + 2] == ["["]:
+            if tokens[index + 1 : index + 2] in (["["], ["("]):
                 pass
             elif token in _CONSTANTS:
                 token = Name.of(token, _CONSTANTS[token])
@@ -102,17 +124,37 @@ def with_meanings(tokens: Sequence[lark.Token], known: Iterable[str]) -> Iterato
         yield token
 
 
+def _is_surely_call(tokens: Sequence[lark.Token], index: int) -> bool:
+    """f(t), f(0) and f(a, b) are, while a(x + 1) may be a product."""
+    depth = 0
+    for later in range(index + 1, len(tokens)):
+        depth += (tokens[later].type in OPENING) - (tokens[later].type in CLOSING)
+        if depth == 0:
+            return later == index + 3
+        if depth == 1 and tokens[later].type in ("_COMMA", "_BREAK"):
+            return True
+    return False
+
+
+def with_functions(
+    tokens: Sequence[lark.Token], names: Names, is_reserved: Callable[[str], bool]
+) -> list[lark.Token]:
+    """A name is an undefined function if some use shows that, and none that it is a variable."""
+    variables, functions = set(names.symbols), set()
+    is_called = [following == "(" for following in (*tokens[1:], "")][: len(tokens)]
+    for index, token in enumerate(tokens):
+        if token.type == "NAME" and not is_called[index]:
+            variables.add(str(token))
+        elif token.type == "NAME" and not is_reserved(token) and _is_surely_call(tokens, index):
+            functions.add(str(token))
+    meanings = {name: sympy.Function(name) for name in functions - variables}
+    pairs = zip(tokens, is_called, strict=True)
+    return [Name.of(t, meanings[t]) if called and t in meanings else t for t, called in pairs]
+
+
 def check_decimal_commas(source: str, tokens: Sequence[lark.Token]) -> None:
     """In a list of constraints, ``x = 1,5`` is not two of them; ``x=1,5y=2`` is."""
-    pieces: list[list[lark.Token]] = [[]]
-    cuts, depth = [], 0
-    for token in tokens:
-        depth += (token in ("(", "[")) - (token in (")", "]"))
-        if depth == 0 and token.type in ("_COMMA", "_BREAK"):
-            pieces.append([])
-            cuts.append(token)
-        else:
-            pieces[-1].append(token)
+    pieces, cuts = pieces_of_list(tokens)
     is_spaced = any(c == ";" or source[c.start_pos : (c.end_pos or 0) + 1] == ", " for c in cuts)
     for before, comma, after in zip(pieces, cuts, pieces[1:], strict=False):
         if not (before and after and comma == "," and before[-1].type == after[0].type == "NUMBER"):

@@ -1,7 +1,6 @@
 """Integer sets and maps in isl's notation."""
 
 import itertools
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -10,10 +9,15 @@ from typing import Any, NamedTuple
 import lark
 import sympy
 
-from ..display.printing import excerpt
-from ..parallel import InputError, LimitError
-from .symbols import sort_symbols, symbols_in
-from .text import MAX_NESTING, ToSymPy, condition, divisor, join, parse_tokens, value
+from ...display.printing import excerpt
+from ...parallel import InputError, LimitError
+from ..constraints import Given
+from ..symbols import sort_symbols, symbols_in
+from .arithmetic import ToSymPy, condition, divisor, join, value
+from .functions import called
+from .running import parse_tokens
+from .tokens import MAX_NESTING
+from .words import Names
 
 _TRUTHS = {"true": sympy.true, "false": sympy.false}
 
@@ -31,16 +35,6 @@ class _Member(NamedTuple):
     source: _Tuple | None
     target: _Tuple | None
     formula: Any
-
-
-class IntegerSet(NamedTuple):
-    parameters: list[Any]
-    variables: list[Any]
-    formula: Any
-
-
-def is_isl(given: Any) -> bool:
-    return isinstance(given, str) and "{" in re.sub(r"#.*", "", given)
 
 
 class _ToSet(ToSymPy):
@@ -109,7 +103,7 @@ class _ToSet(ToSymPy):
 
     def call(self, items: list[Any]) -> Any:
         if items[0] not in ("floord", "ceild") or len(items) != 3:
-            return super().call(items)
+            return called(str(items[0]), items[1:])
         rounding = sympy.floor if items[0] == "floord" else sympy.ceiling
         return rounding(value(items[1]) / divisor(value(items[2])))
 
@@ -132,7 +126,7 @@ def _limited(tokens: Iterable[lark.Token]) -> Iterator[lark.Token]:
 
 def _parse(source: str, symbols: Iterable[Any]) -> tuple[list[Any], list[_Member]]:
     """The parameters and the members."""
-    items = parse_tokens(_parser(), _limited(_parser().lex(source)), source, symbols)
+    items = parse_tokens(_parser(), _limited(_parser().lex(source)), source, Names.of(symbols))
     parameters = items.pop(0).entries if items and isinstance(items[0], _Tuple) else []
     for parameter in parameters:
         if not isinstance(parameter, sympy.Symbol):
@@ -156,7 +150,7 @@ def _coordinates(entries: list[Any], parameters: list[Any]) -> tuple[list[Any], 
 
 def read_set(
     source: str, symbols: Iterable[Any], eliminate: Callable[[Any, list[Any]], Any]
-) -> IntegerSet:
+) -> Given:
     """``eliminate(formula, integers)`` removes a quantifier. The first member gives the names."""
     parameters, members = _parse(source, symbols)
     if any(member.target for member in members):
@@ -178,7 +172,8 @@ def read_set(
         if names != variables:
             formula = formula.xreplace(dict(zip(names, variables, strict=True)))
         formulas.append(formula)
-    return IntegerSet(parameters, variables, join(sympy.Or, formulas or [sympy.false]))
+    whole = join(sympy.Or, formulas or [sympy.false])
+    return Given([whole], tuple(variables), tuple(parameters), (*variables, *parameters))
 
 
 def _named(names: list[Any], parameters: list[Any]) -> list[Any]:
