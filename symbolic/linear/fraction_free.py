@@ -1,50 +1,43 @@
 """Fraction-free elimination, the quickest way for a few unknowns, however long the entries."""
 
+import operator
+
 import gmpy2
 from flint import fmpz_mat
 
 from sympy_cones.parallel import Job
 
+from .bareiss import Arithmetic, Triangle
 from .matrix import Rows
 
 # FLINT cannot be interrupted, so longer eliminations run here, where the products dominate anyway.
 UNINTERRUPTED_SECONDS = 0.1
 
 
-def bareiss(job: Job, matrix: Rows) -> tuple[list[list[int]], int]:
-    """Gauss–Jordan steps in which every entry is a minor, so that each division is exact.
+_INTEGERS = Arithmetic(gmpy2.mpz(1), operator.mul, gmpy2.divexact, lambda _: 0)
 
-    An exchange negates a row, which makes the last pivot of a nonsingular matrix its determinant.
-    """
-    rows = [list(map(gmpy2.mpz, row)) for row in matrix]
-    rank, previous = 0, 1
-    for column in range(len(rows[0])):
-        found = next((i for i in range(rank, len(rows)) if rows[i][column]), None)
-        if found is None:
-            continue
-        if found != rank:
-            rows[rank], rows[found] = rows[found], [-entry for entry in rows[rank]]
-        top = rows[rank]
-        for row in (*rows[:rank], *rows[rank + 1 :]):
-            factor = row[column]
-            for j, above in enumerate(top):
-                job.check()
-                row[j] = gmpy2.divexact(top[column] * row[j] - factor * above, previous)
-        rank, previous = rank + 1, top[column]
-    return rows[:rank], int(previous)
+
+def triangulate(job: Job, matrix: Rows) -> Triangle:
+    return Triangle(job, [list(map(gmpy2.mpz, row)) for row in matrix], len(matrix[0]), _INTEGERS)
 
 
 def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]], int]:
     """The nonzero rows of the reduced echelon form, as numerators and their denominator."""
-    if seconds > UNINTERRUPTED_SECONDS:
-        rows, denominator = bareiss(job, matrix)
-        return [list(map(int, row)) for row in rows], denominator
-    echelon, common, rank = fmpz_mat(list(map(list, matrix))).rref()
-    return [list(map(int, row)) for row in echelon.tolist()[:rank]], int(common)
+    if seconds <= UNINTERRUPTED_SECONDS:
+        echelon, common, rank = fmpz_mat(list(map(list, matrix))).rref()
+        return [list(map(int, row)) for row in echelon.tolist()[:rank]], int(common)
+    triangle, columns = triangulate(job, matrix), range(len(matrix[0]))
+    denominator = int(triangle.last_pivot)
+    others = [j for j in columns if j not in triangle.pivots]
+    rows = []
+    for pivot, solved in zip(triangle.pivots, triangle.reduced(others), strict=True):
+        entries = dict(zip(others, map(int, solved), strict=True)) | {pivot: denominator}
+        rows.append([entries.get(j, 0) for j in columns])
+    return rows, denominator
 
 
 def determinant(job: Job, matrix: Rows, seconds: float) -> int:
-    if seconds > UNINTERRUPTED_SECONDS:
-        rows, last_pivot = bareiss(job, matrix)
-        return last_pivot if len(rows) == len(matrix) else 0
-    return int(fmpz_mat(list(map(list, matrix))).det())
+    if seconds <= UNINTERRUPTED_SECONDS:
+        return int(fmpz_mat(list(map(list, matrix))).det())
+    triangle = triangulate(job, matrix)
+    return int(triangle.last_pivot) if len(triangle.pivots) == len(matrix) else 0
