@@ -22,6 +22,9 @@ DIRECTIVES = {
 # The kernels need -O3 to be vectorised, so of the levels in $CFLAGS only -O0 is obeyed.
 FLAGS = ["-O0" if "-O0" in os.environ.get("CFLAGS", "").split() else "-O3", "-g1"]
 
+# Cython's support code is compiled once, into this module. In each kernel it would take 10 s.
+RUNTIME = "sympy_cones.parallel._cython"
+
 
 def import_name(path):
     parts = path.with_suffix("").parts
@@ -43,10 +46,25 @@ def kernels():
             )
 
 
+def extensions():
+    chosen = list(kernels())
+    return [Extension(RUNTIME, [], extra_compile_args=FLAGS), *chosen] if chosen else []
+
+
+def installed_shape():
+    """A folder in which ``cimport`` finds each .pxd by its installed name."""
+    root = Path("build/cimports")
+    (root / "sympy_cones").mkdir(parents=True, exist_ok=True)
+    for folder in ("parallel", "symbolic"):
+        if not (link := root / "sympy_cones" / folder).is_symlink():
+            link.symlink_to(Path("../../..", folder))
+    return str(root)
+
+
 class BuildKernels(build_ext):
     """Runs Cython only for a build, so that metadata and the sdist cost nothing.
 
-    Cython notices changes to .pxd and .pxi files; headers are listed in ``depends``.
+    Cython notices changes to .pxd files; headers are listed in ``depends``.
     """
 
     def run(self):
@@ -54,8 +72,9 @@ class BuildKernels(build_ext):
             (translated,) = cythonize(
                 [extension],
                 build_dir="build/cython",
-                include_path=["parallel", "symbolic"],
+                include_path=[installed_shape(), "parallel", "symbolic"],
                 compiler_directives=DIRECTIVES,
+                shared_utility_qualified_name=RUNTIME,
                 cache=os.environ.get("CYTHON_CACHE_DIR", False),
             )
             extension.sources = translated.sources
@@ -72,7 +91,7 @@ setup(
     ],
     package_data={"": ["*.pyi", "*.lark", "py.typed"]},
     include_package_data=False,
-    ext_modules=list(kernels()),
+    ext_modules=extensions(),
     cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -14,6 +14,7 @@ import time
 from types import FrameType
 
 from .errors import TimeLimitError
+from .spawning import start_thread
 
 # Code that polls notices the limit within 0.1 s, and stops at a place of its own choice.
 GRACE_SECONDS = 0.3
@@ -94,11 +95,8 @@ class _Watch:
         with self._lock:
             self.alarms.add(alarm)
             if not self._is_running:
-                try:
-                    threading.Thread(target=self._run, name="time limits", daemon=True).start()
-                except RuntimeError:
-                    return  # no thread is to be had, and polling alone must do
-                self._is_running = True
+                # Without a thread, polling alone must do.
+                self._is_running = start_thread(self._run, "time limits", daemon=True)
 
     def _run(self) -> None:
         while True:

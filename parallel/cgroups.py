@@ -1,4 +1,7 @@
-"""The limits of Linux's control groups, versions 1 and 2. Those of every enclosing group apply."""
+"""The limits of Linux's control groups, versions 1 and 2, and the cores that they leave.
+
+The limits of every enclosing group apply.
+"""
 
 import math
 import re
@@ -76,3 +79,10 @@ def cpu_quota() -> float:
             if period := period or number_in(folder / "cpu.cfs_period_us"):
                 shares.append(quota / period)
     return min(shares)
+
+
+def usable_cores() -> float:
+    """joblib knows the affinity, but of the quotas only the outermost group's."""
+    import joblib
+
+    return min(float(joblib.cpu_count()), cpu_quota())

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from .control import Control, Enforcing, nested_control
 from .progress import Progress
-from .relay import Relay
 from .settings import Workers, check_options, choose_workers, read_time_limit
+from .shared_loop import SharedLoop
 from .team import Group, LocalTeam, Mailboxes, NestedGroup, Team
 
 if TYPE_CHECKING:
     from .mpi.ranks import Ranks
-    from .threads import Crew
+    from .threads import ThreadPool
 
 P = ParamSpec("P")
 Item = TypeVar("Item")
@@ -30,7 +30,7 @@ START_SECONDS = 0.05
 # Handing a step to sleeping threads and collecting it costs about 0.4 ms.
 STEP_SECONDS = 0.001
 # Threads that spin make steps worthwhile that are this many times shorter.
-RELAY_GAIN = 30
+SPINNING_GAIN = 30
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
 # A step on the ranks costs about 0.2 ms of messages.
@@ -70,7 +70,7 @@ class Job:
         self._options = n_jobs, backend
         self._progress = Progress(progress)
         self._started = time.monotonic()
-        self._crew: Crew | None = None
+        self._pool: ThreadPool | None = None
 
     @classmethod
     def serial(cls) -> Job:
@@ -87,9 +87,9 @@ class Job:
             self._enforcing.__exit__(kind, error, traceback)
         finally:
             self._progress.close()
-            if self._crew is not None:
-                crew, self._crew = self._crew, None
-                crew.close()
+            if self._pool is not None:
+                pool, self._pool = self._pool, None
+                pool.close()
 
     def check(self) -> None:
         """Raise if the work should stop. Call it at least every 0.1 s."""
@@ -127,13 +127,13 @@ class Job:
     def _threads(self, seconds: float) -> int:
         if seconds < STEP_SECONDS:
             return 1
-        if self._crew is None and seconds + time.monotonic() - self._started < START_SECONDS:
+        if self._pool is None and seconds + time.monotonic() - self._started < START_SECONDS:
             return 1
         return self._workers.count
 
     def _started_threads(self, seconds: float) -> int:
         """The system may grant fewer than were asked for."""
-        return 1 if self._threads(seconds) == 1 else self._started_crew().size
+        return 1 if self._threads(seconds) == 1 else self._started_pool().size
 
     def map(self, task: Callable[[Job, Item], T], items: Sequence[Item], seconds: float) -> list[T]:
         """``task(job, item)`` for each item, in order, on any backend.
@@ -246,18 +246,18 @@ class Job:
 
         return [result for part in self.across(on_threads, count, seconds) for result in part]
 
-    def relay(self, seconds: float) -> Relay:
-        """For a kernel's loop that is one of many in quick succession; see baton.pxd."""
-        if seconds * RELAY_GAIN < STEP_SECONDS or self._threads(max(seconds, STEP_SECONDS)) == 1:
-            return Relay(1)
-        return self._started_crew().relay(seconds)
+    def shared_loop(self, seconds: float) -> SharedLoop:
+        """For a kernel's loop that is one of many in quick succession; see shared_loop.pxd."""
+        if seconds * SPINNING_GAIN < STEP_SECONDS or self._threads(max(seconds, STEP_SECONDS)) == 1:
+            return SharedLoop(1)
+        return self._started_pool().shared_loop(seconds)
 
-    def _started_crew(self) -> Crew:
-        if self._crew is None:
-            from .threads import Crew
+    def _started_pool(self) -> ThreadPool:
+        if self._pool is None:
+            from .threads import ThreadPool
 
-            self._crew = Crew(self._workers.count)
-        return self._crew
+            self._pool = ThreadPool(self._workers.count)
+        return self._pool
 
     def _on_threads(self, work: Callable[[Job, int], None], ranks: int) -> None:
         if ranks <= 1:
@@ -269,7 +269,7 @@ class Job:
             with Enforcing(control):
                 work(_task_job(control, self._progress if rank == 0 else None), rank)
 
-        self._started_crew().run(run_rank, ranks, control)
+        self._started_pool().run(run_rank, ranks, control)
 
 
 def replicated(function: Callable[Concatenate[Job, P], T]) -> Callable[Concatenate[Job, P], T]:

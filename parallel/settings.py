@@ -7,7 +7,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from .cgroups import cpu_quota
+from .cgroups import usable_cores
 from .errors import InputError
 from .mpi.adapter import forbids_threads, require_pool
 
@@ -56,13 +56,6 @@ def read_time_limit(time_limit: Any) -> float | None:
     if not seconds >= 0:
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     return seconds
-
-
-def usable_cores() -> float:
-    """joblib knows the affinity, but of the quotas only the outermost group's."""
-    import joblib
-
-    return min(float(joblib.cpu_count()), cpu_quota())
 
 
 def joblib_has_threads() -> bool:

@@ -11,17 +11,18 @@ from functools import partial
 
 import joblib
 
+from .cgroups import usable_cores
 from .control import Control
 from .errors import most_telling
-from .relay import Relay
-from .settings import joblib_has_threads, usable_cores
+from .settings import joblib_has_threads
+from .shared_loop import SharedLoop
 from .spinning import Spinners
 from .team import WAIT_SECONDS
 
 # joblib's pool has this many threads besides its workers.
-POOL_THREADS = 3
+JOBLIB_THREADS = 3
 # A loop this long outweighs the time slice that a crowded helper can cost it.
-LONG_RELAY_SECONDS = 0.1
+LONG_LOOP_SECONDS = 0.1
 
 
 class _Step:
@@ -63,7 +64,7 @@ def _startable(wanted: int) -> int:
     return len(started)
 
 
-class Crew:
+class ThreadPool:
     """The calling thread, as rank 0, and ``size - 1`` joblib threads: as many as are to be had."""
 
     def __init__(self, wanted: int) -> None:
@@ -71,12 +72,12 @@ class Crew:
         self._orders: queue.SimpleQueue[Callable[[int], None] | None] = queue.SimpleQueue()
         self._running: Iterable[None] = ()
         self.size = 1 + self._start(wanted - 1)
-        self._relay = Relay(self.size)
+        self._loop = SharedLoop(self.size)
         self._spinners = Spinners(max(0, min(self.size, int(usable_cores())) - 1))
 
     def _start(self, helpers: int) -> int:
         # With n_jobs=1 joblib would run the loop in this thread.
-        workers = _startable(max(2, helpers) + POOL_THREADS) - POOL_THREADS
+        workers = _startable(max(2, helpers) + JOBLIB_THREADS) - JOBLIB_THREADS
         if workers < 2 or not joblib_has_threads():
             return 0
         helpers = min(helpers, workers)
@@ -99,18 +100,18 @@ class Crew:
             order(number)
             del order  # an idle thread must not keep the step's arrays alive
 
-    def relay(self, seconds: float) -> Relay:
+    def shared_loop(self, seconds: float) -> SharedLoop:
         """With the threads on their way to it, unless they would only be in the way."""
-        if was_crowded := self._relay.was_crowded():
-            self._relay.recall()
+        if was_crowded := self._loop.was_crowded():
+            self._loop.recall()
         helpers = self._spinners.allowed(time.monotonic(), was_crowded)
-        if seconds >= LONG_RELAY_SECONDS:
+        if seconds >= LONG_LOOP_SECONDS:
             helpers = self._spinners.most
         if not helpers:
-            return Relay(1)
-        for _ in range(self._relay.summon(helpers)):
-            self._orders.put(self._relay.serve)
-        return self._relay
+            return SharedLoop(1)
+        for _ in range(self._loop.summon(helpers)):
+            self._orders.put(self._loop.serve)
+        return self._loop
 
     def run(self, work: Callable[[int], None], ranks: int, control: Control) -> None:
         """Run ``work(rank)`` side by side, and return or raise only when all have ended."""
@@ -121,7 +122,7 @@ class Crew:
             step.run(rank)
             finished.set()
 
-        self._relay.recall()
+        self._loop.recall()
         try:
             for rank in range(1, ranks):
                 finished = threading.Event()
@@ -139,7 +140,7 @@ class Crew:
         step.raise_failure()
 
     def close(self) -> None:
-        self._relay.recall()
+        self._loop.recall()
         for _ in range(self.size - 1):
             self._orders.put(None)
         list(self._running)

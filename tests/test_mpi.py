@@ -153,6 +153,23 @@ def test_the_thread_level_is_kept(level, expected):
     assert done.stdout.strip() == expected, done.stderr
 
 
+WATCHED = """
+import sys, threading, mpi4py
+mpi4py.rc.thread_level = sys.argv[1]
+from mpi4py import MPI
+from sympy_cones.parallel import Job
+
+with Job(1, time_limit=60):
+    print(threading.active_count())
+"""
+
+
+@pytest.mark.parametrize(("level", "threads"), [("single", "1"), ("funneled", "2")])
+def test_a_time_limit_starts_a_thread_only_where_it_may(level, threads):
+    done = run(1, "-c", WATCHED, level)
+    assert done.stdout.strip() == threads, done.stderr
+
+
 def test_an_uninitialized_mpi_is_an_error():
     code = "import mpi4py, sympy_cones; mpi4py.rc.initialize = False\n"
     done = run(0, "-c", code + "sympy_cones.det_crt([[3]], backend='mpi')")

@@ -6,7 +6,7 @@ from typing import Any
 
 import joblib
 
-from ..settings import usable_cores
+from ..cgroups import usable_cores
 from .adapter import pool
 
 NAME = "mpi4py"

@@ -1,24 +1,23 @@
 """The symbolic half of F4: supports, pairs and matrices. It never sees a coefficient."""
 
-import numpy as np
-
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcpy, memset
-from baton cimport baton, baton_of, spread
+from libc.string cimport memcpy
+
 from polling cimport Poll, poll, start_polling
+
+from .batch cimport Batch
+from .monomials cimport Buffer, Layout, Monomials, sort_descending
+from .pairs cimport Pairs
+
+import numpy as np
 
 from sympy_cones.parallel import require_memory
 
 from .steps import Matrix, Support
 
-include "monomials.pxi"
-include "pairs.pxi"
-include "batch.pxi"
 
-
-cdef struct Span:  # a polynomial or a row: its monomials' place, and its coefficients' in the pool
+cdef struct Span:  # a polynomial or a row: the places of its monomials and of its coefficients
     int64_t start, length, offset
 
 

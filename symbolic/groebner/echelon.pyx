@@ -97,7 +97,7 @@ cdef class Echelon:
 
     cdef const int64_t[:, ::1] rows
     cdef const uint32_t[::1] columns
-    cdef const uint32_t[::1] pool
+    cdef const uint32_t[::1] coefficients
     cdef int64_t pivots, width, free_width, count
     cdef readonly int64_t rank
     cdef Modulus modulus
@@ -106,9 +106,9 @@ cdef class Echelon:
     cdef PyThread_type_lock lock
     cdef list idle
 
-    def __cinit__(self, matrix, pool, uint64_t prime, int64_t count):
+    def __cinit__(self, matrix, coefficients, uint64_t prime, int64_t count):
         self.pivots, self.width, self.rows, self.columns = matrix
-        self.pool = pool
+        self.coefficients = coefficients
         self.count = count
         self.free_width = self.width - self.pivots
         self.modulus = modulus_of(prime)
@@ -149,7 +149,7 @@ cdef class Echelon:
                     row = &self.rows[self.pivots + first + lane, 0]
                     for k in range(row[LENGTH]):
                         block.sums[<int64_t> self.columns[row[START] + k] * LANES + lane] = (
-                            self.pool[row[OFFSET] + k]
+                            self.coefficients[row[OFFSET] + k]
                         )
                 self.clear_pivots(block.sums, lanes, &clock)
                 self.harvest(block, first, lanes, &clock)
@@ -171,7 +171,7 @@ cdef class Echelon:
                     place = block.sums + <int64_t> self.columns[row[START] + k] * LANES
                     place[0] = lowered(
                         place[0],
-                        <uint64_t> weights[i] * self.pool[row[OFFSET] + k],
+                        <uint64_t> weights[i] * self.coefficients[row[OFFSET] + k],
                         self.modulus.wrap,
                     )
             self.clear_pivots(block.sums, 1, &clock)
@@ -194,7 +194,7 @@ cdef class Echelon:
                 subtract(
                     sums,
                     &self.columns[row[START] + 1],
-                    &self.pool[row[OFFSET] + 1],
+                    &self.coefficients[row[OFFSET] + 1],
                     row[LENGTH] - 1,
                     factors,
                     self.modulus.wrap,
@@ -388,8 +388,8 @@ def prune(matrix, const int64_t[::1] kept):
     return used, used + width - pivots, *arrays
 
 
-def multiply(job, products, uint32_t[::1] pool, int64_t offset, uint64_t prime):
-    """Write the vectors of a Products step into the pool, from ``offset`` on."""
+def multiply(job, products, uint32_t[::1] coefficients, int64_t offset, uint64_t prime):
+    """Write the vectors of a Products step into the coefficients, from ``offset`` on."""
     cdef int64_t size = products.size, i, s, k
     cdef const int64_t[:, ::1] rows = products.rows, chain = products.chain
     cdef const uint32_t[::1] columns = products.columns
@@ -404,15 +404,15 @@ def multiply(job, products, uint32_t[::1] pool, int64_t offset, uint64_t prime):
         for i in range(chain.shape[0]):
             poll(&clock)
             for s in range(chain[i, 2]):
-                factor = pool[chain[i, 0] + s]
+                factor = coefficients[chain[i, 0] + s]
                 if factor:
                     where = &columns[rows[chain[i, 1] + s, START]]
-                    values = &pool[rows[chain[i, 1] + s, OFFSET]]
+                    values = &coefficients[rows[chain[i, 1] + s, OFFSET]]
                     for k in range(rows[chain[i, 1] + s, LENGTH]):
                         place = &sums[where[k]]
                         place[0] = lowered(place[0], factor * values[k], modulus.wrap)
             for s in range(size):
-                pool[offset + s] = residue(sums[s], &modulus)
+                coefficients[offset + s] = residue(sums[s], &modulus)
             memset(&sums[0], 0, 8 * size)
-            pool[offset + size] = 1
+            coefficients[offset + size] = 1
             offset += size + 1

@@ -8,12 +8,12 @@ from flint import fmpq, fmpz_mod_ctx
 
 from sympy_cones.parallel import Job, LimitError
 
-from .basis import ExponentOverflow
-from .fields import FieldPool, OverBudget
+from .coefficients import WORD_BITS, WordCoefficients
+from .fields import FieldCoefficients, OverBudget
+from .monomials import ExponentOverflow
 from .multimodular import rational_basis
 from .orders import Order
 from .polynomials import Polynomial, ReducedBasis, laid_out, read_off
-from .pools import WORD_BITS, WordPool
 from .proof import proved_basis
 from .routes import direct, reduced_basis
 
@@ -39,12 +39,12 @@ def _compute(
     bits: int,
 ) -> ReducedBasis:
     start, generators = laid_out(polynomials)
-    pool: FieldPool | WordPool
+    coefficients: FieldCoefficients | WordCoefficients
     if len(start) <= TINY_TERMS and max(map(abs, start)) >> TINY_BITS == 0:
-        pool = FieldPool(list(map(_field(modulus), start)), TINY_OPERATIONS)
+        coefficients = FieldCoefficients(list(map(_field(modulus), start)), TINY_OPERATIONS)
         try:
-            supports = direct(job, pool, generators, order, bits, finished)
-            return ReducedBasis(read_off(pool, supports, modulus), "proved")
+            supports = direct(job, coefficients, generators, order, bits, finished)
+            return ReducedBasis(read_off(coefficients, supports, modulus), "proved")
         except OverBudget:
             pass
     if not modulus and certify:
@@ -57,10 +57,10 @@ def _compute(
     if not modulus:
         return ReducedBasis(rational_basis(job, start, route), "checked")
     if modulus >> WORD_BITS:
-        pool = FieldPool(list(map(_field(modulus), start)))
+        coefficients = FieldCoefficients(list(map(_field(modulus), start)))
     else:
-        pool = WordPool(modulus, start)
-    return ReducedBasis(read_off(pool, route(job, pool), modulus), "proved")
+        coefficients = WordCoefficients(modulus, start)
+    return ReducedBasis(read_off(coefficients, route(job, coefficients), modulus), "proved")
 
 
 def groebner_basis(

@@ -1,4 +1,4 @@
-"""Faugère's F4, over whichever field the pool holds."""
+"""Faugère's F4, over whichever field the coefficients lie in."""
 
 from collections.abc import Sequence
 
@@ -7,29 +7,34 @@ import numpy as np
 from sympy_cones.parallel import Job
 
 from .basis import Basis
+from .coefficients import Coefficients
 from .orders import Monomial, Order
-from .pools import Pool
 from .steps import Matrix, Support
 
 
-def complete(job: Job, pool: Pool, basis: Basis) -> None:
+def complete(job: Job, coefficients: Coefficients, basis: Basis) -> None:
     """Reduce pairs and generators, all of one degree at a time, until none is left."""
     matrices = 0
     while basis.pending:
         job.report("F4 matrices", matrices)
-        basis.extend(job, pool.reduce(job, basis.select(job)))
+        basis.extend(job, coefficients.reduce(job, basis.select(job)))
         matrices += 1
 
 
-def _monic(job: Job, pool: Pool, support: Support) -> Support:
+def _monic(job: Job, coefficients: Coefficients, support: Support) -> Support:
     size = len(support.monomials)
     row = np.array([(0, size, support.offset)], np.int64)
-    shape = pool.reduce(job, Matrix(0, size, row, np.arange(size, dtype=np.uint32)))
+    shape = coefficients.reduce(job, Matrix(0, size, row, np.arange(size, dtype=np.uint32)))
     return Support(shape.offset, [support.monomials[j] for j in shape.columns.tolist()])
 
 
 def f4(
-    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
+    job: Job,
+    coefficients: Coefficients,
+    generators: Sequence[Support],
+    order: Order,
+    bits: int,
+    finished: int = 0,
 ) -> Basis:
     """A Gröbner basis, with exponents packed into ``bits`` bits.
 
@@ -37,20 +42,22 @@ def f4(
     """
     basis = Basis(order, bits)
     for generator in reversed(generators[:finished]):
-        basis.add_finished(_monic(job, pool, generator))
+        basis.add_finished(_monic(job, coefficients, generator))
     for generator in generators[finished:]:
         job.check()
         basis.add_generator(generator)
-    complete(job, pool, basis)
+    complete(job, coefficients, basis)
     return basis
 
 
-def rewrite(job: Job, pool: Pool, basis: Basis, monomials: Sequence[Monomial]) -> list[Support]:
+def rewrite(
+    job: Job, coefficients: Coefficients, basis: Basis, monomials: Sequence[Monomial]
+) -> list[Support]:
     """m − NF(m) for each of these reducible monomials, greatest first."""
     if not monomials:
         return []
-    return basis.supports(pool.reduce(job, basis.rewrite(job, monomials)))
+    return basis.supports(coefficients.reduce(job, basis.rewrite(job, monomials)))
 
 
-def interreduce(job: Job, pool: Pool, basis: Basis) -> list[Support]:
-    return rewrite(job, pool, basis, basis.leads())
+def interreduce(job: Job, coefficients: Coefficients, basis: Basis) -> list[Support]:
+    return rewrite(job, coefficients, basis, basis.leads())

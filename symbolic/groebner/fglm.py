@@ -12,9 +12,9 @@ import numpy as np
 from sympy_cones.parallel import Job
 
 from .basis import Basis
+from .coefficients import Coefficients
 from .f4 import rewrite
 from .orders import Monomial, shifted
-from .pools import Pool
 from .steps import MINUS_ONE_AT, ONE_AT, Matrix, Products, Support
 
 
@@ -43,8 +43,10 @@ def _first_variable(monomial: Monomial) -> int:
 class Quotient:
     """Multiplication by the variables, with tables built as they are needed."""
 
-    def __init__(self, job: Job, pool: Pool, basis: Basis, standard: list[Monomial]) -> None:
-        self._job, self._pool, self._basis = job, pool, basis
+    def __init__(
+        self, job: Job, coefficients: Coefficients, basis: Basis, standard: list[Monomial]
+    ) -> None:
+        self._job, self._coefficients, self._basis = job, coefficients, basis
         self.standard, self.size = standard, len(standard)
         self._index = {monomial: i for i, monomial in enumerate(standard)}
         # Minus the normal form of each monomial met so far, as a row over the standard ones.
@@ -60,7 +62,7 @@ class Quotient:
     def _tabulate(self, monomials: list[Monomial]) -> int:
         """Append a row for each monomial, and return the number of the first."""
         unknown = [monomial for monomial in monomials if monomial not in self._forms]
-        for offset, (lead, *tail) in rewrite(self._job, self._pool, self._basis, unknown):
+        for offset, (lead, *tail) in rewrite(self._job, self._coefficients, self._basis, unknown):
             self._forms[lead] = len(self._columns), len(tail), offset + 1
             self._columns += [self._index[monomial] for monomial in tail]
         self._rows += [self._forms[monomial] for monomial in monomials]
@@ -71,12 +73,12 @@ class Quotient:
             self._tables[variable] = self._tabulate([shifted(s, variable) for s in self.standard])
         return self._tables[variable]
 
-    def _vectors(self, monomials: list[Monomial], aside: bool) -> tuple[Pool, list[int]]:
-        """A pool with their vectors, and the offsets. Each follows its divisors in the list."""
+    def _vectors(self, monomials: list[Monomial], aside: bool) -> tuple[Coefficients, list[int]]:
+        """Their vectors' coefficients, and the offsets. Each follows its divisors in the list."""
         variables = {m: _first_variable(m) for m in monomials if m not in self._linear}
         tables = {i: self._table(i) for i in sorted(set(variables.values()))}
-        pool = self._pool.copy() if aside else self._pool
-        offsets = {m: pool.size + k * (self.size + 1) for k, m in enumerate(monomials)}
+        coefficients = self._coefficients.copy() if aside else self._coefficients
+        offsets = {m: coefficients.size + k * (self.size + 1) for k, m in enumerate(monomials)}
         chain = [
             (offsets[shifted(m, variables[m], -1)], tables[variables[m]], self.size)
             if m in variables
@@ -84,23 +86,25 @@ class Quotient:
             for m in monomials
         ]
         rows, columns = np.array(self._rows, np.int64), np.array(self._columns, np.uint32)
-        pool.multiply(self._job, Products(self.size, rows, columns, np.array(chain, np.int64)))
-        return pool, list(offsets.values())
+        coefficients.multiply(
+            self._job, Products(self.size, rows, columns, np.array(chain, np.int64))
+        )
+        return coefficients, list(offsets.values())
 
     def independent(self, monomials: list[Monomial]) -> list[Monomial]:
-        pool, offsets = self._vectors(monomials, aside=True)
+        coefficients, offsets = self._vectors(monomials, aside=True)
         rows = np.array([(0, self.size, offset) for offset in offsets], np.int64)
         matrix = Matrix(0, self.size, rows, np.arange(self.size, dtype=np.uint32))
-        return [monomials[k] for k in pool.independent(self._job, matrix)]
+        return [monomials[k] for k in coefficients.independent(self._job, matrix)]
 
     def dependencies(self, monomials: list[Monomial]) -> list[Support]:
         """The relations among ascending monomials: reduce their vectors beside an identity."""
-        pool, offsets = self._vectors(monomials, aside=False)
+        coefficients, offsets = self._vectors(monomials, aside=False)
         size, count = self.size, len(monomials)
         columns = np.tile(np.arange(size + 1, dtype=np.uint32), (count, 1))
         columns[:, size] = size + np.arange(count)[::-1]
         rows = np.array([(k * (size + 1), size + 1, at) for k, at in enumerate(offsets)], np.int64)
-        shape = pool.reduce(self._job, Matrix(0, size + count, rows, columns.ravel()))
+        shape = coefficients.reduce(self._job, Matrix(0, size + count, rows, columns.ravel()))
         starts = shape.starts.tolist()
         return [
             Support(
@@ -132,7 +136,9 @@ def _corners(staircase: list[Monomial]) -> list[Monomial]:
     return [m for m in border if all(shifted(m, i, -1) in inside for i in variables if m[i])]
 
 
-def fglm(job: Job, pool: Pool, basis: Basis, standard: list[Monomial]) -> list[Support]:
-    quotient = Quotient(job, pool, basis, standard)
+def fglm(
+    job: Job, coefficients: Coefficients, basis: Basis, standard: list[Monomial]
+) -> list[Support]:
+    quotient = Quotient(job, coefficients, basis, standard)
     staircase = _lex_staircase(quotient)
     return quotient.dependencies(sorted(staircase + _corners(staircase)))

@@ -1,4 +1,4 @@
-"""A pool over any field whose elements are Python objects: Q itself, and large primes."""
+"""Coefficients in any field whose elements are Python objects: Q itself, and large primes."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from sympy_cones.parallel import Job, require_memory
 
-from .pools import Pool
+from .coefficients import Coefficients
 from .steps import ONE_AT, Matrix, Products, Shape
 
 Row = list[tuple[int, Any]]  # (column, value), by column
@@ -21,10 +21,10 @@ ENTRY_BYTES = 96
 
 
 class OverBudget(Exception):
-    """The pool has done as many operations as it was allowed."""
+    """As many operations have been done as were allowed."""
 
 
-class FieldPool(Pool):
+class FieldCoefficients(Coefficients):
     def __init__(self, values: list[Any], budget: float = math.inf) -> None:
         self.values, self.size, self._budget = values, len(values), budget
         self._one = values[ONE_AT]
@@ -100,5 +100,5 @@ class FieldPool(Pool):
     def independent(self, job: Job, matrix: Matrix) -> list[int]:
         return list(self._triangulate(job, matrix))
 
-    def copy(self) -> FieldPool:
-        return FieldPool(self.values.copy(), self._budget)
+    def copy(self) -> FieldCoefficients:
+        return FieldCoefficients(self.values.copy(), self._budget)

@@ -56,44 +56,47 @@ static inline uint64_t stir(uint64_t hash, uint64_t word) {
     return (hash ^ hash >> 29) * 0x9E3779B97F4A7C15u;
 }
 
+/* Linear probing for factor * term. Returns what its slot holds, which is 0 if it is new. */
+static inline __attribute__((always_inline)) uint64_t probe(
+    const int words, const Table *table, const uint64_t *factor, const uint64_t *term,
+    uint64_t *slot) {
+    const uint64_t mask = table->slot_count - 1;
+    uint64_t hash = 0, entry;
+    for (int w = 0; w < words; w++) hash = stir(hash, factor[w] + term[w]);
+    *slot = hash >> __builtin_clzll(mask);
+    for (; (entry = table->slots[*slot]); *slot = (*slot + 1) & mask) {
+        uint64_t differ = 0;
+        for (int w = 0; w < words; w++)
+            differ |= table->monomials[(entry - 1) * words + w] ^ (factor[w] + term[w]);
+        if (!differ) break;
+    }
+    return entry;
+}
+
 static inline __attribute__((always_inline)) uint64_t intern_with(
     const int words, Table *table, const uint64_t *factor, const uint64_t *source,
     const uint32_t *terms, int64_t length, uint32_t *out) {
-    uint64_t *monomials = table->monomials, seen = 0;
-    uint32_t *slots = table->slots;
-    const uint64_t mask = table->slot_count - 1;
-    const int shift = __builtin_clzll(mask);
-    int64_t count = table->count;
+    Table own = *table; /* no store can change a copy, so it stays in registers */
+    uint64_t seen = 0;
     for (int64_t k = 0; k < length; k++) {
         const uint64_t *term = source + (uint64_t)terms[k] * words;
-        uint64_t hash = 0;
-        for (int w = 0; w < words; w++) hash = stir(hash, factor[w] + term[w]);
-        for (uint64_t slot = hash >> shift;; slot = (slot + 1) & mask) {
-            uint64_t entry = slots[slot], differ = 0;
-            if (!entry) {
-                for (int w = 0; w < words; w++)
-                    seen |= monomials[count * words + w] = factor[w] + term[w];
-                out[k] = count;
-                slots[slot] = ++count;
-                break;
-            }
+        uint64_t slot, entry = probe(words, &own, factor, term, &slot);
+        if (!entry) {
             for (int w = 0; w < words; w++)
-                differ |= monomials[(entry - 1) * words + w] ^ (factor[w] + term[w]);
-            if (!differ) {
-                out[k] = entry - 1;
-                break;
-            }
+                seen |= own.monomials[own.count * words + w] = factor[w] + term[w];
+            own.slots[slot] = entry = ++own.count;
         }
+        out[k] = entry - 1;
     }
-    table->count = count;
+    table->count = own.count;
     return seen;
 }
 
 /* out[k] = the number of factor * source[terms[k]] in a table that has room for them all.
    Returns 0 if a field overflowed. */
-static int intern_products(const Packing *p, Table *table, const uint64_t *factor,
-                           const uint64_t *source, const uint32_t *terms, int64_t length,
-                           uint32_t *out) {
+static inline int intern_products(const Packing *p, Table *table, const uint64_t *factor,
+                                  const uint64_t *source, const uint32_t *terms, int64_t length,
+                                  uint32_t *out) {
 #define INTERN(words) !(intern_with(words, table, factor, source, terms, length, out) & p->guards)
     switch (p->words) {
     case 1: return INTERN(1);
@@ -109,20 +112,11 @@ static int intern_products(const Packing *p, Table *table, const uint64_t *facto
 static inline __attribute__((always_inline)) int find_with(
     const int words, const Table *table, const uint64_t *factor, const uint64_t *source,
     const uint32_t *terms, int64_t length, uint32_t *out) {
-    const uint64_t *monomials = table->monomials, mask = table->slot_count - 1;
-    const uint32_t *slots = table->slots;
-    const int shift = __builtin_clzll(mask);
+    const Table own = *table;
     int all = 1;
     for (int64_t k = 0; k < length; k++) {
         const uint64_t *term = source + (uint64_t)terms[k] * words;
-        uint64_t hash = 0, entry;
-        for (int w = 0; w < words; w++) hash = stir(hash, factor[w] + term[w]);
-        for (uint64_t slot = hash >> shift; (entry = slots[slot]); slot = (slot + 1) & mask) {
-            uint64_t differ = 0;
-            for (int w = 0; w < words; w++)
-                differ |= monomials[(entry - 1) * words + w] ^ (factor[w] + term[w]);
-            if (!differ) break;
-        }
+        uint64_t slot, entry = probe(words, &own, factor, term, &slot);
         out[k] = entry - 1;
         all &= entry != 0;
     }
@@ -131,9 +125,9 @@ static inline __attribute__((always_inline)) int find_with(
 
 /* The same without a change to the table, so threads can share it: a new product gets ABSENT.
    Returns whether there was none. */
-static int find_products(const Packing *p, const Table *table, const uint64_t *factor,
-                         const uint64_t *source, const uint32_t *terms, int64_t length,
-                         uint32_t *out) {
+static inline int find_products(const Packing *p, const Table *table, const uint64_t *factor,
+                                const uint64_t *source, const uint32_t *terms, int64_t length,
+                                uint32_t *out) {
     switch (p->words) {
     case 1: return find_with(1, table, factor, source, terms, length, out);
     case 2: return find_with(2, table, factor, source, terms, length, out);
@@ -142,21 +136,20 @@ static int find_products(const Packing *p, const Table *table, const uint64_t *f
     }
 }
 
-/* Enters the table's monomials into its slots, which are empty. */
-static void rehash(const Packing *p, Table *table) {
-    const uint64_t mask = table->slot_count - 1;
-    for (int64_t i = 0; i < table->count; i++) {
-        uint64_t hash = 0;
-        for (int w = 0; w < p->words; w++) hash = stir(hash, table->monomials[i * p->words + w]);
-        uint64_t slot = hash >> __builtin_clzll(mask);
-        while (table->slots[slot]) slot = (slot + 1) & mask;
-        table->slots[slot] = i + 1;
+/* Enters the table's monomials into its slots, which are empty. `one` is the monomial 1. */
+static inline void rehash(const Packing *p, Table *table, const uint64_t *one) {
+    const Table own = *table;
+    const int words = p->words;
+    for (int64_t i = 0; i < own.count; i++) {
+        uint64_t slot;
+        probe(words, &own, one, own.monomials + i * words, &slot);
+        own.slots[slot] = i + 1;
     }
 }
 
 /* Merge sort of monomials' numbers, greatest first. */
-static void sort_descending(const Packing *p, const uint64_t *monomials, uint32_t *items,
-                            uint32_t *spare, int64_t count) {
+static inline void sort_descending(const Packing *p, const uint64_t *monomials, uint32_t *items,
+                                   uint32_t *spare, int64_t count) {
     if (count < 2) return;
     int64_t half = count / 2, i = 0, j = half, k = 0;
     sort_descending(p, monomials, items, spare, half);

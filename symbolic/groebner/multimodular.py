@@ -7,8 +7,8 @@ from itertools import islice
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.modular import random_primes
 
+from .coefficients import WORD_BITS, Coefficients
 from .polynomials import Polynomial
-from .pools import WORD_BITS, Pool
 from .reconstruction import Reconstruction
 from .steps import Support
 from .trace import Learner, Trace, Unlucky, replay
@@ -40,9 +40,9 @@ def _collect(job: Job, trace: Trace, images: Reconstruction, primes: Iterator[in
 
 
 def rational_basis(
-    job: Job, start: Sequence[int], route: Callable[[Job, Pool], list[Support]]
+    job: Job, start: Sequence[int], route: Callable[[Job, Coefficients], list[Support]]
 ) -> list[Polynomial]:
-    """What ``route`` would compute in a pool over Q that begins with ``start``."""
+    """What ``route`` would compute over Q, from coefficients that begin with ``start``."""
     primes = random_primes(job.random, WORD_BITS)
     while True:
         learner = Learner(next(primes), next(primes), start, job.random.getrandbits(64))

@@ -29,7 +29,7 @@ class ReducedBasis(NamedTuple):
 
 
 def laid_out(polynomials: Sequence[Polynomial]) -> tuple[list[int], list[Support]]:
-    """The integers that a pool begins with, and where each polynomial lies among them."""
+    """The integers that the coefficients begin with, and where each polynomial lies among them."""
     start, supports = list(CONSTANTS), []
     for monomials, coefficients in polynomials:
         supports.append(Support(len(start), list(monomials)))
@@ -44,10 +44,10 @@ def _integers(values: list[Any], modulus: int) -> list[int]:
     return [int((value * common).numerator) for value in values]
 
 
-def read_off(pool: Any, supports: list[Support], modulus: int) -> list[Polynomial]:
+def read_off(computed: Any, supports: list[Support], modulus: int) -> list[Polynomial]:
     polynomials = []
     for offset, monomials in supports:
-        values = pool.values[offset : offset + len(monomials)]
+        values = computed.values[offset : offset + len(monomials)]
         coefficients = _integers(values, modulus) if isinstance(values, list) else values.copy()
         polynomials.append(Polynomial(monomials, coefficients))
     return polynomials

@@ -13,12 +13,12 @@ from sympy_cones.parallel import Job
 
 from ..modular import random_primes
 from .basis import Basis
+from .coefficients import WORD_BITS
 from .f4 import interreduce
 from .fglm import standard_monomials
-from .fields import FieldPool
+from .fields import FieldCoefficients
 from .orders import Block, Order, grevlex
 from .polynomials import Polynomial, laid_out, read_off
-from .pools import WORD_BITS
 from .routes import MAX_FGLM_DIMENSION, direct
 from .steps import Support
 
@@ -26,13 +26,15 @@ from .steps import Support
 Solver = Callable[[Sequence[Polynomial], Order, int], list[Polynomial]]
 
 
-def _exact_pool(polynomials: Sequence[Polynomial]) -> tuple[FieldPool, list[Support]]:
+def _exact_coefficients(
+    polynomials: Sequence[Polynomial],
+) -> tuple[FieldCoefficients, list[Support]]:
     start, supports = laid_out(polynomials)
     values = list(map(gmpy2.mpq, start))
     for offset, monomials in supports:
         span = slice(offset, offset + len(monomials))
         values[span] = [value / start[offset] for value in values[span]]
-    return FieldPool(values), supports
+    return FieldCoefficients(values), supports
 
 
 def _as_lists(polynomials: Sequence[Polynomial]) -> list[tuple[list[object], list[int]]]:
@@ -42,10 +44,9 @@ def _as_lists(polynomials: Sequence[Polynomial]) -> list[tuple[list[object], lis
 def _is_basis_above(
     job: Job, basis: list[Polynomial], generators: Sequence[Polynomial], order: Order, bits: int
 ) -> bool:
-    pool, supports = _exact_pool([*basis, *generators])
-    return _as_lists(read_off(pool, direct(job, pool, supports, order, bits), 0)) == _as_lists(
-        basis
-    )
+    coefficients, supports = _exact_coefficients([*basis, *generators])
+    reduced = direct(job, coefficients, supports, order, bits)
+    return _as_lists(read_off(coefficients, reduced, 0)) == _as_lists(basis)
 
 
 def _through_homogenisation(
@@ -62,11 +63,11 @@ def _through_homogenisation(
         leads = ([p.monomials[0] for p in polynomials] for polynomials in (found, image))
         if next(leads) == next(leads) and _is_basis_above(job, found, lifted, wider, bits):
             break
-    pool, supports = _exact_pool(found)
+    coefficients, supports = _exact_coefficients(found)
     basis = Basis(order, bits)
     for offset, monomials in reversed(supports):
         basis.add_finished(Support(offset, [m[:-1] for m in monomials]))
-    return read_off(pool, interreduce(job, pool, basis), 0)
+    return read_off(coefficients, interreduce(job, coefficients, basis), 0)
 
 
 def _dimension(job: Job, basis: list[Polynomial]) -> int | None:

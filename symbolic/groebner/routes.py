@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from sympy_cones.parallel import Job
 
 from .basis import Basis
+from .coefficients import Coefficients
 from .f4 import f4, interreduce
 from .fglm import fglm, standard_monomials
 from .orders import Block, Order, grevlex, is_lex, leading
-from .pools import Pool
 from .steps import Support
 
 # FGLM's dense matrices take about 40 bytes times the square of the quotient's dimension.
@@ -16,10 +16,15 @@ MAX_FGLM_DIMENSION = 4096
 
 
 def direct(
-    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
+    job: Job,
+    coefficients: Coefficients,
+    generators: Sequence[Support],
+    order: Order,
+    bits: int,
+    finished: int = 0,
 ) -> list[Support]:
     """The reduced basis, by F4 in the order itself."""
-    return interreduce(job, pool, f4(job, pool, generators, order, bits, finished))
+    return interreduce(job, coefficients, f4(job, coefficients, generators, order, bits, finished))
 
 
 def _is_homogeneous(generators: Sequence[Support]) -> bool:
@@ -33,7 +38,7 @@ def _has_coprime_leads(generators: Sequence[Support], order: Order) -> bool:
 
 
 def _through_homogenisation(
-    job: Job, pool: Pool, graded: Sequence[Support], order: Order, bits: int
+    job: Job, coefficients: Coefficients, graded: Sequence[Support], order: Order, bits: int
 ) -> list[Support]:
     """A graded basis, homogenised, generates the homogenised ideal.
 
@@ -44,19 +49,26 @@ def _through_homogenisation(
         for offset, monomials in graded
     ]
     basis = Basis(order, bits)
-    for offset, monomials in reversed(direct(job, pool, lifted, (*order, Block(1)), bits)):
+    for offset, monomials in reversed(direct(job, coefficients, lifted, (*order, Block(1)), bits)):
         job.check()
         basis.add_finished(Support(offset, [m[:-1] for m in monomials]))
-    return interreduce(job, pool, basis)
+    return interreduce(job, coefficients, basis)
 
 
 def reduced_basis(
-    job: Job, pool: Pool, generators: Sequence[Support], order: Order, bits: int, finished: int = 0
+    job: Job,
+    coefficients: Coefficients,
+    generators: Sequence[Support],
+    order: Order,
+    bits: int,
+    finished: int = 0,
 ) -> list[Support]:
     """The reduced basis, by the route that suits the order and the ideal."""
     if len(order) == 1 or _is_homogeneous(generators) or _has_coprime_leads(generators, order):
-        return direct(job, pool, generators, order, bits, finished)
-    basis = f4(job, pool, generators, grevlex(sum(block.size for block in order)), bits)
+        return direct(job, coefficients, generators, order, bits, finished)
+    basis = f4(job, coefficients, generators, grevlex(sum(block.size for block in order)), bits)
     if is_lex(order) and (standard := standard_monomials(job, basis.leads(), MAX_FGLM_DIMENSION)):
-        return fglm(job, pool, basis, standard)
-    return _through_homogenisation(job, pool, interreduce(job, pool, basis), order, bits)
+        return fglm(job, coefficients, basis, standard)
+    return _through_homogenisation(
+        job, coefficients, interreduce(job, coefficients, basis), order, bits
+    )

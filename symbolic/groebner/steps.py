@@ -1,6 +1,6 @@
 """The linear algebra that a computation asks for, free of coefficients.
 
-All coefficients lie in one growing pool, and are named by their offsets in it. The same steps
+All coefficients lie in one growing array, and are named by their offsets in it. The same steps
 therefore serve every field, and can be replayed at another prime or on another machine.
 """
 
@@ -14,13 +14,13 @@ from .orders import Monomial
 Indices = NDArray[np.int64]
 Words = NDArray[np.uint32]
 
-# Every pool begins with these two constants, and the generators follow.
+# The array begins with these two constants, and the generators follow.
 CONSTANTS = (-1, 1)
 MINUS_ONE_AT, ONE_AT = 0, 1
 
 
 class Support(NamedTuple):
-    """A polynomial whose coefficients lie in the pool from ``offset`` on."""
+    """A polynomial whose coefficients lie in the array from ``offset`` on."""
 
     offset: int
     monomials: list[Monomial]
@@ -31,7 +31,7 @@ class Matrix(NamedTuple):
 
     pivots: int
     width: int
-    rows: Indices  # per row: its start in ``columns``, its length, its offset in the pool
+    rows: Indices  # per row: its start in ``columns``, its length, its offset in the array
     columns: Words
 
     @property

@@ -12,8 +12,8 @@ import numpy as np
 
 from sympy_cones.parallel import Job
 
+from .coefficients import WordCoefficients, reduction_seconds
 from .echelon import prune
-from .pools import WordPool, reduction_seconds
 from .steps import Indices, Matrix, Products, Shape, Support, Words
 
 Step = tuple[Matrix, Shape] | Products
@@ -24,7 +24,7 @@ class Unlucky(Exception):
 
 
 class Trace(NamedTuple):
-    start: Sequence[int]  # the integers that the pool begins with
+    start: Sequence[int]  # the integers that the coefficients begin with
     steps: list[Step]
     room: int
     result: Indices  # where the coefficients of the reduced basis end up
@@ -36,12 +36,12 @@ class Trace(NamedTuple):
         return sum(map(reduction_seconds, matrices))
 
 
-class Learner(WordPool):
-    """A pool that records its steps, and has the witness confirm each."""
+class Learner(WordCoefficients):
+    """Coefficients that record their steps, and have the witness confirm each."""
 
     def __init__(self, prime: int, witness: int, start: Sequence[int], seed: int) -> None:
         super().__init__(prime, start)
-        self.witness = WordPool(witness, start)
+        self.witness = WordCoefficients(witness, start)
         self._start = start
         self._steps: list[Step] = []
         self._random = np.random.default_rng(seed)
@@ -83,13 +83,13 @@ class Learner(WordPool):
 
 def replay(trace: Trace, job: Job, prime: int) -> Words | None:
     """The coefficients of the reduced basis modulo ``prime``, or None if it is unlucky."""
-    pool = WordPool(prime, trace.start, trace.room)
+    coefficients = WordCoefficients(prime, trace.start, trace.room)
     for step in trace.steps:
         if isinstance(step, Products):
-            pool.multiply(job, step)
+            coefficients.multiply(job, step)
             continue
         matrix, shape = step
-        form = pool.echelon(job, matrix, matrix.targets)
-        if not form.fit(shape.starts, shape.columns, pool.allot(len(shape.columns))):
+        form = coefficients.echelon(job, matrix, matrix.targets)
+        if not form.fit(shape.starts, shape.columns, coefficients.allot(len(shape.columns))):
             return None
-    return pool.values[trace.result]
+    return coefficients.values[trace.result]

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from sympy_cones.parallel import Job
 
-from .rows import Flags, Indices, Rows
+from .arrays import Flags, Indices, Rows
 
 def pack(rows: list[Sequence[int]], width: int) -> Rows: ...
 def unpack_wide(rows: Rows) -> list[list[int]]: ...

@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 from sympy_cones.parallel import Job, check_current, require_memory
 
 from . import arithmetic
-
-Rows = NDArray[np.int64]
-Indices = NDArray[np.int32]
-Flags = NDArray[np.bool_]
-Bits = NDArray[np.uint64]
+from .arrays import Bits as Bits
+from .arrays import Flags as Flags
+from .arrays import Indices as Indices
+from .arrays import Rows as Rows
 
 # Measured seconds per cell: a product on words, a cancellation on words, and either through GMP.
 WORD_PRODUCT = 1.5e-9

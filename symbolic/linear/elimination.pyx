@@ -2,7 +2,12 @@
 
 from libc.string cimport memcpy, memset
 
-include "arithmetic.pxi"
+from polling cimport Poll, poll, start_polling
+
+from .arithmetic cimport (
+    EXACT_TERMS, RADIX, Block, Modulus, add_multiple, add_product, block, from_entry, modulo,
+    reduce_all, reduced, scale_all,
+)
 
 import numpy as np
 

@@ -2,7 +2,9 @@
 
 from libc.string cimport memcpy, memset
 
-include "arithmetic.pxi"
+from polling cimport Poll, start_polling
+
+from .arithmetic cimport EXACT_TERMS, RADIX, Modulus, add_product, block, divide_limb, modulo
 
 import numpy as np
 

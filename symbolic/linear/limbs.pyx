@@ -4,7 +4,9 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-include "arithmetic.pxi"
+from polling cimport Poll, poll, start_polling
+
+from .arithmetic cimport EXACT_TERMS, add_product, block, modulo, product, widest_lanes
 
 import numpy as np
 from gmpy2 import mpz

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 
 from .program import ZERO, LinearProgram, Sparse, add_multiple
 

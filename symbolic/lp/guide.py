@@ -10,10 +10,11 @@ from typing import Any
 import highspy
 
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.aside import Check, run_aside
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.interruptible import Check, run_interruptibly
+from sympy_cones.parallel.polling import polled
 
-from .program import AT_LOWER, AT_UPPER, BASIC, Bounds, LinearProgram, nearest_float
+from .program import Bounds, LinearProgram, nearest_float
+from .states import AT_LOWER, AT_UPPER, BASIC
 
 # HiGHS refuses larger coefficients, and reads bounds from 10²⁰ on as infinite.
 LARGEST_ENTRY = 1e15
@@ -37,7 +38,7 @@ def propose_basis(job: Job, program: LinearProgram) -> bytes | None:
         return None
     if program.nonzeros >= WATCHED_NONZEROS:
         # One iteration can be long: 6 s on a knapsack of 100,000 items.
-        run_aside(partial(_run_watched, highs), job.check)
+        run_interruptibly(partial(_run_watched, highs), job.check)
     else:
         _run(highs)
     job.check()

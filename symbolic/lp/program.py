@@ -10,15 +10,13 @@ from typing import Literal
 
 from flint import fmpq
 
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 
 Sparse = dict[int, fmpq]  # the nonzero entries of a vector
 Bounds = list[fmpq | None]  # None is infinite
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
-# A basis is a byte for each variable. One that lacks the named bound rests on its other, or on 0.
-BASIC, AT_LOWER, AT_UPPER = 0, 1, 2
 
 
 @dataclass(frozen=True)

@@ -8,20 +8,11 @@ from __future__ import annotations
 from flint import fmpq
 
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 
 from .factor import Factor
-from .program import (
-    AT_LOWER,
-    AT_UPPER,
-    BASIC,
-    ONE,
-    ZERO,
-    LinearProgram,
-    LpResult,
-    Sparse,
-    add_multiple,
-)
+from .program import ONE, ZERO, LinearProgram, LpResult, Sparse, add_multiple
+from .states import AT_LOWER, AT_UPPER, BASIC
 
 # Updates are dense and have long entries, so a fresh factorisation soon pays.
 REFACTOR_PIVOTS = 12

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from sympy_cones.parallel import Job
 
-from .program import AT_LOWER, BASIC, LinearProgram, LpResult
+from .program import LinearProgram, LpResult
 from .simplex import exact_simplex
+from .states import AT_LOWER, BASIC
 
 # Below this the exact method alone takes about the millisecond that a call of HiGHS costs.
 GUIDED_NONZEROS = 60

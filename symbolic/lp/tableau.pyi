@@ -6,7 +6,11 @@ from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job
 
-from ..integers.rows import Bits, Flags, Indices, Rows
+from ..integers.rows import Flags, Indices, Rows
+
+WEAK: int
+STRICT: int
+INTEGRAL: int
 
 class Tableau:
     def __init__(self, rows: Rows, points: bool = True) -> None: ...
@@ -27,6 +31,3 @@ class Tableau:
     def multipliers(self, row: int) -> dict[int, fmpq]: ...
     def implicit_equations(self, job: Job) -> Flags: ...
     def redundant(self, job: Job, rows: Indices, kinds: NDArray[np.uint8]) -> Flags: ...
-    def meetings(
-        self, job: Job, start: int, stop: int, first: Bits, second: Bits, rank: int
-    ) -> tuple[NDArray[np.int64], int]: ...

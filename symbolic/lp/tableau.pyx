@@ -1,24 +1,24 @@
 """Exact linear programming for few variables under many rows, as in a polyhedron."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.stdlib cimport free, realloc
-from libc.string cimport memcmp, memcpy, memset
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcpy, memset
 
-from cells cimport (big, bind_gmp, combine_cells, combine_words, cross_sign, dot, gmp, quotient,
-                    residue, resize_cells)
-from polling cimport Poll, poll, start_polling
+from cells cimport bind_gmp, cross_sign, dot, resize_cells
+from polling cimport start_polling
+
+from .pivoting cimport (
+    EXTREME, NONE, OPEN, PAST_ZERO, STUCK, Column, Simplex, cell, copy_column, reserve, sign,
+)
 
 import numpy as np
 from flint import fmpq
 
 bind_gmp()
 
-include "pivoting.pxi"
-include "faces.pxi"
-
-cdef enum:
-    STRICT = 1
-    INTEGRAL = 2
+cpdef enum:  # the kinds of row
+    WEAK        # ≥ 0
+    STRICT      # > 0
+    INTEGRAL    # it takes integer values only, so that > −1 is enough
 
 
 cdef object number(const Column *column, long row):
@@ -35,8 +35,6 @@ cdef class Tableau(Simplex):
     Without ``points`` it cannot give points or take more rows, and pivots are cheaper.
     One thread uses it at a time; an interrupted one must be thrown away.
     """
-
-    cdef long base      # the place of row 0 in a column, after the scale and the variables
 
     def __init__(self, const int64_t[:, :, ::1] rows, bint points=True):
         cdef long i, j, k = rows.shape[2]
@@ -211,8 +209,7 @@ cdef class Tableau(Simplex):
     def redundant(self, job, const int32_t[:] rows, const uint8_t[::1] kinds):
         """Waive in turn each of these rows that the others imply, and flag those.
 
-        Per row of the tableau, ``kinds`` says 0 for ≥ 0, 1 for > 0, and 2 for a row that takes
-        integer values only, so that > −1 is enough. The set must not be empty.
+        Per row of the tableau, ``kinds`` says WEAK, STRICT or INTEGRAL. The set must not be empty.
         """
         cdef long i, row
         cdef Simplex trial = Simplex()
@@ -227,14 +224,3 @@ cdef class Tableau(Simplex):
                     self.release(row)
                     out[i] = True
         return array[:rows.shape[0]]
-
-    def meetings(self, job, long start, long stop, const uint64_t[:, ::1] first,
-                 const uint64_t[:, ::1] second, long rank):
-        """The faces in which one of first[start:stop] meets one of second, and the work done.
-
-        Each result is the two indices, then the bitset of tight rows. Words after a face's bitset
-        are its credits: a pair may be skipped if its rows' rank exceeds ``rank`` plus the number
-        of credits that either has. Threads may call this together.
-        """
-        cdef Meetings search = Meetings(job, self, self.base, (len(self) + 63) >> 6)
-        return search.search(start, stop, first, second, rank)

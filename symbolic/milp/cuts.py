@@ -10,10 +10,11 @@ import numpy as np
 from flint import fmpq
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.lp.program import BASIC, nearest_float
+from sympy_cones.symbolic.lp.program import nearest_float
+from sympy_cones.symbolic.lp.states import BASIC
 
 from .floats import FloatProblem, ScaledRow, exact, scaled_row, short_fraction
-from .kernel import Separator
+from .kernel.separator import Separator
 from .problem import IntegerProgram, Log, Row
 from .rounding import rounding_cut
 

@@ -18,12 +18,12 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, nearest_float
 
 from .problem import IntegerProgram, Row
 
-# Integers up to here, and their neighbours, are doubles. As in storage.pxi.
+# Integers up to here, and their neighbours, are doubles.
 LARGEST_BOUND = 2**50
 # Within a row, coefficients further apart than 2**100 leave floats nothing to say.
 WIDEST_ROW_BITS = 100

@@ -9,7 +9,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, Sparse
 
 from .problem import Claim, IntegerProgram, Log, Row

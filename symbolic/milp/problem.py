@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
 
 # (variable, whether it is the upper bound) -> a bound tighter than the program's.

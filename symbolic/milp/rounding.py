@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 
 from flint import fmpq
 
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp.program import ONE, ZERO, Bounds, Sparse, add_multiple
 
 from .problem import Claim, IntegerProgram, Log, Row, rational_gcd

@@ -26,8 +26,8 @@ ROUND_NODES = 10
 LONGEST_ROUND_SECONDS = 0.5
 # A lone search counts its rounds' work instead, so that it repeats itself. This is about as long.
 ROUND_EFFORT = 2_000_000
-# A gift must last its round: with 16 nodes the second worker was idle for 75% of a knapsack.
-GIFT_NODES = 256
+# The nodes dealt must last a round: with 16 nodes the second worker was idle for 75% of a knapsack.
+DEALT_NODES = 256
 
 
 class Status(NamedTuple):
@@ -92,4 +92,4 @@ def _by_promise(statuses: list[Status]) -> list[int]:
 def _balance(team: Group, worker: Worker, ranks: list[int]) -> None:
     """The best placed member swaps every second of its best nodes with the worst, and so on."""
     partner = ranks[-1 - ranks.index(team.rank)]
-    worker.accept(team.allgather(worker.deal(GIFT_NODES))[partner])
+    worker.accept(team.allgather(worker.deal(DEALT_NODES))[partner])

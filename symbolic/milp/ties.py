@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp.program import ZERO, add_multiple
 
 from .floats import FloatProblem, short_fraction

@@ -11,25 +11,24 @@ import numpy as np
 from flint import fmpq
 
 from sympy_cones.parallel import Job, LimitError
-from sympy_cones.parallel.pacing import polled
+from sympy_cones.parallel.polling import polled
 from sympy_cones.symbolic.lp import LpResult, solve_lp
 from sympy_cones.symbolic.lp.program import nearest_float
 
 from .floats import LARGEST_BOUND, FloatProblem, exact, round_down, round_up
-from .kernel import Tree
+from .kernel.tree import INTEGRAL, PAUSED, Tree
 from .problem import Changes, IntegerProgram, Node
 from .record import Incumbent, Record
 from .ties import dual_bound
 
-PAUSED, UNDECIDED, INTEGRAL = range(3)  # as in tree.pxi
 # The exact heap takes about a kilobyte a node on the small models that it can search this far.
 MAX_EXACT_NODES = 1_000_000
 # An exact node takes a millisecond or more, so these fill a round.
-EXACT_GIFT_NODES = 16
+EXACT_DEALT_NODES = 16
 # An exact solve costs this many times more for each entry than the floating tree does.
 EXACT_EFFORT = 500
 
-Gift = tuple[bytes, list[Node]]  # the tree's nodes, packed, and the exact heap's
+DealtNodes = tuple[bytes, list[Node]]  # the tree's nodes, packed, and the exact heap's
 
 
 class Worker:
@@ -67,16 +66,16 @@ class Worker:
         else:
             raise LimitError(f"more than {MAX_EXACT_NODES:,} open nodes need exact arithmetic")
 
-    def deal(self, count: int) -> Gift:
+    def deal(self, count: int) -> DealtNodes:
         """Part with every second of the best nodes, up to that many."""
-        pairs = min(count, EXACT_GIFT_NODES, len(self._heap) // 2)
+        pairs = min(count, EXACT_DEALT_NODES, len(self._heap) // 2)
         nodes = [heapq.heappop(self._heap)[2] for _ in range(2 * pairs)]
         for node in nodes[::2]:
             self.push(node)
         return self._tree.deal(count) if self._tree else b"", nodes[1::2]
 
-    def accept(self, gift: Gift) -> None:
-        packed, nodes = gift
+    def accept(self, dealt: DealtNodes) -> None:
+        packed, nodes = dealt
         if self._tree is not None:
             self._tree.accept(packed)
         for node in nodes:

@@ -8,12 +8,10 @@ import numpy as np
 from sympy_cones.parallel import Job, replicated
 
 from ..integers import rows as ops
-from ..lp.tableau import Tableau
+from ..lp.tableau import INTEGRAL, STRICT, WEAK, Tableau
 from .convex import Convex, minimal
 from .shadow import Shadow
 from .tightening import is_integral, tightened
-
-WEAK, STRICT, INTEGRAL = range(3)
 
 
 class Levels(NamedTuple):
@@ -126,7 +124,7 @@ def in_context(job: Job, levels: Sequence[Convex], reals: Sequence[int]) -> list
     rows = ops.stack([ops.scatter(part.inequalities, range(part.width), width) for part in parts])
     strict = np.concatenate([part.strict for part in parts])
     integral = np.array([is_integral(row, reals) for row in rows[:, :, 0].tolist()], np.bool_)
-    kinds = np.where(strict, STRICT, INTEGRAL * integral).astype(np.uint8)
+    kinds = np.where(strict, STRICT, np.where(integral, INTEGRAL, WEAK)).astype(np.uint8)
     tableau, start, result = Tableau(rows, points=False), 0, []
     for level, part in zip(levels, parts, strict=True):
         if tableau.require(job, range(start, start + part.size)) is not None:

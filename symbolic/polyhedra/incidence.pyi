@@ -1,5 +1,5 @@
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.relay import Relay
+from sympy_cones.parallel.shared_loop import SharedLoop
 
 from ..integers.rows import Bits, Flags, Indices, Rows
 
@@ -16,7 +16,7 @@ class Incidence:
     def split(self, values: Rows) -> tuple[Indices, Indices]: ...
     def mask(self, slots: Indices) -> Bits: ...
     def adjacent(
-        self, job: Job, relay: Relay, sources: Indices, targets: Bits, dimension: int
+        self, job: Job, loop: SharedLoop, sources: Indices, targets: Bits, dimension: int
     ) -> Indices: ...
     def maximal(self, job: Job, start: int, stop: int) -> Flags: ...
     def intersect(

@@ -4,8 +4,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
-from baton cimport baton, baton_of, spread
 from polling cimport Poll, poll, start_polling
+from sympy_cones.parallel.shared_loop cimport SharedLoop, spread
 
 import numpy as np
 
@@ -326,10 +326,10 @@ cdef class Incidence:
             search.total += found[j] != slot
         return 0
 
-    def adjacent(self, job, relay, const int32_t[::1] sources, const uint64_t[::1] targets,
-                 long dimension):
+    def adjacent(self, job, SharedLoop loop not None, const int32_t[::1] sources,
+                 const uint64_t[::1] targets, long dimension):
         """The adjacent pairs of a source and one of the mask `targets`, in the sources' order."""
-        cdef long i, j, total = 0, count = sources.shape[0], workers = relay.size
+        cdef long i, j, total = 0, count = sources.shape[0], workers = loop.size
         cdef list searches = [Search(self.slots, self.columns) for _ in range(workers)]
         cdef Buffer space = Buffer()
         cdef Task task
@@ -341,10 +341,9 @@ cdef class Incidence:
         task.found = <Found *> (task.searches + workers)
         for i in range(workers):
             task.searches[i] = <void *> searches[i]
-        cdef baton *shared = baton_of(relay)
         cdef Poll clock = start_polling(job)
         with nogil:
-            if spread(shared, search_sources, &task, count, &clock):
+            if spread(loop, search_sources, &task, count, &clock):
                 raise MemoryError
             for i in range(count):
                 if task.found[i].worker == POSTPONED and search_source(&task, 0, i, &clock):

@@ -38,7 +38,7 @@ def adjacent_pairs(
 
     def search(job: Job, start: int, stop: int) -> Indices:
         some = np.ascontiguousarray(sources[start:stop])
-        return table.adjacent(job, job.relay(seconds), some, mask, dimension)
+        return table.adjacent(job, job.shared_loop(seconds), some, mask, dimension)
 
     parts = job.across(search, len(sources), seconds)
     return parts[0] if len(parts) == 1 else np.concatenate(parts)

@@ -21,6 +21,7 @@ from ..integers.spaces import rank
 from ..lp.tableau import Tableau
 from .convex import RIVAL_SECONDS, RIVAL_SHARE, Convex
 from .description import Conversion
+from .faces import intersections
 from .rays import Rays, maximal_sets
 
 # Measured seconds for one unit of a tableau's work.
@@ -98,11 +99,11 @@ class Shadow:
         if len(lower) * len(upper) * origin.rows.size > SMALL_STEP:
             some = np.ascontiguousarray(below[:: 1 + len(below) // SAMPLES])
             others = np.ascontiguousarray(above[:: 1 + len(above) * len(origin.rows) // SMALL_STEP])
-            _, work = origin.tableau.meetings(job, 0, len(some), some, others, 2)
+            _, work = intersections(job, 0, len(some), origin.tableau, some, others, 2)
             seconds = WORK_SECONDS * work * len(below) / len(some) * len(above) / len(others)
             if seconds > RIVAL_SECONDS and self._change_to_incidences(job, origin, seconds):
                 return
-        parts = job.gathered(origin.tableau.meetings, len(below), seconds, below, above, 2)
+        parts = job.gathered(intersections, len(below), seconds, origin.tableau, below, above, 2)
         met = np.concatenate([found for found, _ in parts])
         neither = self.rows[:, column, 0] == 0
         old = int(np.count_nonzero(neither))

@@ -8,7 +8,7 @@ from ..display.printing import text
 from ..formats.vipr import Constraint, Proved
 from ..parallel import InputError, Job
 from ..symbolic.milp import Outcome
-from ..symbolic.proof.certificate import certificate_lines
+from ..symbolic.milp.proof.certificate import certificate_lines
 from .compile import Compiled
 from .model import half_space
 

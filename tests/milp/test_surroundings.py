@@ -15,7 +15,7 @@ from flint import fmpq
 from sympy_cones.parallel import Job, alarm
 from sympy_cones.symbolic.lp import LinearProgram
 from sympy_cones.symbolic.milp import IntegerProgram, branch_and_bound, rounds, worker
-from sympy_cones.symbolic.proof.certificate import certificate_lines
+from sympy_cones.symbolic.milp.proof.certificate import certificate_lines
 
 STOP_SECONDS = 1.0
 

@@ -90,4 +90,4 @@ def test_no_thread_spins_without_a_whole_core_of_quota(tree):
     tree("1:cpu,cpuacct:/a/b", "cgroup x rw,cpu,cpuacct", files | {"a/b/cpu.cfs_quota_us": -1})
     assert cgroups.cpu_quota() == 1.5
     with Job(4) as job:
-        assert job.relay(100).size == 1
+        assert job.shared_loop(100).size == 1

@@ -15,7 +15,7 @@ import pytest
 
 from sympy_cones import ConesError, InputError, LimitError, TimeLimitError
 from sympy_cones.parallel import Job, memory, require_memory
-from sympy_cones.parallel.settings import usable_cores
+from sympy_cones.parallel.cgroups import usable_cores
 
 LONG = 100.0
 # Other processes cannot import this file, so their tasks must be pickled by value.

@@ -10,9 +10,9 @@ import pytest
 
 from sympy_cones import TimeLimitError
 from sympy_cones.parallel import Job
-from sympy_cones.parallel.aside import run_aside
 from sympy_cones.parallel.errors import Cancelled
-from sympy_cones.parallel.relay import Relay
+from sympy_cones.parallel.interruptible import run_interruptibly
+from sympy_cones.parallel.shared_loop import SharedLoop
 from sympy_cones.parallel.spinning import LONGEST_PAUSE_SECONDS, Spinners
 
 LONG = 100.0
@@ -24,7 +24,7 @@ warnings.simplefilter("ignore")
 def steps(backend=None):
     with Job(3, backend) as job:
         assert job.map(Job.workers, [100] * 4, 100) == [1] * 4
-        job.relay(100)
+        job.shared_loop(100)
         return len(job.team(lambda job, team: team.allgather(0), 100))
 
 def nested(depth):
@@ -91,19 +91,19 @@ def test_tries_become_rare_on_a_machine_that_stays_busy():
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
 def test_a_helper_notices_that_its_core_is_shared():
-    cores, relay = os.sched_getaffinity(0), Relay(2)
+    cores, loop = os.sched_getaffinity(0), SharedLoop(2)
     os.sched_setaffinity(0, {min(cores)})
     try:
         with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as busy:
             try:
                 for _ in range(30):
-                    assert relay.summon(1) == 1
-                    relay.serve(1)
+                    assert loop.summon(1) == 1
+                    loop.serve(1)
             finally:
                 busy.kill()
     finally:
         os.sched_setaffinity(0, cores)
-    assert (relay.was_crowded(), relay.was_crowded()) == (True, False)
+    assert (loop.was_crowded(), loop.was_crowded()) == (True, False)
 
 
 def test_a_call_that_does_not_poll_is_left_behind():
@@ -117,9 +117,9 @@ def test_a_call_that_does_not_poll_is_left_behind():
             ending.put(error)
 
     with pytest.raises(TimeLimitError):
-        run_aside(call, Job(time_limit=0.01).check)
+        run_interruptibly(call, Job(time_limit=0.01).check)
     assert ending.empty()
     release.set()
     assert ending.get(timeout=10)
     with pytest.raises(ZeroDivisionError):
-        run_aside(lambda poll: 1 / 0, Job().check)
+        run_interruptibly(lambda poll: 1 / 0, Job().check)

@@ -1,0 +1,3 @@
+BASIC: int
+AT_LOWER: int
+AT_UPPER: int

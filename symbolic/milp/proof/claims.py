@@ -1,0 +1,144 @@
+"""Proofs of what presolve and the cuts claim.
+
+A claim names a few rows and at most one split. A small exact linear program finds the
+multipliers, so the strengthening code need not know the certificate's rules.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from sympy_cones.parallel import Job, check_current
+from sympy_cones.parallel.polling import polled
+from sympy_cones.symbolic.lp import LinearProgram, LpResult, solve_lp
+from sympy_cones.symbolic.lp.program import ONE, ZERO, Sparse
+
+from ..problem import Claim, IntegerProgram
+from .ledger import Fact, Ledger, Sum, add_up
+
+
+class Refuted(Exception):
+    """The latest derivation is an absurdity without assumptions, which proves any goal."""
+
+
+class Known(NamedTuple):
+    form: Sparse
+    lower: Fact | None
+    upper: Fact | None
+
+
+def known_row(ledger: Ledger, form: Sparse) -> Known:
+    check_current()
+    return Known(form, ledger.known(form, False), ledger.known(form, True))
+
+
+def _side(fact: Fact | None) -> fmpq | None:
+    return None if fact is None else fact.side
+
+
+class Relaxation:
+    """The least of a target over some rows and the variables' known bounds."""
+
+    def __init__(
+        self,
+        job: Job,
+        ledger: Ledger,
+        target: Sparse,
+        rows: Sequence[Known],
+        basis: bytes | None = None,
+    ) -> None:
+        self._ledger, self._target, self._rows = ledger, target, rows
+        self.variables = sorted({*target, *(j for row in rows for j in row.form)})
+        self._box = {j: known_row(ledger, {j: ONE}) for j in self.variables}
+        every = [*self._box.values(), *rows]
+        self._crossed = next(
+            (r for r in every if r.lower and r.upper and r.lower.side > r.upper.side), None
+        )
+        entries = sum(len(row.form) for row in rows)
+        place = {j: k for k, j in enumerate(self.variables)}
+        program = LinearProgram(
+            [target.get(j, ZERO) for j in self.variables],
+            [{place[j]: entry for j, entry in row.form.items()} for row in polled(rows, entries)],
+            [_side(row.lower) for row in every],
+            [_side(row.upper) for row in every],
+        )
+        self.result: LpResult = solve_lp(job, program, basis)
+
+    def _sum(self, target: Sparse) -> Sum:
+        def box(j: int, is_upper: bool) -> tuple[fmpq, Callable[[], int]] | None:
+            fact = self._box[j].upper if is_upper else self._box[j].lower
+            return None if fact is None else (fact.side, lambda: fact.number)
+
+        terms = []
+        for i, y in self.result.duals.items():
+            if y:
+                fact = self._rows[i].upper if y < 0 else self._rows[i].lower
+                assert fact is not None
+                terms.append((self._rows[i].form, y, fact))
+        total = add_up(target, terms, box, lambda _: True)
+        assert total is not None
+        return total
+
+    def prove(self, side: fmpq | None, statement: str, sign: int) -> int | None:
+        """The number of target ≥ side, or of an absurdity; None if neither follows."""
+        if self._crossed is not None:
+            _, lower, upper = self._crossed
+            assert lower and upper
+            return self._ledger.refute(
+                Sum({lower.number: ONE, upper.number: -ONE}, lower.side - upper.side)
+            )
+        if self.result.status == "infeasible":
+            return self._ledger.refute(self._sum({}))
+        if side is None or self.result.status == "unbounded":
+            return None
+        if not self._ledger.reaches(self._target, side)(self.result.value):
+            return None
+        return self._ledger.conclude(self._target, self._sum(self._target), side, statement, sign)
+
+
+def split_rows(ledger: Ledger, form: Sparse, below: int) -> tuple[Known, Known]:
+    return (
+        Known(form, None, ledger.assume(form, True, fmpq(below))),
+        Known(form, ledger.assume(form, False, fmpq(below + 1)), None),
+    )
+
+
+def prove_claim(job: Job, ledger: Ledger, claim: Claim) -> None:
+    job.check()
+    form, is_upper, side, sources, split = claim
+    sign = -1 if is_upper else 1
+    if (old := ledger.known(form, is_upper)) and sign * old.side >= sign * side:
+        return
+    target = {j: sign * entry for j, entry in form.items()}
+    statement = ledger.statement(form, is_upper, side)
+    rows = [known_row(ledger, source) for source in sources]
+    rows += [known_row(ledger, {j: -entry for j, entry in source.items()}) for source in sources]
+    rows = [row for row in rows if row.lower or row.upper]
+    cases = [[row] for row in split_rows(ledger, *split)] if split else [[]]
+    numbers = []
+    for case in cases:
+        relaxation = Relaxation(job, ledger, target, rows + case)
+        number = relaxation.prove(sign * side, statement, sign)
+        assert number is not None, "a claim does not follow from its sources"
+        numbers.append(number)
+    if split:
+        (below,), (above,) = cases
+        assert below.upper and above.lower
+        numbers = [ledger.unsplit(statement, numbers[0], below.upper, numbers[1], above.lower)]
+    elif relaxation.result.status == "infeasible":
+        raise Refuted
+    ledger.note(form, is_upper, Fact(numbers[0], side))
+
+
+def adopt(job: Job, ledger: Ledger, problem: IntegerProgram) -> None:
+    """Know every side of the problem, each being a known one rounded or negated."""
+    program = problem.relaxation
+    forms = [*({j: ONE} for j in polled(range(len(program.cost)))), *program.rows]
+    for form, *sides in zip(forms, program.lower, program.upper, strict=True):
+        for is_upper, side in zip((False, True), sides, strict=True):
+            if side is not None:
+                prove_claim(job, ledger, Claim(form, is_upper, side, [form]))
+        if sides[0] is not None and sides[1] is not None and sides[0] > sides[1]:
+            Relaxation(job, ledger, {}, [known_row(ledger, form)]).prove(None, "", 1)
+            raise Refuted

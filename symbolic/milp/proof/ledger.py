@@ -1,0 +1,162 @@
+"""The numbered constraints of a certificate: the problem's own, and those derived so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from sympy_cones.parallel import check_current, require_memory
+from sympy_cones.parallel.polling import polled
+from sympy_cones.symbolic.lp.program import ONE, ZERO, Sparse, add_multiple
+
+from ..problem import IntegerProgram
+
+# Free memory is looked at whenever the text has grown by this much.
+CHECKED_BYTES = 64 << 20
+
+
+class Fact(NamedTuple):
+    """Constraint number ``number`` bounds some form by ``side``."""
+
+    number: int
+    side: fmpq
+
+
+class Sum(NamedTuple):
+    """A combination of facts, whose form is at least ``side``."""
+
+    multipliers: dict[int, fmpq]
+    side: fmpq
+
+
+# A form, a multiplier, and its lower bound if that is positive, else its upper one.
+Term = tuple[Sparse, fmpq, Fact]
+# The side of a variable's bound, if it has one, and a way to get its number when it is used.
+Box = Callable[[int, bool], tuple[fmpq, Callable[[], int]] | None]
+
+
+def written(form: Sparse) -> str:
+    return " ".join([str(len(form)), *(f"{j} {entry}" for j, entry in polled(form.items()))])
+
+
+def add_up(
+    target: Sparse, terms: Iterable[Term], box: Box, enough: Callable[[fmpq], bool]
+) -> Sum | None:
+    """Bound ``target`` by the terms, and what they leave of it by the variables' bounds."""
+    rest, side = dict(target), ZERO
+    multipliers: dict[int, fmpq] = {}
+    for form, multiplier, fact in terms:
+        check_current()
+        add_multiple(rest, -multiplier, form)
+        multipliers[fact.number] = multipliers.get(fact.number, ZERO) + multiplier
+        side += multiplier * fact.side
+    used = []
+    for j, slope in polled(rest.items()):
+        if (bound := box(j, slope < 0)) is None:
+            return None
+        side += slope * bound[0]
+        used.append((bound[1], slope))
+    if not enough(side):
+        return None
+    for prove, slope in polled(used):
+        number = prove()
+        multipliers[number] = multipliers[number] + slope if number in multipliers else slope
+    return Sum(multipliers, side)
+
+
+class Ledger:
+    """For a minimisation. With ``maximize`` the text speaks of the negated cost instead."""
+
+    def __init__(self, problem: IntegerProgram, maximize: bool) -> None:
+        self.problem, self.maximize = problem, maximize
+        self.constraints: list[str] = []
+        self.derivations: list[str] = []
+        self._size = 0
+        self._equations: set[int] = set()
+        self._known: dict[tuple[frozenset[tuple[int, fmpq]], bool], Fact] = {}
+        program, size = problem.relaxation, len(problem.relaxation.cost)
+        forms = [*({j: ONE} for j in polled(range(size))), *program.rows]
+        for index, (form, lower, upper) in enumerate(
+            zip(forms, program.lower, program.upper, strict=True)
+        ):
+            check_current()
+            sides = [("E", lower)] if lower == upper else [("G", lower), ("L", upper)]
+            for sense, side in sides:
+                if side is not None:
+                    fact = Fact(len(self.constraints), side)
+                    self.constraints.append(f"c{fact.number} {sense} {side} {written(form)}")
+                    if sense == "E":
+                        self._equations.add(fact.number)
+                    for is_upper in {"E": (False, True), "G": (False,), "L": (True,)}[sense]:
+                        self.note(form, is_upper, fact)
+            if index == size - 1:
+                self.bounds = len(self.constraints)
+        self.bounds = self.bounds if size else 0
+
+    def known(self, form: Sparse, is_upper: bool) -> Fact | None:
+        """The best bound on the form that rests on no assumption."""
+        return self._known.get((frozenset(form.items()), is_upper))
+
+    def note(self, form: Sparse, is_upper: bool, fact: Fact) -> None:
+        old = self.known(form, is_upper)
+        if old is None or (fact.side < old.side if is_upper else fact.side > old.side):
+            self._known[frozenset(form.items()), is_upper] = fact
+
+    def _append(self, statement: str, reason: str) -> int:
+        check_current()
+        number = len(self.constraints) + len(self.derivations)
+        self.derivations.append(line := f"d{number} {statement} {{ {reason} }} -1")
+        self._size += len(line)
+        if self._size % CHECKED_BYTES < len(line):
+            require_memory(2 * self._size, "the certificate")
+        return number
+
+    @staticmethod
+    def statement(form: Sparse, is_upper: bool, side: fmpq) -> str:
+        return f"{'L' if is_upper else 'G'} {side} {written(form)}"
+
+    def goal(self, side: fmpq | None) -> str:
+        """That the cost is at least ``side``; for None, an absurdity."""
+        if side is None:
+            return "G 1 0"
+        return f"L {-side} OBJ" if self.maximize else f"G {side} OBJ"
+
+    def assume(self, form: Sparse, is_upper: bool, side: fmpq) -> Fact:
+        return Fact(self._append(self.statement(form, is_upper, side), "asm"), side)
+
+    def _combine(self, statement: str, kind: str, multipliers: dict[int, fmpq], scale: fmpq) -> int:
+        if scale != 1:
+            multipliers = {number: scale * y for number, y in multipliers.items()}
+        return self._append(statement, f"{kind} {written(multipliers)}")
+
+    def refute(self, total: Sum) -> int:
+        """From a sum that says 0 ≥ a positive number."""
+        return self._combine(f"G {total.side} 0", "lin", total.multipliers, ONE)
+
+    def conclude(self, form: Sparse, total: Sum, side: fmpq, statement: str, sign: int) -> int:
+        """form ≥ side, rounding if the sum falls short. The statement says it of sign · form."""
+        if total.side >= side:
+            return self._combine(statement, "lin", total.multipliers, fmpq(sign))
+        step = self.problem.step_of(form)
+        assert step is not None and (total.side / step).ceil() * step >= side
+        if self._equations.issuperset(total.multipliers):  # only an inequality can be rounded
+            weaker = self.statement(form, False, total.side)
+            total = Sum({self._combine(weaker, "lin", total.multipliers, ONE): ONE}, total.side)
+        if step == 1:
+            return self._combine(statement, "rnd", total.multipliers, fmpq(sign))
+        whole = {j: entry / step for j, entry in form.items()}
+        rounded = self.statement(whole, False, fmpq((total.side / step).ceil()))
+        number = self._combine(rounded, "rnd", total.multipliers, 1 / step)
+        return self._combine(statement, "lin", {number: step}, fmpq(sign))
+
+    def reaches(self, form: Sparse, side: fmpq) -> Callable[[fmpq], bool]:
+        """A test of whether a lower bound on the form gives ``side``, if need be by rounding."""
+        step = self.problem.step_of(form)
+        if step is None:
+            return side.__le__
+        return ((side / step).ceil() * step - step).__lt__
+
+    def unsplit(self, statement: str, first: int, below: Fact, second: int, above: Fact) -> int:
+        return self._append(statement, f"uns {first} {below.number} {second} {above.number}")
