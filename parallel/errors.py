@@ -4,9 +4,19 @@ import sys
 import traceback
 import warnings
 
+_PACKAGE = __name__.partition(".")[0]
+
 
 class ConesError(Exception):
     """The root of every error that sympy_cones raises."""
+
+    # Pickles name a class by its module, and the package's own name will last.
+    __module__ = _PACKAGE
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.startswith(f"{_PACKAGE}."):
+            cls.__module__ = _PACKAGE
 
 
 class InputError(ConesError, ValueError):
@@ -34,7 +44,7 @@ def most_telling(errors: list[BaseException]) -> BaseException:
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """A warning that points at the first caller outside this package."""
-    package, frames = __name__.partition(".")[0], traceback.walk_stack(sys._getframe())
+    frames = traceback.walk_stack(sys._getframe())
     homes = (frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames)
-    level = next((level for level, home in enumerate(homes, 1) if home != package), 1)
+    level = next((level for level, home in enumerate(homes, 1) if home != _PACKAGE), 1)
     warnings.warn(message, category, stacklevel=level)

@@ -13,6 +13,12 @@ __version__ = "0.1.0"
 _migrations.install()
 
 if TYPE_CHECKING:
+    from sympy_cones.parallel import ConesError as ConesError
+    from sympy_cones.parallel import InputError as InputError
+    from sympy_cones.parallel import LimitError as LimitError
+    from sympy_cones.parallel import TimeLimitError as TimeLimitError
+    from sympy_cones.parallel.mpi.futures import register_mpi_backend as register_mpi_backend
+
     from .boolean import BooleanBasis as BooleanBasis
     from .boolean import boolean_groebner as boolean_groebner
     from .formats import read as read
@@ -35,11 +41,6 @@ if TYPE_CHECKING:
     from .milp import MilpResult as MilpResult
     from .milp import Model as Model
     from .milp import milp_bnb as milp_bnb
-    from .parallel import ConesError as ConesError
-    from .parallel import InputError as InputError
-    from .parallel import LimitError as LimitError
-    from .parallel import TimeLimitError as TimeLimitError
-    from .parallel.mpi.futures import register_mpi_backend as register_mpi_backend
     from .polyhedra import Cone as Cone
     from .polyhedra import Polyhedron as Polyhedron
     from .polyhedra import conehull as conehull

@@ -74,6 +74,12 @@ def test_a_wrong_import_would_be_seen(line):
     assert is_forbidden(name, "symbolic")
 
 
+def test_the_other_folders_are_imported_by_their_full_names():
+    """An editor cannot follow a relative import to a folder that lies elsewhere in a checkout."""
+    relative = re.compile(r"from \.+(symbolic|parallel)\b")
+    assert [path for path, _, text in sources("sympy_cones") if relative.search(text)] == []
+
+
 def import_graph():
     """Which of our modules each one imports: at the top, inside functions, or for types alone."""
     texts = {}

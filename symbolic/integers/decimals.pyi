@@ -1,4 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def decimal_rows(numbers: NDArray[np.float64]) -> tuple[list[list[int]], list[int]]: ...
+from sympy_cones.parallel import Job
+
+from .rows import Rows
+
+def decimal_rows(job: Job, numbers: NDArray[np.float64]) -> Rows: ...

@@ -25,6 +25,8 @@ WORD_CANCEL = 2e-8
 GMP_OPERATION = 1e-8
 # Signs of products are taken in blocks of this many, which stay in the cache.
 SIGN_BLOCK = 1 << 16
+# With fewer rows or vectors than this, taking their leading digits costs more than it saves.
+FILTERED_SIDE = 16
 # NumPy cannot be stopped, and takes up to 50 ms to fill this many fresh bytes.
 COPY_BYTES = 1 << 25
 
@@ -193,6 +195,37 @@ def in_order(job: Job, rows: Rows, repeats: bool = False) -> Rows:
     return take(rows, order if repeats else order[fresh])
 
 
+def _leading_digits(rows: Rows) -> NDArray[np.float64]:
+    """A positive multiple of each row, below 1 in size, within a relative 2⁻⁴⁹ and 2⁻⁸⁹⁰."""
+    wide = widen(rows, 2)
+    places = np.arange(wide.shape[2] - 1) - np.abs(wide[:, :, :1]).max(axis=1, keepdims=True)
+    limbs = wide[:, :, 1:].view(np.uint64).astype(np.float64)
+    with np.errstate(under="ignore"):
+        sizes = np.ldexp(limbs, 64 * np.clip(places, -15, 0)) * (places > -15)
+    digits: NDArray[np.float64] = np.sign(wide[:, :, 0]) * sizes.sum(axis=2)
+    return digits
+
+
+def product_signs(job: Job, rows: Rows, vectors: Rows) -> NDArray[Any]:
+    """Numbers with the signs of rows[i] · vectors[j].
+
+    Long numbers are multiplied only for the rows in which a product of their leading digits lies
+    within its rounding error.
+    """
+    if rows.shape[2] == vectors.shape[2] == 1 or min(len(rows), len(vectors)) < FILTERED_SIDE:
+        return multiply(job, rows, vectors)[:, :, 0]
+    left, right = _leading_digits(rows[:, : vectors.shape[1]]), _leading_digits(vectors)
+    with np.errstate(under="ignore"):
+        products, sizes = (
+            np.einsum("ik,kj->ij", f(left), np.ascontiguousarray(f(right).T))
+            for f in (np.positive, np.abs)
+        )
+        error = (vectors.shape[1] + 16) * (sizes * 2.0**-52 + 2.0**-800)
+    doubtful = (np.abs(products) <= error).any(axis=1)
+    products[doubtful] = multiply(job, rows[doubtful], vectors)[:, :, 0].clip(-1, 1)
+    return np.asarray(products)
+
+
 def sign_sets(job: Job, rows: Rows, vectors: Rows, test: np.ufunc = np.equal) -> Bits:
     """Per row, the bitset of the vectors for which ``test(row · vector, 0)`` holds."""
     words = -(-len(vectors) // 64)
@@ -205,7 +238,7 @@ def sign_sets(job: Job, rows: Rows, vectors: Rows, test: np.ufunc = np.equal) ->
         for top in range(start, stop, height):
             block = slice(top, min(stop, top + height))
             for left in range(0, len(vectors), span):
-                signs = multiply(task, rows[block], vectors[left : left + span])[:, :, 0]
+                signs = product_signs(task, rows[block], vectors[left : left + span])
                 bits = np.packbits(test(signs, 0), axis=1, bitorder="little")
                 sets.view(np.uint8)[block, left // 8 : left // 8 + bits.shape[1]] = bits
 

@@ -7,18 +7,19 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.boolean.division import normal_forms
+from sympy_cones.symbolic.boolean.engine import boolean_basis
+from sympy_cones.symbolic.boolean.points import count_avoiding, cubes, points_in
+from sympy_cones.symbolic.boolean.ring import Order, Polynomial, variables_of
+
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..inputs import Backend, Constraints, MonomialOrder, Variables
-from ..parallel import InputError, Job, collective
 from ..reading.constraints import Given
 from ..reading.symbols import SYMBOL_TYPES, given_symbols, listed, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
 from ..results.base import Result
 from ..results.options import Options
-from ..symbolic.boolean.division import normal_forms
-from ..symbolic.boolean.engine import boolean_basis
-from ..symbolic.boolean.points import count_avoiding, cubes, points_in
-from ..symbolic.boolean.ring import Order, Polynomial, variables_of
 from .formulas import Translator, is_logic, listed_items, read_items
 
 
@@ -34,7 +35,7 @@ class BooleanBasis(Result):
     def __init__(
         self,
         gens: Sequence[Any],
-        order: str,
+        order: MonomialOrder,
         members: list[list[int]],
         logic: bool,
         options: Options,
@@ -146,7 +147,10 @@ class BooleanBasis(Result):
                 yield {x: bool(point & bit) for x, bit in bits.items()}
 
     def _as_given(self) -> Given:
-        return Given([self.as_logic()], self.gens)
+        if all(x.is_Symbol for x in self.gens):
+            return Given([self.as_logic()], self.gens)
+        # SymPy's logic takes no X[0].
+        return Given(self.exprs, self.gens, modulus=2, are_equations=True)
 
     def as_logic(self) -> Any:
         symbols = {bit: x for x, bit in self._bits.items()}

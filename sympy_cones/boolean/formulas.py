@@ -7,13 +7,14 @@ from typing import Any
 import sympy
 from sympy.logic import boolalg
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.boolean.ring import product
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from ..reading.constraints import Given
 from ..reading.gathering import as_equation, gather
 from ..reading.numbers import as_rational
 from ..reading.symbols import SYMBOL_TYPES
-from ..symbolic.boolean.ring import product
 
 ONE = frozenset([0])
 Element = set[int] | frozenset[int]

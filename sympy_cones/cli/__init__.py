@@ -9,8 +9,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from sympy_cones.parallel import ConesError, InputError, Job, collective
+
 from .. import __version__
-from ..parallel import ConesError, InputError, Job, collective
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",

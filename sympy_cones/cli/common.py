@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from sympy_cones.parallel import InputError, LimitError
+
 from .. import formats
 from ..formats.source import Source, from_file, from_stream
-from ..parallel import InputError, LimitError
 from ..reading.text.parsing import parse_problem
 from ..reading.text.spelling import looks_like_path
 

@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..gdcc import GdccDeadlock, GdccFailure
 from ..gdcc.program import Program
 from ..gdcc.session import Session, chosen_query
 from ..gdcc.shell import Shell, answer_lines
-from ..parallel import InputError
 from ..results.options import Options
 from . import EXIT_REFUSED
 from .common import Report, job_options, load

@@ -4,6 +4,8 @@ import argparse
 import re
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from .. import formats
 from ..boolean import boolean_groebner
 from ..display.printing import text
@@ -13,7 +15,6 @@ from ..groebner import GroebnerBasis, eliminate, groebner_parallel
 from ..groebner.orders import NAMES
 from ..groebner.real import real_solutions
 from ..groebner.writing import written
-from ..parallel import InputError
 from .common import Report, job_options, load, parse_text
 
 # A line of names and then a bare number: msolve's format, where no extension tells.

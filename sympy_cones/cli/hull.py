@@ -2,7 +2,8 @@
 
 import argparse
 
-from ..symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from . import polyhedra
 from .common import Report, load
 

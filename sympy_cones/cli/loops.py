@@ -5,9 +5,10 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt, text
 from ..loops import LoopNest, loop_nest
-from ..parallel import InputError
 from ..reading.text.parsing import parse_list
 from .common import Report, job_options, load, naming
 from .polyhedra import constraints_of

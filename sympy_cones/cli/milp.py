@@ -5,11 +5,12 @@ import re
 import sys
 from typing import Any
 
+from sympy_cones.parallel import ConesError, InputError, LimitError
+
 from .. import formats
 from ..display.printing import text
 from ..formats import lp, mps
 from ..milp import MilpResult, Model, milp_bnb
-from ..parallel import ConesError, InputError, LimitError
 from . import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_LIMIT
 from .common import Report, job_options, load, parse_text
 

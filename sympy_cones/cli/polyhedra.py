@@ -4,10 +4,11 @@ import argparse
 import re
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import text
 from ..formats import MODULES, cdd, extension
 from ..formats.source import Source, to_file
-from ..parallel import InputError
 from ..polyhedra import Polyhedron
 from ..reading.text.spelling import is_isl
 from ..results.relations import relations

@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from ..polyhedra import Polyhedron
 from ..reading.symbols import listed
 from ..reading.variables import read_symbols

@@ -5,6 +5,9 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, warn
+from sympy_cones.symbolic.linear import METHODS
+
 from .. import formats
 from ..display.printing import text
 from ..formats import mtx
@@ -13,10 +16,8 @@ from ..linear import solve_exact_crt
 from ..linear.decimals import EXACT_DECIMALS, has_decimals
 from ..linear.equation_form import Values, solve_equations
 from ..linear.matrix_form import NoUniqueSolutionError
-from ..parallel import InputError, Job, warn
 from ..reading.matrices import require_room
 from ..reading.symbols import default_symbols
-from ..symbolic.linear import METHODS
 from .common import Report, job_options, load, naming, parse_text
 
 

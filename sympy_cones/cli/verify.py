@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
+from sympy_cones.parallel import InputError, Job
+
 from .. import formats
 from ..formats.vipr import InvalidCertificate, Proved, check_certificate
 from ..milp import Model
 from ..milp.certificates import fraction, is_about
-from ..parallel import InputError, Job
 from . import EXIT_REFUSED
 from .common import Report, job_options, load
 

@@ -4,8 +4,9 @@ import importlib
 import os
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..inputs import FilePath, Writable
-from ..parallel import InputError
 from .source import Source, from_file, to_file
 
 MODULES = {

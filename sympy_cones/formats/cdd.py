@@ -13,17 +13,18 @@ import numpy as np
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, LimitError
+from sympy_cones.symbolic.integers import rows as ops
+from sympy_cones.symbolic.polyhedra.body import Body
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.description import Description
+
 from ..display.printing import excerpt
-from ..parallel import InputError, LimitError
 from ..polyhedra import Cone, Polyhedron
 from ..polyhedra.space import Space
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import listed
 from ..results.options import Options
-from ..symbolic.integers import rows as ops
-from ..symbolic.polyhedra.body import Body
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.description import Description
 from .lrs_output import polyhedron_lines
 from .source import Source
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
 from ..linear.matrix_form import sparse_matrix
-from ..parallel import InputError
 from .source import Source
 from .tables import exact_text, rows_to_write
 

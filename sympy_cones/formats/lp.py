@@ -4,12 +4,13 @@ import re
 
 from flint import fmpq
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
+from sympy_cones.symbolic.milp import IntegerProgram
+
 from ..display.printing import excerpt
 from ..milp.compile import Compiled
 from ..milp.model import Model
-from ..parallel import InputError
-from ..symbolic.lp import Bounds, LinearProgram, Sparse
-from ..symbolic.milp import IntegerProgram
 from .lp_sections import Section, Token, sections
 from .lp_writer import render as render
 from .models import INFINITE_BOUND, with_notes

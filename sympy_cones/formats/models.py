@@ -13,9 +13,10 @@ from typing import Any
 
 from flint import fmpq
 
+from sympy_cones.symbolic.lp import LinearProgram
+
 from ..milp.compile import Compiled
 from ..reading.numbers import parse_number
-from ..symbolic.lp import LinearProgram
 from .source import Source
 from .tables import is_decimal
 

@@ -7,12 +7,13 @@ from collections.abc import Callable
 
 from flint import fmpq
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
+from sympy_cones.symbolic.milp import IntegerProgram
+
 from ..display.printing import excerpt
 from ..milp.compile import Compiled
 from ..milp.model import Model
-from ..parallel import InputError
-from ..symbolic.lp import Bounds, LinearProgram, Sparse
-from ..symbolic.milp import IntegerProgram
 from .models import INFINITE_BOUND, with_notes
 from .mps_writer import render as render
 from .source import Source

@@ -6,7 +6,8 @@ from typing import Any
 
 from flint import fmpq
 
-from ..symbolic.milp.problem import Row
+from sympy_cones.symbolic.milp.problem import Row
+
 from .portable import Column, portable, side_text
 from .tables import exact_text
 

@@ -6,10 +6,11 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, LimitError, warn
+
 from ..display.printing import excerpt, text
 from ..groebner.system import PolynomialSystem
 from ..groebner.writing import written
-from ..parallel import InputError, LimitError, warn
 from ..reading.numbers import parse_number, to_sympy
 from ..reading.polynomials import PolynomialReader, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in

@@ -6,9 +6,10 @@ from typing import Any
 
 from flint import fmpq
 
+from sympy_cones.parallel import LimitError
+
 from ..display.printing import excerpt
 from ..linear.matrix_form import sparse_matrix
-from ..parallel import LimitError
 from .source import Source
 from .tables import exact_text, nonzeros_to_write
 

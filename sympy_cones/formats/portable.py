@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from sympy_cones.parallel import InputError, warn
+from sympy_cones.symbolic.milp.problem import Row
+
 from ..display.printing import excerpt
 from ..milp.model import Model
-from ..parallel import InputError, warn
-from ..symbolic.milp.problem import Row
 from .models import (
     DOUBLE_DIGITS,
     INFINITE_BOUND,

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from flint import fmpq
 
-from ..parallel import InputError, LimitError
+from sympy_cones.parallel import InputError, LimitError
+
 from ..reading.numbers import parse_number
 
 MAX_FILE_BYTES = 1 << 29

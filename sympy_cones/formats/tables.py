@@ -4,7 +4,8 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from ..reading.iterables import is_sequence
 from ..reading.matrices import column_count, read_rows
 from ..reading.numbers import read_rational

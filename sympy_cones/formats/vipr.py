@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
 
 Form = dict[int, Any]
 _VALUE = re.compile(r"[-+]?([0-9]+(/-?0*[1-9][0-9]*|\.[0-9]*)?|\.[0-9]+)")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from ..reading.symbols import symbols_in
 from ..store import deciding, questions
 from ..store.errors import UndecidedError

@@ -10,7 +10,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from ..reading.numbers import to_sympy
 from ..store import deciding, kinds, questions
 from ..store.state import State

@@ -1,6 +1,6 @@
 """How a well-formed program can end without an answer."""
 
-from ..parallel import ConesError
+from sympy_cones.parallel import ConesError
 
 
 class GdccFailure(ConesError):

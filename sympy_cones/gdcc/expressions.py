@@ -9,7 +9,8 @@ from typing import Any
 
 import sympy
 
-from ..parallel import InputError, LimitError
+from sympy_cones.parallel import InputError, LimitError
+
 from ..reading.text.arithmetic import MAX_EXPONENT
 from .errors import Failed
 from .terms import Struct, Var, as_number, deref, fold, is_number

@@ -7,7 +7,8 @@ from typing import Any
 
 import sympy
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from .blocks import Context
 from .errors import Failed
 from .expressions import COMPARISONS, Unbound, constraint, evaluate, known_operands

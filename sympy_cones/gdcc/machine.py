@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from sympy_cones.parallel import InputError, Job, require_memory
+
 from ..display.printing import abbreviate, excerpt
-from ..parallel import InputError, Job, require_memory
 from ..store.store import BLOCK_SECONDS
 from .blocks import Context
 from .builtins import BUILT_IN, begin_block, run_test

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from .syntax import Sentence, read_sentences
 from .terms import CONS, Struct, Var, fold, is_struct, joined, variables_in
 from .writing import show

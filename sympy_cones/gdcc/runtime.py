@@ -8,7 +8,8 @@ from typing import Any
 
 import sympy
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from ..store import kinds
 from ..store.state import State
 from .blocks import Constraints, Context

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable
-from typing import Any
+
+from sympy_cones.parallel import InputError, LimitError, collective
 
 from ..display.printing import excerpt
 from ..formats.source import from_file
 from ..inputs import Backend
-from ..parallel import InputError, LimitError, collective
 from ..reading.text.spelling import looks_like_path
 from ..results.options import Options
 from .answers import Answer, as_store, described, python_value, written
@@ -85,7 +85,7 @@ class Session:
             return described(self.machine, self.machine.root.constraints())
 
 
-def load_program(program: Any) -> Program:
+def load_program(program: str | os.PathLike[str]) -> Program:
     is_path = isinstance(program, str) and (
         (program.endswith(".gdcc") and "\n" not in program) or looks_like_path(program)
     )
@@ -97,7 +97,7 @@ def load_program(program: Any) -> Program:
     return Program(program, "the program")
 
 
-def chosen_query(program: Program, query: Any) -> Sentence:
+def chosen_query(program: Program, query: str | None) -> Sentence:
     if query is None and len(program.queries) == 1:
         return program.queries[0]
     if not isinstance(query, str):
@@ -107,7 +107,7 @@ def chosen_query(program: Program, query: Any) -> Sentence:
 
 @collective
 def run_gdcc(
-    program: Any,
+    program: str | os.PathLike[str],
     query: str | None = None,
     *,
     n_jobs: int | None = None,

@@ -4,7 +4,8 @@ import re
 import sys
 from collections.abc import Iterator
 
-from ..parallel import ConesError
+from sympy_cones.parallel import ConesError
+
 from ..results.options import Options
 from .answers import Answer
 from .program import Program

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ..display.printing import excerpt
-from ..parallel import InputError, LimitError
 from ..reading.numbers import parse_number
 from .terms import NIL, TUPLE, Struct, Var, as_number, make_list
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import sympy
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
 
 T = TypeVar("T")
 

@@ -6,14 +6,15 @@ from typing import Any
 import sympy
 from sympy.polys.orderings import ProductOrder
 
-from ..parallel import InputError, Job
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.groebner import Polynomial
+
 from ..reading.constraints import Given
 from ..reading.gathering import gather
 from ..reading.iterables import drawn
 from ..reading.polynomials import NotRational
 from ..reading.symbols import SYMBOL_TYPES, given_symbols, listed, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
-from ..symbolic.groebner import Polynomial
 from .domains import general_basis
 from .ideal import Found, read_ideal
 from .orders import appended_block, read_order

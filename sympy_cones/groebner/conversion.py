@@ -9,8 +9,9 @@ import numpy as np
 import sympy
 from sympy.polys.polyclasses import DMP
 
+from sympy_cones.symbolic.groebner import Monomial, Polynomial
+
 from ..results.building import CANONICAL
-from ..symbolic.groebner import Monomial, Polynomial
 
 # SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
 # by one. Keys of integers give the same sequence, and spare most of a conversion's time.

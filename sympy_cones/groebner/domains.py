@@ -8,13 +8,14 @@ import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polyoptions import allowed_flags
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.groebner.parameters import parametric_basis
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.polynomials import read_modulus
 from ..reading.refusals import no_equation_error
-from ..symbolic.groebner import Polynomial
-from ..symbolic.groebner.parameters import parametric_basis
 from .ideal import Found, Ideal
 from .orders import engine_order
 

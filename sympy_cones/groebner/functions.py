@@ -5,8 +5,9 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, collective
+
 from ..inputs import Backend, Constraints, Domain, MonomialOrder, Variables
-from ..parallel import InputError, Job, collective
 from ..reading.problems import require_free_arguments
 from ..reading.symbols import atoms_of, listed
 from ..reading.variables import read_symbols

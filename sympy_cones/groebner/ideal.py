@@ -8,14 +8,15 @@ from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polyoptions import Domain, Options
 from sympy.polys.polyutils import _sort_gens
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.groebner import Order, Polynomial, ReducedBasis, groebner_basis
+
 from ..display.printing import excerpt, text
-from ..parallel import InputError, Job
 from ..reading.iterables import is_sequence
 from ..reading.numbers import clear_denominators
 from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.variables import read_symbols
-from ..symbolic.groebner import Order, Polynomial, ReducedBasis, groebner_basis
 from .orders import engine_order, read_order
 
 

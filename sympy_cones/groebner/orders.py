@@ -5,9 +5,10 @@ from typing import Any
 
 from sympy.polys.orderings import ProductOrder, _ItemGetter, grevlex, grlex, lex
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.groebner import Block, Order
+
 from ..display.printing import excerpt
-from ..parallel import InputError
-from ..symbolic.groebner import Block, Order
 
 NAMES = {"lex": lex, "grlex": grlex, "grevlex": grevlex}
 

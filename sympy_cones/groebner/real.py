@@ -1,13 +1,20 @@
 """``real_solutions``."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
 from flint import fmpq
+from sympy.polys.polyroots import preprocess_roots
+
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.roots.parametrisation import parametrise
+from sympy_cones.symbolic.roots.real import Algebraic, RealNumber, real_points
 
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, Number, Variables
-from ..parallel import InputError, Job, collective
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.gathering import gather, require_characteristic_zero
@@ -15,24 +22,44 @@ from ..reading.numbers import clear_denominators, read_rational, to_sympy
 from ..reading.polynomials import PolynomialReader
 from ..reading.symbols import is_bare, listed, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
-from ..symbolic.groebner import Polynomial
-from ..symbolic.roots.parametrisation import parametrise
-from ..symbolic.roots.real import Algebraic, RealNumber, real_points
 
 # SymPy's own constructor factors the coefficients as integers, which takes for ever on long ones.
 MAX_NORMALISED_BITS = 64
+# To rescale a polynomial it tries every divisor of the coefficients' gcd, at 1 µs each.
+MAX_DIVISORS = 10_000
+TRIAL_DIVISION_LIMIT = 1 << 15
 # Solutions are sorted by their values to this accuracy, or to the tolerance if that is finer.
 SORTING_TOLERANCE = fmpq(1, 10**30)
 
 _X = sympy.Symbol("x")
 
 
+def _sympy_scales_quickly(coefficients: Sequence[int]) -> bool:
+    *lower, lead = coefficients
+    if abs(lead) >= abs(lower[0]) or not any(lower[1:]):
+        return True  # it factors nothing
+    factors = sympy.factorint(
+        math.gcd(*lower), TRIAL_DIVISION_LIMIT, use_rho=False, use_pm1=False, use_ecm=False
+    )
+    is_factored = all(p.bit_length() <= MAX_NORMALISED_BITS or sympy.isprime(p) for p in factors)
+    return is_factored and math.prod(e + 1 for e in factors.values()) <= MAX_DIVISORS
+
+
 def _root(number: Algebraic) -> Any:
-    polynomial = sympy.PurePoly(number.polynomial[::-1], _X, domain=sympy.ZZ)
-    is_short = max(map(abs, number.polynomial)).bit_length() <= MAX_NORMALISED_BITS
-    if is_short:
-        return sympy.rootof(polynomial, number.rank, radicals=polynomial.degree() == 2)
-    return sympy.CRootOf._new(polynomial, number.rank)
+    """A multiple of a CRootOf that SymPy does not rescale when it rebuilds or unpickles it."""
+    coefficients, degree = number.polynomial, len(number.polynomial) - 1
+    polynomial = sympy.PurePoly(coefficients[::-1], _X, domain=sympy.ZZ)
+    if max(map(abs, coefficients)).bit_length() <= MAX_NORMALISED_BITS:
+        return sympy.rootof(polynomial, number.rank, radicals=degree == 2)
+    if _sympy_scales_quickly(coefficients):
+        scale, polynomial = preprocess_roots(polynomial)
+    else:
+        # SymPy leaves alone a polynomial whose lead is at least as large as its constant.
+        shift = (coefficients[0].bit_length() - coefficients[-1].bit_length()) // degree + 1
+        scaled = [c << shift * k for k, c in enumerate(coefficients)]
+        scale = 1 << shift
+        polynomial = sympy.PurePoly(scaled[::-1], _X, domain=sympy.ZZ).primitive()[1]
+    return scale * sympy.CRootOf._new(polynomial, number.rank)
 
 
 def exact_value(job: Job, number: RealNumber) -> Any:

@@ -7,15 +7,16 @@ from functools import cached_property
 from typing import Any, Unpack
 
 import sympy
-from sympy.polys import polyoptions
 from sympy.polys.orderings import ProductOrder, lex, monomial_key
+
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.groebner import Polynomial, ReducedBasis
 
 from ..display.printing import text
 from ..inputs import Constraints, Expression, JobOptions, MonomialOrder
-from ..parallel import InputError, Job, collective
 from ..reading.gathering import gather
 from ..results.options import Options
-from ..symbolic.groebner import Polynomial, ReducedBasis
+from ..stored import reduced
 from . import display
 from .computing import computed, extended
 from .conversion import Converter
@@ -43,7 +44,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @classmethod
     def from_engine(
-        cls, reduced: ReducedBasis, positions: Sequence[int], options: Unpack[JobOptions]
+        cls, reduced: ReducedBasis, positions: Sequence[int], options: Any
     ) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._positions, self._options = reduced, positions, options
@@ -51,9 +52,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return self
 
     @classmethod
-    def from_polys(
-        cls, polys: Sequence[Any], options: Unpack[JobOptions], guarantee: str
-    ) -> GroebnerBasis:
+    def from_polys(cls, polys: Sequence[Any], options: Any, guarantee: str) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._options, self._guarantee = None, options, guarantee
         self._basis, self._expressions = tuple(polys), tuple(p.as_expr() for p in polys)
@@ -203,11 +202,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return hash((self._basis, tuple((options | {"domain": self.domain}).items())))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        options = dict(self._options) | {"domain": _described(self.domain)}
-        if self._reduced is None:
-            return _restore_polys, (self._expressions, options, self._guarantee)
-        reduced = self._reduced._replace(guarantee=self._guarantee)
-        return _restore, (reduced, self._positions, options)
+        return reduced(self)
 
     def __repr__(self) -> str:
         return display.short(self)
@@ -227,35 +222,3 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {display.typeset(self)}$"
-
-
-def _described(domain: Any) -> tuple[Any, ...]:
-    """Most of SymPy's domains do not pickle, so one travels as the way to make it."""
-    if domain.is_FiniteField:
-        return "GF", int(domain.mod), domain.sym
-    if domain.is_Composite:
-        method = "frac_field" if domain.is_Field else "poly_ring"
-        return method, _described(domain.domain), *domain.symbols
-    if domain.is_AlgebraicField:
-        return "algebraic_field", _described(domain.domain), *domain.orig_ext
-    return (str(domain),)
-
-
-def _domain(name: str, *parts: Any) -> Any:
-    if name == "GF":
-        return sympy.GF(*parts)
-    return getattr(_domain(*parts[0]), name)(*parts[1:]) if parts else getattr(sympy, name)
-
-
-def _sympys(options: dict[str, Any]) -> Any:
-    return polyoptions.Options((), {}).clone(options | {"domain": _domain(*options["domain"])})
-
-
-def _restore(reduced: ReducedBasis, positions: Sequence[int], options: dict[str, Any]) -> Any:
-    return GroebnerBasis.from_engine(reduced, positions, _sympys(options))
-
-
-def _restore_polys(members: Sequence[Any], options: dict[str, Any], guarantee: str) -> Any:
-    theirs = _sympys(options)
-    polys = [sympy.Poly(member, *theirs.gens, domain=theirs.domain) for member in members]
-    return GroebnerBasis.from_polys(polys, theirs, guarantee)

@@ -8,18 +8,20 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, collective
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..inputs import Backend, Constraints, Substitution, Variables
-from ..parallel import InputError, collective
 from ..reading.constraints import Given
 from ..reading.linear import as_system
 from ..reading.problems import read_problem
-from ..reading.symbols import is_auxiliary, sort_symbols
+from ..reading.symbols import is_auxiliary, listed, sort_symbols
 from ..results.base import Result
 from ..results.options import Options
 from .coefficients import as_relation
 from .conflict import Conflict, find_conflict
 from .elimination import eliminate
+from .floors import without_floors
 from .interval import VariableBounds, as_relational, open_conditions
 from .nested import Nested
 from .problem import Problem
@@ -187,8 +189,9 @@ def fourier_motzkin(
         raise InputError(f"prune must be True or False, not {prune!r}")
     options = Options(n_jobs, backend, time_limit, progress)
     with options.job() as job:
+        integer = integer if isinstance(integer, bool) else listed(integer)
         reading = read_problem(
             constraints, variables, convex=True, eliminate=partial(without_quantifier, job)
         )
-        problem = Problem.of(as_system(reading), integer, reading.integers)
+        problem = Problem.of(as_system(without_floors(reading, integer)), integer, reading.integers)
         return Bounds(problem, eliminate(job, problem, prune), prune, options)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from ..parallel import InputError, Job, LimitError
+from sympy_cones.parallel import InputError, Job, LimitError
+from sympy_cones.symbolic.polyhedra.unions import coalesced
+
 from ..reading.constraints import Comparison, as_comparisons, as_convex, negative, terms_of
 from ..reading.formulas import All, Formula, opposite, unfold
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import Terms, read_terms, to_expression
-from ..symbolic.polyhedra.unions import coalesced
 from .problem import substituted
 from .signs import Signs, UndecidedSign, contradictory, factors
 

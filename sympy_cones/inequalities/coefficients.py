@@ -5,7 +5,8 @@ from typing import Any
 
 import sympy
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from ..reading.constraints import Comparison, integer_rows, terms_of
 from ..reading.formulas import opposite
 from ..reading.numbers import to_sympy

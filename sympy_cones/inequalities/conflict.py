@@ -6,13 +6,14 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.polyhedra.convex import conflict
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
-from ..parallel import InputError, Job
 from ..reading.constraints import Comparison, Given, as_convex, terms_of
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.translation import is_definition
 from ..results.base import Result
-from ..symbolic.polyhedra.convex import conflict
 from .problem import Problem
 from .sampling import find_point
 

@@ -1,6 +1,7 @@
 """The choice between the two methods of elimination."""
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from .coefficients import Elimination
 from .nested import Nested, eliminate_rational
 from .problem import Problem

@@ -11,14 +11,15 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job, LimitError
+from sympy_cones.symbolic.polyhedra.elimination import project, tight_and_minimal
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job, LimitError
 from ..reading.constraints import Comparison, as_comparisons, as_convex, terms_of
 from ..reading.linear import classify
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import symbols_in
 from ..reading.terms import Terms, read_terms, to_expression
-from ..symbolic.polyhedra.elimination import project, tight_and_minimal
 from .cases import MAX_CASES, Case
 from .problem import Problem, substituted
 

@@ -8,15 +8,16 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.polyhedra.convex import Convex, is_empty
+from sympy_cones.symbolic.polyhedra.distributed import SpreadLevels, spread_bounds
+from sympy_cones.symbolic.polyhedra.elimination import Levels, nested_bounds, project
+from sympy_cones.symbolic.polyhedra.substitution import End, back_substitute, interval
+from sympy_cones.symbolic.polyhedra.unpruned import unpruned_bounds
+
 from ..reading.numbers import as_rational, to_sympy
 from ..reading.symbols import replaced
 from ..results.relations import affine, relations
-from ..symbolic.polyhedra.convex import Convex, is_empty
-from ..symbolic.polyhedra.distributed import SpreadLevels, spread_bounds
-from ..symbolic.polyhedra.elimination import Levels, nested_bounds, project
-from ..symbolic.polyhedra.substitution import End, back_substitute, interval
-from ..symbolic.polyhedra.unpruned import unpruned_bounds
 from .problem import Problem
 
 

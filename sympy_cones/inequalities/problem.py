@@ -6,8 +6,11 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.lattice.points import mixed_point
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.aliases import subscripts
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Comparison, as_convex
@@ -25,8 +28,6 @@ from ..reading.symbols import (
 )
 from ..reading.terms import Terms, add_terms, nonzero
 from ..reading.variables import read_symbols
-from ..symbolic.lattice.points import mixed_point
-from ..symbolic.polyhedra.convex import Convex
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,16 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.lattice.points import mixed_point
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.aliases import aliases
 from ..reading.assumptions import broken_assumption, require_assumptions
 from ..reading.constraints import Comparison, as_convex
 from ..reading.numbers import to_sympy
 from ..reading.symbols import symbols_in
 from ..reading.terms import read_terms
-from ..symbolic.lattice.points import mixed_point
 from .elimination import eliminate
 from .nested import Limit, Nested, RationalNested
 from .problem import Problem

@@ -6,12 +6,13 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.polyhedra.convex import is_empty
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.assumptions import assumed_signs
 from ..reading.constraints import Comparison, Kind, as_convex, negative, terms_of
 from ..reading.terms import Terms, read_terms
-from ..symbolic.polyhedra.convex import is_empty
 
 
 class UndecidedSign(InputError):

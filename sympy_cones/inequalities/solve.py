@@ -6,8 +6,10 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.polyhedra.elimination import project
+
 from ..inputs import Backend, Constraints, Variables
-from ..parallel import InputError, Job, collective
 from ..reading.aliases import aliases, require_fixed_subscripts
 from ..reading.assumptions import require_linear_assumptions
 from ..reading.constraints import Comparison, Given, as_comparisons, as_convex, terms_of
@@ -20,7 +22,6 @@ from ..reading.symbols import given_symbols, listed, replaced, sort_symbols, spl
 from ..reading.translation import translated
 from ..reading.variables import read_symbols
 from ..results.relations import all_of, any_of
-from ..symbolic.polyhedra.elimination import project
 from .cases import Case, by_signs, cases_of, each_case, simplified
 from .coefficients import Elimination, as_relation
 from .elimination import eliminate as nested_bounds

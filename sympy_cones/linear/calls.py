@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from ..reading.gathering import read_table
 from ..reading.iterables import MATRIX_TYPES, drawn, is_endless, is_sequence
 from ..reading.matrices import column_count, entry_rows, plain_matrix, vector_entries
@@ -60,22 +61,23 @@ def _is_entry(value: Any) -> bool:
     return (isinstance(value, sympy.Expr) and not value.is_Matrix) or as_rational(value) is not None
 
 
+def _is_row(value: Any) -> bool:
+    return isinstance(value, (*MATRIX_TYPES, Sequence, sympy.Tuple)) and is_sequence(value)
+
+
 def _width(value: Any) -> int | None:
     """Of a matrix or a list of equally long rows; None for anything else."""
     if isinstance(value, MATRIX_TYPES):
         return column_count(value)
     if not isinstance(value, list | tuple | sympy.Tuple) or not len(value):
         return None
-    first = value[0]
-    if not isinstance(first, (*MATRIX_TYPES, Sequence, sympy.Tuple)) or isinstance(first, str):
+    first: Any = value[0]
+    if not (_is_row(first) and all(map(is_sequence, value))):
         return None
-    if not (is_sequence(first) and all(map(is_sequence, value))) or (
-        not len(first) and _symbols_of(value)
-    ):
+    if isinstance(first, sympy.MatrixBase) and first.free_symbols and first.rows > 1:
         return None
-    if getattr(first, "is_Matrix", False) and first.free_symbols and first.rows > 1:
-        return None
-    return len(first) if all(map(_is_entry, first)) else None
+    is_table = all(map(_is_entry, first)) if len(first) else not _symbols_of(value)
+    return len(first) if is_table else None
 
 
 def _as_pair(value: Any) -> tuple[Any, Any] | None:

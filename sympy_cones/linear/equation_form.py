@@ -4,8 +4,11 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import Job, require_memory, warn
+from sympy_cones.symbolic.linear import solve
+from sympy_cones.symbolic.linear.polynomial import solve_polynomial
+
 from ..display.printing import excerpt
-from ..parallel import Job, require_memory, warn
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.linear import System, as_system
@@ -14,8 +17,6 @@ from ..reading.problems import read_problem
 from ..reading.refusals import no_equation_error, nonlinear_error
 from ..reading.symbols import atoms_of, split_term, symbols_in
 from ..reading.translation import is_definition
-from ..symbolic.linear import solve
-from ..symbolic.linear.polynomial import solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
 from .field import FunctionField
 

@@ -7,14 +7,15 @@ import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from sympy.polys.polyutils import _sort_gens
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.linear.polynomial import PolynomialSolution
+
 from ..display.printing import excerpt
 from ..groebner.conversion import Converter
-from ..parallel import InputError, Job
 from ..reading.numbers import clear_denominators, exact_floats
 from ..reading.polynomials import PolynomialReader
 from ..reading.symbols import SYMBOL_TYPES, sort_symbols
-from ..symbolic.groebner import Polynomial
-from ..symbolic.linear.polynomial import PolynomialSolution
 
 Fraction = tuple[fmpz_mpoly, fmpz_mpoly]
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.linear import METHODS
+
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, MatrixLike, Variables, Vector
-from ..parallel import InputError, Job, collective
-from ..symbolic.linear import METHODS
 from .calls import Matrices, read_call
 from .equation_form import solution_set, solve_equations
 from .matrix_form import matrix_determinant, solve_matrices

@@ -10,14 +10,15 @@ from flint import fmpq, fmpz
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 from sympy.polys.matrices import DomainMatrix
 
-from ..parallel import InputError, Job
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.linear import Solution, determinant, solve
+from sympy_cones.symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
+
 from ..reading.gathering import read_table
 from ..reading.iterables import drawn, is_sequence
 from ..reading.matrices import column_count, entry_rows, read_integer_rows, vector_entries
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.symbols import atoms_of
-from ..symbolic.linear import Solution, determinant, solve
-from ..symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
 from .decimals import EXACT_DECIMALS, has_decimals
 from .field import FunctionField
 

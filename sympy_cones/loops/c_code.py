@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from sympy_cones.parallel import LimitError
+from sympy_cones.symbolic.loops.forms import ONE, Call, Guard, Let, Line, Loop, Test, block_ends
+
 from ..display.printing import excerpt
-from ..parallel import LimitError
-from ..symbolic.loops.forms import ONE, Call, Guard, Let, Line, Loop, Test, block_ends
 from .notation import ATOM, PRODUCT, Notation, Text, enclosed
 
 # C's own / and % round towards zero. Every divisor here is positive.

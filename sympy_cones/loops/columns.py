@@ -6,15 +6,16 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.loops.domain import Quotient
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from ..reading.constraints import Comparison, integer_rows, negative
 from ..reading.formulas import Formula, mapped
 from ..reading.numbers import clear_denominators
 from ..reading.refusals import nonlinear_error
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import ONE, Terms, nonzero, read_terms
-from ..symbolic.loops.domain import Quotient
 
 
 def is_monomial(term: Any) -> bool:

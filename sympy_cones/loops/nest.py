@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.loops import forms
+from sympy_cones.symbolic.loops.domain import Domain
+from sympy_cones.symbolic.loops.forms import Call, Form, Guard, Let, Line
+from sympy_cones.symbolic.loops.running import Program
+from sympy_cones.symbolic.loops.scanning import Unbounded, scan
+from sympy_cones.symbolic.loops.separation import collision
+
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..inputs import Axes, Backend, Constraints, MatrixLike, Number, Values, Variables, Vector
-from ..parallel import InputError, Job, collective
 from ..reading.constraints import Given
 from ..results.base import Result
 from ..results.options import Options
-from ..symbolic.loops import forms
-from ..symbolic.loops.domain import Domain
-from ..symbolic.loops.forms import Call, Form, Guard, Let, Line
-from ..symbolic.loops.running import Program
-from ..symbolic.loops.scanning import Unbounded, scan
-from ..symbolic.loops.separation import collision
+from ..stored import reduced
 from .c_code import c_code
 from .names import identifiers, is_free_name
 from .python_code import python_code
@@ -43,6 +45,9 @@ class Loop(NamedTuple):
     lower: Any
     upper: Any
     step: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
 
 
 class LoopNest(Result):

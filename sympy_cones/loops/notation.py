@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from ..symbolic.loops.forms import Call, Form, Guard, Test
+from sympy_cones.symbolic.loops.forms import Call, Form, Guard, Test
 
 # How tightly a piece of text binds.
 SUM, PRODUCT, ATOM = range(3)

@@ -5,10 +5,13 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import Job, collective
+from sympy_cones.symbolic.lattice import points
+from sympy_cones.symbolic.loops.domain import inequalities
+
 from ..inequalities.cases import each_case
 from ..inequalities.solve import without_quantifier
 from ..inputs import Backend, Constraints, Variables
-from ..parallel import Job, collective
 from ..reading.assumptions import require_assumptions
 from ..reading.constraints import as_convex, terms_of
 from ..reading.formulas import All, comparisons_in
@@ -16,8 +19,6 @@ from ..reading.implicit import declared_formulas, implicit_formulas
 from ..reading.numbers import to_sympy
 from ..reading.problems import read_problem
 from ..reading.symbols import is_auxiliary, sort_symbols, symbols_in
-from ..symbolic.lattice import points
-from ..symbolic.loops.domain import inequalities
 from .columns import Columns
 
 

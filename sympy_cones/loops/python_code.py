@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from sympy_cones.symbolic.loops.forms import ONE, Call, Form, Guard, Let, Line, Loop, block_ends
+
 from ..display.printing import text
-from ..symbolic.loops.forms import ONE, Call, Form, Guard, Let, Line, Loop, block_ends
 from .notation import ATOM, PRODUCT, Notation, Text, enclosed
 
 # CPython allows 20 nested loops in a function, and decimal literals of 4,300 digits.

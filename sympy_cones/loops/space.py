@@ -9,10 +9,12 @@ import numpy as np
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.loops.domain import Domain
+
 from ..display.printing import excerpt
 from ..inequalities.cases import cases_of
 from ..inequalities.solve import without_quantifier
-from ..parallel import InputError, Job
 from ..reading.aliases import require_fixed_subscripts
 from ..reading.assumptions import broken_assumption, require_linear_assumptions
 from ..reading.constraints import Comparison, Given, as_convex
@@ -39,7 +41,6 @@ from ..reading.text.parsing import parse_list
 from ..reading.text.spelling import is_isl
 from ..reading.translation import translated
 from ..results.relations import affine, all_of, any_of, relations
-from ..symbolic.loops.domain import Domain
 from .columns import Columns
 
 

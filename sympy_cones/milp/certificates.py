@@ -4,11 +4,12 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.milp import Outcome
+from sympy_cones.symbolic.milp.proof.certificate import certificate_lines
+
 from ..display.printing import text
 from ..formats.vipr import Constraint, Proved
-from ..parallel import InputError, Job
-from ..symbolic.milp import Outcome
-from ..symbolic.milp.proof.certificate import certificate_lines
 from .compile import Compiled
 from .model import half_space
 

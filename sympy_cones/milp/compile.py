@@ -9,8 +9,12 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.lp import Bounds, LinearProgram, Sparse
+from sympy_cones.symbolic.milp import IntegerProgram
+from sympy_cones.symbolic.milp.problem import rational_gcd
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from ..reading.constraints import Comparison
 from ..reading.gathering import read_expression, with_symbols
 from ..reading.linear import System, as_system
@@ -20,9 +24,6 @@ from ..reading.symbols import auxiliary, given_symbols, listed, sort_symbols
 from ..reading.terms import ONE, Terms, read_terms
 from ..reading.translation import is_definition
 from ..reading.variables import read_symbols
-from ..symbolic.lp import Bounds, LinearProgram, Sparse
-from ..symbolic.milp import IntegerProgram
-from ..symbolic.milp.problem import rational_gcd
 
 ZERO = fmpq(0)
 

@@ -8,6 +8,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.symbolic.lp.program import LpResult, add_multiple
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines
 from ..inputs import Constraints, Expression, Variables
 from ..reading.constraints import Given
@@ -16,7 +18,6 @@ from ..reading.symbols import is_auxiliary, symbols_in
 from ..reading.terms import to_expression
 from ..reading.translation import is_definition
 from ..results.base import Result
-from ..symbolic.lp.program import LpResult, add_multiple
 from .compile import Compiled, compile_model
 
 

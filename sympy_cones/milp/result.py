@@ -9,15 +9,16 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.milp import Outcome
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..formats.source import to_file
 from ..formats.vipr import InvalidCertificate, check_certificate
-from ..parallel import InputError
 from ..reading.constraints import Given
 from ..reading.numbers import clear_denominators, to_sympy
 from ..results.base import Result
 from ..results.options import Options
-from ..symbolic.milp import Outcome
 from .certificates import fraction, is_about, make_certificate, shows_unbounded
 from .model import Model
 

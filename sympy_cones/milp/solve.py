@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import numbers
 
+from sympy_cones.parallel import (
+    InputError,
+    LimitError,
+    TimeLimitError,
+    accept_time_limit,
+    collective,
+)
+from sympy_cones.symbolic.milp import branch_and_bound
+
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, Expression, Variables
-from ..parallel import InputError, LimitError, TimeLimitError, accept_time_limit, collective
 from ..reading.assumptions import require_assumptions
 from ..reading.symbols import is_bare, listed
 from ..results.options import Options
-from ..symbolic.milp import branch_and_bound
 from .certificates import make_certificate
 from .model import Model
 from .result import MilpResult

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import text
-from ..parallel import InputError
 
 COLOUR = "#2a6fb0"
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..parallel import LimitError
+from sympy_cones.parallel import LimitError
+
 from .canvas import axes_for
 
 MAX_POINTS = 20_000

@@ -4,7 +4,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from .canvas import COLOUR, axes_for
 
 # A Polyhedron. That class imports this module to draw itself.

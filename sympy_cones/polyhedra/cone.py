@@ -7,11 +7,24 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Unpack
 
+import numpy as np
 import sympy
+
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.symbolic.integers import rows as ops
+from sympy_cones.symbolic.integers.rows import Rows
+from sympy_cones.symbolic.polyhedra.body import Body
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.description import (
+    Description,
+    canonical,
+    dual,
+    irredundant,
+    motzkin_burger,
+)
 
 from ..display.printing import excerpt, latex
 from ..inputs import Axes, Backend, Constraints, JobOptions, MatrixLike, PointLike, Variables
-from ..parallel import InputError, Job, collective
 from ..reading.aliases import forced_equations
 from ..reading.assumptions import assumed_signs
 from ..reading.constraints import Given, as_convex
@@ -27,17 +40,6 @@ from ..results.base import Result
 from ..results.items import Items
 from ..results.options import Options
 from ..results.relations import affine
-from ..symbolic.integers import rows as ops
-from ..symbolic.integers.rows import Rows
-from ..symbolic.polyhedra.body import Body
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.description import (
-    Description,
-    canonical,
-    dual,
-    irredundant,
-    motzkin_burger,
-)
 from .generators import forward_lines
 from .polyhedron import Polyhedron
 from .space import Space, satisfies
@@ -51,6 +53,8 @@ def _is_numeric(item: Any) -> bool:
         or hasattr(item, "_as_given")
     ):
         return False
+    if isinstance(item, np.ndarray) and item.dtype.kind in "iuf":
+        return True
     entries = item.tolist() if isinstance(item, MATRIX_TYPES) else item
     return all(_is_numeric(entry) or _is_number(entry) for entry in entries)
 
@@ -73,7 +77,7 @@ def _read_cone(job: Job, inequalities: Any, variables: Any) -> tuple[Space, Desc
             inequalities = [inequalities]
         matrix = read_vectors(inequalities, "the inequalities")
         space = Space.of(variables, matrix.size)
-        rows = ops.negated(ops.pack(matrix.rows, len(space.variables)))
+        rows = ops.negated(matrix.directions(len(space.variables)))
         comparisons = []
     else:
         reading = read_problem(inequalities, variables, bare="<=", convex=True, closed=True)
@@ -139,7 +143,7 @@ class Cone(Result):
             )
             space = Space.of(variables, common_size(rays=conic, lines=linear))
             width = len(space.variables)
-            given = Description(ops.pack(linear.rows, width), ops.pack(conic.rows, width))
+            given = Description(linear.directions(width), conic.directions(width))
             facets = dual(job, given)
             return cls._of(space, facets, irredundant(job, given, facets), Options(**options))
 

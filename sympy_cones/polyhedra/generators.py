@@ -7,12 +7,13 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.integers import rows as ops
+from sympy_cones.symbolic.integers.rows import Rows
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.description import Description, edges
+
 from ..results.items import Items
-from ..symbolic.integers import rows as ops
-from ..symbolic.integers.rows import Rows
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.description import Description, edges
 
 
 def forward_lines(lines: Rows) -> list[list[int]]:

@@ -9,6 +9,14 @@ from typing import Any, TypeVar, Unpack
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.parallel.mpi.adapter import is_mpi
+from sympy_cones.symbolic.integers import rows as ops
+from sympy_cones.symbolic.polyhedra.body import Body
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.description import Description
+from sympy_cones.symbolic.polyhedra.lifted import Lifted
+
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
 from ..inputs import (
     Axes,
@@ -20,8 +28,6 @@ from ..inputs import (
     Variables,
     Vector,
 )
-from ..parallel import InputError, Job, collective
-from ..parallel.mpi.adapter import is_mpi
 from ..reading.constraints import Given, as_convex
 from ..reading.linear import as_system
 from ..reading.problems import read_problem
@@ -32,11 +38,6 @@ from ..results.base import Result
 from ..results.items import Items
 from ..results.options import Options
 from ..results.relations import all_of, relation, relations
-from ..symbolic.integers import rows as ops
-from ..symbolic.polyhedra.body import Body
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.description import Description
-from ..symbolic.polyhedra.lifted import Lifted
 from .generators import Generators
 from .matrices import read_generators, read_inequalities
 from .space import Space, as_vector, satisfies
@@ -150,7 +151,8 @@ class Polyhedron(Result):
         """The same set, with other ``n_jobs``, ``backend``, ``time_limit`` or ``progress``."""
         if is_mpi(options.get("backend")):
             return _converted(self.using, **options)
-        chosen = Options(**self._options._asdict() | options).checked()
+        merged: dict[str, Any] = self._options._asdict() | options
+        chosen = Options(**merged).checked()
         more = {"_projection": self._projection, "_stated": self._stated}
         return self._of(self._space, self._body, chosen, **more)
 

@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from ..reading.gathering import read_expression
 from ..reading.matrices import vector_entries
 from ..reading.numbers import as_rational, clear_denominators, exact_floats, read_rational
 from ..reading.symbols import default_symbols
 from ..reading.variables import read_symbols
 from ..results.relations import affine
-from ..symbolic.polyhedra.convex import Convex
 
 
 class Space(NamedTuple):

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from ..parallel import InputError, Job
-from ..symbolic.lattice.points import mixed_point
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.lattice.points import mixed_point
+
 from .assumptions import ranges
 from .constraints import Comparison, Kind, as_convex, difference, negative, terms_of
 from .symbols import FUNCTION_TYPES, replaced, sort_symbols, symbols_in
@@ -54,7 +55,7 @@ def subscripts(symbol: Any) -> Sequence[Any]:
     if type(symbol) is sympy.Symbol:
         return ()
     if isinstance(symbol, FUNCTION_TYPES):
-        return (symbol.expr if symbol.is_Derivative else symbol).args  # type: ignore[no-any-return]
+        return tuple((symbol.expr if symbol.is_Derivative else symbol).args)
     return symbol.args[1:] if isinstance(symbol, sympy.Indexed | MatrixElement) else ()
 
 

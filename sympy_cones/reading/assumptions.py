@@ -7,7 +7,8 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import InputError
+from sympy_cones.parallel import InputError
+
 from .constraints import Comparison
 from .symbols import is_bare, replaced, sort_symbols, symbols_in
 from .terms import ONE

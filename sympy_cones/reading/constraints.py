@@ -7,9 +7,10 @@ import sympy
 from flint import fmpq
 from sympy.core.relational import Relational
 
+from sympy_cones.parallel import InputError
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from ..display.printing import excerpt
-from ..parallel import InputError
-from ..symbolic.polyhedra.convex import Convex
 from .numbers import as_rational, clear_denominators
 from .symbols import sort_symbols
 from .terms import ONE, Terms, add_terms, nonzero

@@ -7,8 +7,9 @@ import numpy as np
 import sympy
 from sympy.core.relational import Relational
 
+from sympy_cones.parallel import InputError, warn
+
 from ..display.printing import excerpt
-from ..parallel import InputError, warn
 from .constraints import Given, entrywise
 from .iterables import drawn
 from .matrices import plain_matrix
@@ -271,9 +272,9 @@ def _gathered(
 
 
 def _merged(items: list[Any], parts: Sequence[Given]) -> Given:
-    variables, parameters, integers = (
-        dict.fromkeys(x for part in parts for x in part[k]) for k in (1, 2, 3)
-    )
+    variables = dict.fromkeys(x for part in parts for x in part.variables)
+    parameters = dict.fromkeys(x for part in parts for x in part.parameters)
+    integers = dict.fromkeys(x for part in parts for x in part.integers)
     moduli = {part.modulus for part in parts if part.are_equations}
     if len(moduli - {None}) > 1:
         raise InputError(f"the systems are modulo different primes: {sorted(filter(None, moduli))}")

@@ -9,7 +9,7 @@ import sympy
 from flint import fmpq_mat, fmpz_mat
 from sympy.polys.matrices import DomainMatrix
 
-from ..parallel import InputError, check_current
+from sympy_cones.parallel import InputError, check_current
 
 MAX_ITEMS = 10_000_000
 BATCH = 1000

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..parallel import Job
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.elimination import project
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.elimination import project
+
 from .aliases import forced_equations
 from .assumptions import assumed_signs, ranges
 from .constraints import Comparison, as_comparisons, as_convex, integer_rows, terms_of

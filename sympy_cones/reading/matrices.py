@@ -9,9 +9,12 @@ import sympy
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from sympy.polys.matrices import DomainMatrix
 
+from sympy_cones.parallel import InputError, Job, require_memory
+from sympy_cones.symbolic.integers import rows as ops
+from sympy_cones.symbolic.integers.decimals import decimal_rows
+from sympy_cones.symbolic.integers.rows import Rows
+
 from ..display.printing import excerpt
-from ..parallel import InputError, check_current, require_memory
-from ..symbolic.integers.decimals import decimal_rows
 from .iterables import BATCH, MATRIX_TYPES, drawn, is_sequence, is_sparse
 from .numbers import clear_denominators, infinite_sign, read_rational
 
@@ -122,30 +125,23 @@ def _stored_rows(matrix: Any, name: str) -> list[Any]:
     return rows
 
 
-def _in_bulk(array: Any) -> tuple[list[Sequence[int]], list[int]] | None:
-    """None where the entries must be looked at one by one."""
-    kind = array.dtype.kind
-    if isinstance(array, np.ma.MaskedArray) or not (
-        kind in "iu" or (kind == "f" and array.itemsize <= 8)
-    ):
+def in_bulk(array: Any) -> Rows | None:
+    """Of a NumPy matrix, each row's least denominator and its numerators.
+
+    None where the entries must be looked at one by one.
+    """
+    if type(array) not in (np.ndarray, np.matrix) or array.ndim != 2 or not array.size:
         return None
-    rows: list[Sequence[int]] = []
-    denominators: list[int] = []
-    step = 1 + BULK_ENTRIES // max(1, array.shape[1])
-    for start in range(0, len(array), step):
-        check_current()
-        block = np.asarray(array[start : start + step])
-        if kind != "f":
-            found = block.tolist(), [1] * len(block)
-        elif not np.isfinite(block).all():
-            return None
-        else:
-            # A shorter float becomes the double that prints as it does.
-            doubles = block if block.itemsize == 8 else block.astype(str)
-            found = decimal_rows(np.ascontiguousarray(doubles, np.float64))
-        rows += found[0]
-        denominators += found[1]
-    return rows, denominators
+    array = np.asarray(array)
+    if array.dtype.kind in "iu" and max(-int(array.min()), int(array.max())) < 2**63:
+        ones = np.ones((len(array), 1), np.int64)
+        return np.ascontiguousarray(np.hstack([ones, array.astype(np.int64)])[:, :, None])
+    if array.dtype.kind != "f" or array.itemsize > 8 or not np.isfinite(array).all():
+        return None
+    if array.itemsize < 8:  # each becomes the double that prints as it does
+        starts = range(0, len(array), step := 1 + BULK_ENTRIES // array.shape[1])
+        array = np.vstack([array[at : at + step].astype(str).astype(float) for at in starts])
+    return decimal_rows(Job.serial(), np.ascontiguousarray(array, np.float64))
 
 
 def read_integer_rows(
@@ -153,8 +149,12 @@ def read_integer_rows(
 ) -> tuple[list[Sequence[int]], list[int]]:
     """Each row as integers, and its least denominator. Rows of ``int`` are not copied."""
     matrix = plain_matrix(matrix, name)
-    if isinstance(matrix, np.ndarray) and matrix.ndim == 2 and (found := _in_bulk(matrix)):
-        return found
+    if (table := in_bulk(matrix)) is not None:
+        step = 1 + BULK_ENTRIES // table.shape[1]
+        listed = [
+            row for at in range(0, len(table), step) for row in ops.unpack(table[at : at + step])
+        ]
+        return [row[1:] for row in listed], [row[0] for row in listed]
     rows: list[Sequence[int]] = []
     denominators = []
     for index, row in enumerate(_stored_rows(matrix, name), 1):

@@ -12,8 +12,9 @@ import sympy
 from flint import fmpq, fmpz
 from sympy.external.pythonmpq import PythonMPQ
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ..display.printing import excerpt
-from ..parallel import InputError, LimitError
 
 # 10**100000 takes a millisecond to build; 1e999999999 would take minutes and 400 MB.
 MAX_DECIMAL_EXPONENT = 100_000

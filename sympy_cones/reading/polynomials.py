@@ -8,8 +8,9 @@ import gmpy2
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ..display.printing import excerpt
-from ..parallel import InputError, LimitError
 from .numbers import as_rational
 from .refusals import no_equation_error
 from .symbols import SYMBOL_TYPES

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from .aliases import subscript_symbols
 from .assumptions import ranges
 from .constraints import Bare, Comparison, Given, terms_of

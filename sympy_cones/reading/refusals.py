@@ -5,8 +5,9 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from .symbols import opaque_parts, split_term, symbols_in
 
 _ROUNDINGS = (sympy.floor, sympy.ceiling, sympy.Mod, sympy.frac)

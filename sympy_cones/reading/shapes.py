@@ -7,8 +7,9 @@ import sympy
 from sympy.geometry.entity import GeometryEntity
 from sympy.geometry.line import LinearEntity
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 
 _S = sympy.S
 _LEAST = {_S.Naturals: 1, _S.Naturals0: 0}

@@ -8,8 +8,9 @@ import sympy
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from .iterables import drawn, is_sequence
 
 
@@ -24,7 +25,7 @@ class UnknownDerivative(metaclass=_OfUndefined):
 
 # These can take any value, whatever stands inside them.
 NAME_TYPES = (sympy.Symbol, sympy.Indexed, sympy.Idx, MatrixElement)
-FUNCTION_TYPES = (AppliedUndef, UnknownDerivative)
+FUNCTION_TYPES: tuple[Any, ...] = (AppliedUndef, UnknownDerivative)
 SYMBOL_TYPES = (*NAME_TYPES, *FUNCTION_TYPES)
 # Functions that the readers turn into constraints.
 INTERPRETED = (
@@ -93,7 +94,7 @@ def can_be_variable(item: Any) -> bool:
 
 def split_term(term: Any, variables: Collection[Any]) -> tuple[Any, Any]:
     """A product's factors that are free of the variables, and the others."""
-    free, bound = [], []
+    free, bound = list[Any](), list[Any]()
     for factor in sympy.Mul.make_args(term):
         has_variable = any(x in variables for x in symbols_in(factor, variables))
         (bound if has_variable else free).append(factor)

@@ -8,8 +8,9 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, warn
+
 from ..display.printing import excerpt
-from ..parallel import InputError, warn
 from .numbers import as_rational, exact_floats, to_sympy
 from .symbols import SYMBOL_TYPES
 

@@ -8,8 +8,9 @@ from typing import Any
 import sympy
 from sympy.logic import boolalg
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from .constraints import Bare, Comparison, Kind, compare, difference, entrywise, negative
 from .formulas import All, Formula, Some, comparisons_in, negated, unfold
 from .refusals import choice_error
@@ -19,6 +20,8 @@ from .terms import Terms, add_terms, nonzero, read_terms
 
 # A sum of k absolute values stands for 2**k comparisons. Past this many, each gets a variable.
 MOST_EXPANDED = 64
+# A single Max of many pieces gains nothing by that: expanding must be this many times longer.
+SIZE_FACTOR = 2
 
 _CASES = (sympy.Abs, sympy.Min, sympy.Max, sympy.Piecewise, sympy.sign)
 _PLAIN = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt, sympy.Eq)
@@ -144,7 +147,7 @@ class Translator:
             terms = [term for term in terms if self._is_bound(comparison, term)]
         whole = [term for term in terms if isinstance(term, _CASES)]
         sizes = [len(_values(term)) for term in whole]
-        if math.prod(sizes) > max(MOST_EXPANDED, 2 * sum(sizes)):
+        if whole and math.prod(sizes) > max(MOST_EXPANDED, SIZE_FACTOR * sum(sizes)):
             return self._with_auxiliaries(comparison, whole)
         for term in terms:
             if (pieces := pieces_of(term)[1]) and comparison.kind != "==":

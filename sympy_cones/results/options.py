@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
 
 
 class Options(NamedTuple):

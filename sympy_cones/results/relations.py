@@ -9,7 +9,8 @@ from typing import Any
 
 import sympy
 
-from ..symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from .building import CANONICAL
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from ..reading.symbols import sort_symbols, symbols_in
 
 if TYPE_CHECKING:

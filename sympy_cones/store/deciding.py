@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import Job
+
 from ..display.printing import abbreviate, text
-from ..parallel import Job
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from . import kinds

@@ -1,6 +1,6 @@
 """How the store says that it does not know."""
 
-from ..parallel import ConesError
+from sympy_cones.parallel import ConesError
 
 
 class UndecidedError(ConesError):
@@ -9,3 +9,5 @@ class UndecidedError(ConesError):
 
 class UndecidedWarning(UserWarning):
     """``ask`` gave None for that reason, and not because both answers are possible."""
+
+    __module__ = ConesError.__module__

@@ -10,15 +10,16 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.lattice.points import mixed_point
+from sympy_cones.symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
+
 from ..reading.constraints import Comparison, Kind, as_convex, negative
 from ..reading.formulas import All, Formula, Some, comparisons_in, unfold
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.symbols import symbols_in
 from ..reading.terms import ONE, Terms, nonzero, to_expression
 from ..results.relations import relations
-from ..symbolic.lattice.points import mixed_point
-from ..symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
 
 # Plain branching mostly finds an integer point at once, but need not end; Lenstra's method does.
 QUICK_NODES = 200
@@ -168,11 +169,12 @@ class Linear:
         )
 
     def _integer_least(self, job: Job, terms: Terms) -> Any:
+        from sympy_cones.symbolic.milp import branch_and_bound
+
         from ..inequalities.solve import solve
         from ..milp.model import Model
         from ..milp.result import MilpResult
         from ..results.options import Options
-        from ..symbolic.milp import branch_and_bound
 
         # Plain symbols, since the rows already hold what the others assume.
         plain = {x: sympy.Dummy() for x in self.columns}

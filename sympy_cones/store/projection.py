@@ -5,10 +5,11 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job
+
 from ..boolean.basis import BooleanBasis
 from ..display.printing import text
 from ..inequalities.solve import solve
-from ..parallel import InputError, Job
 from ..reading.aliases import linked_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import difference

@@ -7,8 +7,9 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.aliases import linked_symbols
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in

@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from flint import fmpq
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+from sympy_cones.symbolic.polyhedra.elimination import project
+
 from ..reading.constraints import as_convex
 from ..reading.numbers import to_sympy
 from ..reading.terms import ONE
 from ..results.relations import affine
-from ..symbolic.polyhedra.elimination import project
 from . import kinds
 from .errors import UndecidedError
 from .linear import Linear, compared
 
 if TYPE_CHECKING:
-    from ..symbolic.roots.real import RealNumber
+    from sympy_cones.symbolic.roots.real import RealNumber
 
 Point = dict[Any, "RealNumber"]
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ..display.printing import excerpt
-from ..parallel import InputError
 from ..reading.symbols import SYMBOL_TYPES
 
 

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple, TypeVar
 import sympy
 from flint import fmpq
 
+from sympy_cones.parallel import InputError, Job
+
 from ..boolean.basis import BooleanBasis
 from ..display.printing import excerpt
-from ..parallel import InputError, Job
 from ..reading.aliases import aliases, subscript_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, compare, difference

@@ -11,10 +11,11 @@ from typing import Any
 
 import sympy
 
+from sympy_cones.parallel import InputError, Job, warn
+from sympy_cones.parallel.mpi.adapter import is_mpi
+
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..inputs import Backend, Constraints, Expression, Variables
-from ..parallel import InputError, Job, warn
-from ..parallel.mpi.adapter import is_mpi
 from ..reading.assumptions import require_assumptions
 from ..reading.constraints import Given
 from ..reading.gathering import flatten, read_expression
@@ -24,6 +25,7 @@ from ..reading.symbols import can_be_variable, listed, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
 from ..reading.variables import read_symbols
 from ..results.options import Options
+from ..stored import reduced
 from . import deciding, kinds, projection, questions
 from .errors import UndecidedError, UndecidedWarning
 from .protocol import Solver
@@ -98,6 +100,15 @@ class Store:
     def _read(self, constraints: Any) -> list[Any]:
         return flatten(constraints, self._state.symbols)
 
+    def _untold(self, items: list[Any]) -> list[Any]:
+        """To refute the opposite of a sum of Abs would take a case for each choice of signs."""
+        is_costly = (
+            isinstance(item, sympy.Rel) and item.has(sympy.Abs, sympy.Max, sympy.Min)
+            for item in items
+        )
+        pairs = zip(items, is_costly, strict=True)
+        return [item for item, costly in pairs if not (costly and item in self._told)]
+
     def _variables(self, variables: Any) -> list[Any]:
         return read_symbols(listed(variables), self._state.symbols)
 
@@ -130,7 +141,7 @@ class Store:
         """True if the store entails the constraint, False if it rejects it, else None."""
         with self._options.job() as job:
             try:
-                return deciding.ask(job, self._state, self._read(constraint))
+                return deciding.ask(job, self._state, self._untold(self._read(constraint)))
             except UndecidedError as error:
                 warn(str(error), UndecidedWarning)
                 return None
@@ -277,7 +288,7 @@ class Store:
             return projection.rules(job, self._told, self._precedence)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _replayed, (self._solvers, self._options, self._told, self._precedence)
+        return reduced(self)
 
     def __repr__(self) -> str:
         return f"Store({{{', '.join(abbreviate(self._told, text))}}})"
@@ -293,10 +304,3 @@ def _quiet_ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
     with suppress(UndecidedError):
         return deciding.ask(job, state, items)
     return None
-
-
-def _replayed(solvers: Any, options: Options, told: Any, precedence: dict[Any, int]) -> Store:
-    store = Store(solvers=solvers, **options._asdict())
-    store._precedence = precedence
-    store.tell(told)
-    return store

@@ -40,7 +40,7 @@ def reduced(result: object) -> tuple[Any, ...]:
 def load(version: int, kind: str, fields: Fields) -> Any:
     """The result with this stored form."""
     if version > VERSION or kind not in KINDS:
-        from ..parallel import InputError
+        from sympy_cones.parallel import InputError
 
         raise InputError(
             f"this {kind} was stored in form {version} by a newer sympy_cones, and this one, "

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from sympy_cones.parallel import InputError
+
 from ..gdcc.answers import Answer, Term
-from ..parallel import InputError
 from . import Fields
 from .plain import Codec
 

@@ -8,11 +8,12 @@ import sympy
 from sympy.polys import polyoptions
 from sympy.polys.orderings import ProductOrder
 
+from sympy_cones.symbolic.groebner import Polynomial, ReducedBasis
+from sympy_cones.symbolic.integers.packed import PackedIntegers
+
 from ..groebner.orders import _Exponents
 from ..groebner.result import GroebnerBasis
 from ..groebner.system import PolynomialSystem
-from ..symbolic.groebner import Polynomial, ReducedBasis
-from ..symbolic.integers.packed import PackedIntegers
 from . import Fields
 from .plain import Codec
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sympy_cones.symbolic.polyhedra.elimination import Levels
+
 from ..inequalities.bounds import Bounds
 from ..inequalities.coefficients import SymbolicNested
 from ..inequalities.conflict import Conflict
@@ -10,7 +12,6 @@ from ..inequalities.interval import VariableBounds
 from ..inequalities.nested import Limit, Nested, RationalNested, SpreadNested
 from ..inequalities.problem import Problem
 from ..reading.linear import System
-from ..symbolic.polyhedra.elimination import Levels
 from . import Fields
 from .plain import (
     Codec,

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sympy_cones.symbolic.loops import forms
+from sympy_cones.symbolic.loops.domain import Domain, Quotient
+from sympy_cones.symbolic.loops.forms import Call, Form, Guard, Let, Line, Test
+
 from ..loops.columns import Columns
 from ..loops.nest import Loop, LoopNest
 from ..loops.space import IterationSpace
-from ..symbolic.loops import forms
-from ..symbolic.loops.domain import Domain, Quotient
-from ..symbolic.loops.forms import Call, Form, Guard, Let, Line, Test
 from . import Fields
 from .plain import (
     Codec,

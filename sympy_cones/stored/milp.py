@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from sympy_cones.symbolic.lp import LinearProgram, LpResult
+from sympy_cones.symbolic.milp import IntegerProgram, Outcome
+from sympy_cones.symbolic.milp.record import Incumbent
+
 from ..milp.compile import Compiled
 from ..milp.model import Model
 from ..milp.result import MilpResult
-from ..symbolic.lp import LinearProgram, LpResult
-from ..symbolic.milp import IntegerProgram, Outcome
-from ..symbolic.milp.record import Incumbent
 from . import Fields
 from .plain import (
     Codec,

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sympy_cones.symbolic.polyhedra.body import Body
+from sympy_cones.symbolic.polyhedra.convex import Convex
+from sympy_cones.symbolic.polyhedra.description import Description
+from sympy_cones.symbolic.polyhedra.lifted import Lifted
+
 from ..polyhedra.cone import Cone
 from ..polyhedra.generators import Generators
 from ..polyhedra.polyhedron import Polyhedron
 from ..polyhedra.space import Space
-from ..symbolic.polyhedra.body import Body
-from ..symbolic.polyhedra.convex import Convex
-from ..symbolic.polyhedra.description import Description
-from ..symbolic.polyhedra.lifted import Lifted
 from . import Fields
 from .plain import (
     Codec,

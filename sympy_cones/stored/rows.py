@@ -6,8 +6,9 @@ Rows stay in the engines' arrays (``symbolic.integers.rows``), which MPI sends w
 from collections.abc import Iterable
 from typing import Any
 
+from sympy_cones.symbolic.polyhedra.convex import Convex
+
 from ..reading.constraints import Comparison
-from ..symbolic.polyhedra.convex import Convex
 from . import Fields
 from .plain import dump_expression, dump_sparse, load_expression, load_sparse
 

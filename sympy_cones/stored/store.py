@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..parallel import Job
+from sympy_cones.parallel import Job
+
 from ..reading.constraints import Comparison
 from ..reading.formulas import All, Formula, Some
 from ..store.algebra import Algebra

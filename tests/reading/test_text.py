@@ -1,12 +1,19 @@
 """Typed mathematics."""
 
 import pytest
-from sympy import Abs, And, Eq, IndexedBase, Mod, Ne, Not, Or, Rational, Symbol, symbols
+from sympy import Abs, And, Eq, IndexedBase, Mod, Ne, Not, Or, Rational, Symbol, latex, symbols
 from sympy.abc import a, x, y
 
-from sympy_cones import InputError, LimitError
+from sympy_cones import (
+    InputError,
+    LimitError,
+    Polyhedron,
+    boolean_groebner,
+    fourier_motzkin,
+    groebner_parallel,
+)
 from sympy_cones.cli import main
-from sympy_cones.reading.text.parsing import parse_list, parse_one
+from sympy_cones.reading.text.parsing import parse_list, parse_one, parse_problem
 
 
 @pytest.mark.parametrize(
@@ -96,3 +103,49 @@ def test_the_command_names_the_file_and_its_last_line(line, code, tmp_path, caps
     path.write_text(f"x = 1\n{line}")
     assert main(["solve", str(path)]) == code
     assert f"{path}: line 2: " in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("pasted", "plain"),
+    [
+        ("x² + y⁻¹ ≦ 2", "x^2 + 1/y <= 2"),
+        ("2√3x – x√2 ≥ √(x + 1)", "2*sqrt(3)*x - x*sqrt(2) >= sqrt(x + 1)"),
+        ("x²y = (x + 1)(x − 1)", "x^2*y = (x + 1)*(x - 1)"),
+        ("||x| - 1| <= 2|y|", "abs(abs(x) - 1) <= 2*abs(y)"),
+        ("x > 2|y > 3", "x > 2 or y > 3"),
+        ("(x > 1) | (|x - |y|| < 2)", "x > 1 or abs(x - abs(y)) < 2"),
+        ("𝑥 ＋ ⌊y/2⌋ ≤ １", "x + floor(y/2) <= 1"),
+        (r"$\frac{1}{2} x + y_{1} \leq \sqrt{2} \alpha x$", "x/2 + y_1 <= sqrt(2)*alpha*x"),
+        (r"\begin{align} x &\le 1 \\ \left|{y}\right| &\ne 0 \end{align}", "x <= 1, abs(y) != 0"),
+        ("x, y[1], z >= 0", "x >= 0, y[1] >= 0, z >= 0"),
+        ("0 <= x, y, z < N", "0 <= x < N, 0 <= y < N, 0 <= z < N"),
+        ("x <= N, y, z >= 0", "x <= N, y >= 0, z >= 0"),
+        ("x, y = 1", "x; y = 1"),
+        ("(x > 0) ^ (y > 0)", "Xor(x > 0, y > 0)"),
+        ("I(X;Y) <= f(t + 1) - f(t)", "I(X, Y) <= f(1 + t) - f(t)"),
+    ],
+)
+def test_pasted_text(pasted, plain):
+    assert parse_problem(pasted) == parse_problem(plain)
+
+
+def test_two_bounds_that_may_be_four_get_a_warning():
+    with pytest.warns(UserWarning, match="read as two constraints"):
+        assert len(parse_problem("0 <= x, y <= 1")) == 2
+
+
+def test_printed_results_are_read_back():
+    rules = "0 <= i < N, 0 <= 2j < i, j <= 3"
+    bounds = fourier_motzkin(rules, "i j", integer=True)
+    for text in repr(bounds), latex(bounds):
+        assert fourier_motzkin(text, "i j", integer=True) == bounds
+    P = Polyhedron([x >= 0, y > x / 3], [y, x, a])
+    assert Polyhedron(repr(P)).variables == Polyhedron(latex(P)).variables == (y, x, a)
+    assert Polyhedron(repr(P)) == Polyhedron(latex(P)) == P
+    assert not fourier_motzkin(repr(fourier_motzkin("x < x - 1"))).is_feasible
+    basis = groebner_parallel([x**2 + 3 * y, x * y - a], y, x, a, modulus=7)
+    assert groebner_parallel(repr(basis)) == groebner_parallel(basis) == basis
+    logic = boolean_groebner([x >> y, x | a])
+    assert boolean_groebner(repr(logic)) == boolean_groebner(logic) == logic
+    with pytest.raises(InputError, match="pass the result itself"):
+        Polyhedron(repr(Polyhedron([x <= k for k in range(99)])))

@@ -195,6 +195,7 @@ GROUPS = {
         "slab": lambda: sc.Polyhedron([x >= 0, x <= 1], [x, y]),
         "huge": lambda: sc.Polyhedron(WIDE),
         "indexed": lambda: sc.Polyhedron(ENTRIES),
+        "distances": lambda: sc.Polyhedron([sum(abs(x - c) for c in range(7)) <= y, y <= 15]),
         "matrix": lambda: sc.Polyhedron.from_matrix([[1, 1], [-1, 0], [0, -1]], [2, 0, 0]),
         "hull": lambda: sc.Polyhedron.from_generators([(0, 0), (0.5, 1), (2, 0)], [(1, 1)]),
         "shadow": lambda: sc.Polyhedron([*ROWS, z >= x, z <= 4]).project([x, z]),

@@ -218,7 +218,7 @@ def test_importing_the_package_loads_no_engine():
 
 def test_vipr_is_importable_as_it_was():
     from sympy_cones.formats import vipr
-    from sympy_cones.vipr import check_certificate
+    from sympy_cones.vipr import check_certificate  # pyright: ignore
 
     assert check_certificate is vipr.check_certificate
 

@@ -5,8 +5,9 @@ from typing import Any
 import lark
 import sympy
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ...display.printing import excerpt
-from ...parallel import InputError, LimitError
 from ...results.building import product, total
 from ..numbers import to_sympy
 from .words import Name, number_of

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ...display.printing import excerpt
-from ...parallel import InputError
 from .arithmetic import condition, divisor, power, value
 
 # Mathematica's other functions, which are not to be taken for arrays.

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from lark import Token
 
-from ...parallel import warn
+from sympy_cones.parallel import warn
+
 from .tokens import pieces_of_list
 
 Piece = list[Token]

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import lark
 import sympy
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ...display.printing import excerpt
-from ...parallel import InputError, LimitError
 from ..constraints import Given
 from ..symbols import sort_symbols, symbols_in
 from .arithmetic import ToSymPy, condition, divisor, join, value

@@ -8,8 +8,9 @@ from typing import Any
 import lark
 import sympy
 
+from sympy_cones.parallel import InputError
+
 from ...display.printing import excerpt
-from ...parallel import InputError
 from .arithmetic import ToSymPy, is_condition, value
 from .functions import BRACKETED, FUNCTIONS, NEVER_ARRAYS, called, membership
 from .groups import with_groups

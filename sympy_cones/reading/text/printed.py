@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ...parallel import InputError, Job
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.polyhedra.body import Body
+
 from ...results.relations import relations
-from ...symbolic.polyhedra.body import Body
 from ..constraints import Given
 from ..generators import Generated
 from ..symbols import check_symbols, default_symbols, symbols_in

@@ -6,7 +6,8 @@ from typing import Any
 
 import lark
 
-from ...parallel import InputError, LimitError
+from sympy_cones.parallel import InputError, LimitError
+
 from .tokens import quoted_line
 from .words import Name, Names
 

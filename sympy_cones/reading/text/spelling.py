@@ -6,11 +6,14 @@ They are rewritten in plain notation before the grammar sees them. Lines keep th
 import re
 import unicodedata
 
-from ...parallel import InputError
+from sympy_cones.parallel import InputError
 
 _COMMENT = re.compile(r"(?<!\\)#.*")
-# A folder and a name, or an extension. x/2 is a polynomial, and 2.e3 a number.
-_PATH = re.compile(r"[\w~.:/\\-]*(?:[/\\][^\W\d][\w.-]*|[^\W\d][\w-]*\.[^\W\d]\w*|/)")
+# An extension, a root, or a word beside a slash. x/a-1 is a formula, and 2.e3 a number.
+_PATH = re.compile(
+    r"(?=[\w~.:/\\-]+$)(?:.*[^\W\d][\w-]*\.[^\W\d]\w*|(?:\.{0,2}|~|\w:)[/\\].*"
+    r"|(?=.*[A-Za-z]{3})(?!.*-[\d/]+$).*[/\\](?:[^\W\d][\w-]*)?)"
+)
 # Parameters and an arrow; or braces that start with a tuple or a colon. {x[1] >= 0} is a list.
 _ISL = re.compile(
     r"\s*(?:\[[^\]]*\]\s*->|\{\s*(?:[:\[]|\}\s*$|\w+\s*\[[^\]]*\]+\s*(?:[:;}]|->|$)))"
@@ -72,6 +75,7 @@ _COMMANDS = {
 }
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
 _LAYOUT = re.compile(r"\$|\\[\[\]()]|\\(?:begin|end)\{\w+\*?\}(?:\{[lcr]+\})?|(?<!&)&(?!&)")
+_SET_BUILDER = re.compile(r"\\left\\\{\\left\((.*?)\\right\) \\;\\middle\|\\;(.*)\\right\\\}")
 _GROUP = r"\{([^{}]*)\}"
 # Innermost braces first. What comes out has none.
 _GROUPS = [
@@ -86,7 +90,7 @@ _GROUPS = [
         (r"(?<=\w)_\{\s*(\w+)\s*\}", r"_\1"),
         (rf"(?<=\w)_{_GROUP}", r"[\1]"),
         (r"(?<=\|)\{([^{}]*)\}(?=\s*(?:\\right)?\|)", r"\1"),
-        (r"\{(\s*\\left(?:\(|\\lfloor)[^{}]*)\}", r"\1"),
+        (r"(?<!\\)\{(\s*\\left(?:\(|\\lfloor)[^{}]*)\}", r"\1"),
         (r"(\\l(?:floor|ceil))\s*\{([^{}]*)\}", r"\1 \2"),
     ]
 ]
@@ -124,7 +128,7 @@ def _command(match: re.Match[str]) -> str:
 
 
 def _from_latex(text: str) -> str:
-    text, before = _LAYOUT.sub(" ", text), ""
+    text, before = _LAYOUT.sub(" ", _SET_BUILDER.sub(r"Polyhedron([\2], [\1])", text)), ""
     while text != before:
         before = text
         for pattern, plain in _GROUPS:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lark import Token
 
+from sympy_cones.parallel import InputError, LimitError
+
 from ...display.printing import excerpt
-from ...parallel import InputError, LimitError
 
 # SymPy recurses over nested expressions, and Python's stack holds about 150 such levels.
 MAX_NESTING = 60

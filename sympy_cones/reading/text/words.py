@@ -12,8 +12,9 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from sympy_cones.parallel import InputError, warn
+
 from ...display.printing import excerpt
-from ...parallel import InputError, warn
 from ..numbers import parse_number
 from ..symbols import symbols_in
 from .tokens import CLOSING, OPENING, pieces_of_list
