@@ -29,7 +29,7 @@ static unsigned long trace;
 
 def ours(name, as_text, clock, n_jobs):
     domain, schedule, tile = NESTS[name]
-    _, variables, formula = read_set(domain, [], None)
+    (formula,), variables, *_ = read_set(domain, [], None)
     given = (domain, None, schedule) if as_text else (formula, variables, parse_list(schedule))
     with clock:
         nest = loop_nest(given[0], given[1], schedule=given[2], tile=tile, n_jobs=n_jobs)

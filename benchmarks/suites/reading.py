@@ -1,13 +1,17 @@
-"""Importing, against SymPy; and each reader on one input, against ten a tenth as large."""
+"""Importing, against SymPy; and each reader on one input, against ten a tenth as large.
+
+An array is read against its numbers one by one.
+"""
 
 import random
 import subprocess
 import sys
 from functools import partial
 
+import numpy as np
 from sympy.core.cache import clear_cache
 
-from sympy_cones import formats
+from sympy_cones import Polyhedron, formats
 from sympy_cones.formats.source import Source
 from sympy_cones.gdcc.program import Program
 from sympy_cones.reading.text.parsing import parse_list
@@ -65,9 +69,22 @@ def parse(kind, count, times, clock, _=None):
             reader(text)
 
 
+def points(form, clock, _=None):
+    given = form(np.random.default_rng(1).normal(size=(100_000, 3)))
+    with clock:
+        polyhedron = Polyhedron.from_generators(given)
+    return repr(polyhedron.project([0]).vertices)
+
+
 def cases():
     for name, code in IMPORTS.items():
         yield Case("import", name, partial(start, code), {"SymPy": partial(start, "import sympy")})
     for kind in "ine", "ms", "mps", "lp", "mtx", "csv", "text", "gdcc":
         peers = {"ten small": partial(parse, kind, ROWS, 10)}
         yield Case("growth", kind, partial(parse, kind, 10 * ROWS, 1), peers)
+    yield Case(
+        "arrays",
+        "100,000 points",
+        partial(points, np.asarray),
+        {"as lists": partial(points, np.ndarray.tolist)},
+    )

@@ -35,7 +35,7 @@ class BooleanBasis(Result):
     def __init__(
         self,
         gens: Sequence[Any],
-        order: MonomialOrder,
+        order: Any,
         members: list[list[int]],
         logic: bool,
         options: Options,

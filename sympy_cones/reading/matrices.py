@@ -1,7 +1,7 @@
 """Matrices and vectors of numbers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,13 +46,22 @@ def require_room(matrix: Any, name: str) -> None:
         require_memory(8 * matrix.rows * matrix.cols, f"{name}, of {matrix.rows}×{matrix.cols},")
 
 
+def _is_long(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.size > BULK_ENTRIES and len(value) > BATCH
+
+
+def _in_batches(array: Any, name: str) -> Iterator[Any]:
+    """One tolist() of the whole could not be stopped."""
+    for at in range(0, len(array), BATCH):
+        yield from _items(array[at : at + BATCH], name)
+
+
 def _items(value: Any, name: str) -> list[Any]:
     if not is_sequence(value := plain_matrix(value, name)):
         raise InputError(f"{name} must be a matrix or a sequence, not {excerpt(value)}")
     require_room(value, name)
-    if isinstance(value, np.ndarray) and value.size > BULK_ENTRIES and len(value) > BATCH:
-        pieces = (_items(value[at : at + BATCH], name) for at in range(0, len(value), BATCH))
-        return [item for piece in pieces for item in piece]  # tolist() cannot be stopped
+    if _is_long(value):
+        return list(_in_batches(value, name))
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.itemsize != 8:
         return list(value)  # tolist() would widen a float32 and change the decimal it prints
     return drawn(
@@ -113,11 +122,11 @@ def entry_rows(matrix: Any, name: str) -> list[list[Any]]:
     return rows
 
 
-def _stored_rows(matrix: Any, name: str) -> list[Any]:
+def _stored_rows(matrix: Any, name: str) -> Iterable[Any]:
     """The rows, without making a SymPy object of each entry where the matrix holds none."""
     stored: Any = getattr(matrix, "_rep", None) if isinstance(matrix, sympy.MatrixBase) else None
     if stored is None or not (stored.domain.is_ZZ or stored.domain.is_QQ):
-        return _items(matrix, name)
+        return (_in_batches if _is_long(matrix) else _items)(matrix, name)
     require_room(matrix, name)
     rows = [[0] * matrix.cols for _ in range(matrix.rows)]
     for (i, j), entry in stored.iter_items():

@@ -42,8 +42,9 @@ def test_symbolic_matrices(options, seed):
 def test_singular_and_bad_symbolic_matrices():
     with pytest.raises(NonInvertibleMatrixError, match=r"rank 1.*no solution"):
         solve_exact_crt([[a, 1], [a**2, a]], [1, 1])
-    with pytest.raises(InputError, match=r"sin\(a\)"):
-        solve_exact_crt([[sympy.sin(a)]], [1])
+    assert solve_exact_crt([[sympy.sin(a)]], [1]) == Matrix([1 / sympy.sin(a)])
+    with pytest.raises(InputError, match=r"identities between.*sin\(a\)"):
+        solve_exact_crt([[sympy.sin(a) ** 2 + sympy.cos(a) ** 2 - 1]], [1])
     with pytest.raises(InputError, match="divides by zero"):
         solve_exact_crt([[1 / ((a + 1) ** 2 - a**2 - 2 * a - 1)]], [1])
     with pytest.raises(InputError, match="row 2 of A"):

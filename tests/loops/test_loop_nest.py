@@ -162,7 +162,7 @@ def test_random_nests_in_python_and_c(tmp_path):
 def test_the_classic_kernels_in_python_and_c(tmp_path):
     jobs, expected = [], []
     for domain, schedule, tile in NESTS.values():
-        _, variables, formula = read_set(domain, [], None)
+        (formula,), variables, *_ = read_set(domain, [], None)
         small = tile and [2, 3, 2, 4][: len(tile)]
         for sizes, n in (tile, 4), (small, -2), (small, 0), (small, 1), (small, 5):
             nest = loop_nest(domain, schedule=schedule, tile=sizes)

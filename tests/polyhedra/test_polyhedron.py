@@ -196,7 +196,7 @@ def test_a_time_limit_leaves_the_polyhedron_usable():
         (lambda: Polyhedron.from_generators([(0, 0)], [(1, 0, 0)]), "rays have 3"),
         (lambda: Polyhedron([x <= y]).contains((1,)), "1 coordinates for 2"),
         (lambda: Polyhedron([x <= y]).project([z]), "z is not among"),
-        (lambda: Polyhedron([x <= y]) & 3, "not a Polyhedron"),
+        (lambda: Polyhedron([x <= y]) & 3, "3 is not a constraint"),
     ],
 )
 def test_bad_input(call, message):
