@@ -177,7 +177,13 @@ def _read_table(a: Any, width: int, second: Any) -> Matrices | Equations:
     return _equations([row[:-1] for row in rows], [row[-1] for row in rows], width - 1, second)
 
 
+def _is_integer_list(value: Any) -> bool:
+    return type(value) is list and bool(value) and all(type(entry) is int for entry in value)
+
+
 def read_call(first: Any, second: Any) -> Matrices | Equations:
+    if _is_integer_list(second) and type(first) is list and all(map(_is_integer_list, first[:1])):
+        return Matrices(first, second)  # the tests below would be a sixth of a tiny call's time
     first = drawn(first, "the equations") if isinstance(first, Iterator) else _explicit(first)
     second = _explicit(second)
     names_unknowns = second is None or isinstance(second, Iterator) or _is_symbols(second)
