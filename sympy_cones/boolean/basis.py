@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import sympy
 
@@ -11,7 +11,7 @@ from sympy_cones.parallel import InputError, Job, collective
 from sympy_cones.symbolic.boolean.division import normal_forms
 from sympy_cones.symbolic.boolean.engine import boolean_basis
 from sympy_cones.symbolic.boolean.points import count_avoiding, cubes, points_in
-from sympy_cones.symbolic.boolean.ring import Order, Polynomial, variables_of
+from sympy_cones.symbolic.boolean.ring import Order, OrderName, Polynomial, variables_of
 
 from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lines, text
 from ..inputs import Backend, Constraints, MonomialOrder, Variables
@@ -19,11 +19,12 @@ from ..reading.constraints import Given
 from ..reading.symbols import SYMBOL_TYPES, given_symbols, listed, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.options import Options
 from .formulas import Translator, is_logic, listed_items, read_items
 
 
-class BooleanBasis(Result):
+class BooleanBasis(Result, Constraining):
     """The reduced basis, whose polynomials are 0 exactly at the solutions. x² = x goes unsaid."""
 
     gens: tuple[Any, ...]
@@ -35,12 +36,13 @@ class BooleanBasis(Result):
     def __init__(
         self,
         gens: Sequence[Any],
-        order: Any,
+        order: str,
         members: list[list[int]],
         logic: bool,
         options: Options,
     ) -> None:
-        self._fill(gens=tuple(gens), _order=Order(order, len(gens)), _members=members)
+        ordering = Order(cast(OrderName, order), len(gens))
+        self._fill(gens=tuple(gens), _order=ordering, _members=members)
         self._fill(_logic=logic, _options=options)
 
     @property

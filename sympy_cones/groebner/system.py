@@ -6,15 +6,18 @@ from typing import Any
 import sympy
 
 from ..display.printing import LATEX_REST, abbreviate, latex, latex_lines, text
-from ..inputs import Expression
+from ..inputs import Expression, Substitution
 from ..reading.constraints import Given
+from ..reading.gathering import gather
 from ..reading.iterables import drawn
 from ..reading.polynomials import read_modulus
-from ..reading.symbols import symbols_in
+from ..reading.substitutions import read_substitution, remaining
+from ..reading.symbols import replaced, symbols_in
 from ..results.base import Result
+from ..results.constraining import Constraining
 
 
-class PolynomialSystem(Result):
+class PolynomialSystem(Result, Constraining):
     """``polys`` in ``gens``, modulo the prime ``modulus`` or over Q if that is None."""
 
     polys: tuple[Any, ...]
@@ -36,6 +39,19 @@ class PolynomialSystem(Result):
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.polys)
+
+    def _expressions(self) -> list[Any]:
+        items = (sympy.sympify(p, strict=True) for p in gather(self, equations=True).items)
+        return [p.as_expr() if isinstance(p, sympy.Poly) else p for p in items]
+
+    def _sympy_(self) -> Any:
+        return sympy.Tuple(*self._expressions())
+
+    def subs(self, *substitution: Substitution) -> "PolynomialSystem":
+        """With values for some symbols, all at once. A generator with a value is one no longer."""
+        values = read_substitution(substitution, self.free_symbols.union(self.gens))
+        polys = (replaced(p, values) for p in self._expressions())
+        return PolynomialSystem(polys, remaining(self.gens, values), self.modulus)
 
     def __len__(self) -> int:
         return len(self.polys)

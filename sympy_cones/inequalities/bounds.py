@@ -17,6 +17,7 @@ from ..reading.linear import as_system
 from ..reading.problems import read_problem
 from ..reading.symbols import is_auxiliary, listed, sort_symbols
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.options import Options
 from .coefficients import as_relation
 from .conflict import Conflict, find_conflict
@@ -32,7 +33,7 @@ from .solve import without_quantifier
 SHOWN_ROWS = 40
 
 
-class Bounds(Result, Mapping[Any, VariableBounds]):
+class Bounds(Result, Constraining, Mapping[Any, VariableBounds]):
     """Maps each variable to its bounds, in terms of the parameters and the variables before it.
 
     The system holds exactly where ``conditions`` and all the bounds do.

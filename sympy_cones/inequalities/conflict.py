@@ -14,11 +14,12 @@ from ..reading.constraints import Comparison, Given, as_convex, terms_of
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.translation import is_definition
 from ..results.base import Result
+from ..results.constraining import Constraining
 from .problem import Problem
 from .sampling import find_point
 
 
-class Conflict(Result, Mapping[Any, Any]):
+class Conflict(Result, Constraining, Mapping[Any, Any]):
     """Constraints that cannot all hold, though without any one they can, and their multipliers.
 
     Write each as ``e <= 0``, ``e < 0`` or, with e = lhs − rhs, ``e = 0``. The sum of

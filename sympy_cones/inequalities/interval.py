@@ -15,6 +15,7 @@ from ..reading.constraints import Given
 from ..reading.symbols import replaced, sort_symbols, symbols_in
 from ..reading.terms import read_terms
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.relations import RELATIONS, REVERSED, all_of, extreme
 from .nested import Limit, Limits, Nested
 from .problem import Problem
@@ -40,7 +41,7 @@ def _grouped(limits: list[Limit], function: Any) -> list[Limit]:
     return [Limit(extreme(function, group), kind) for kind, group in groups.items() if group]
 
 
-class VariableBounds(Result):
+class VariableBounds(Result, Constraining):
     """Unpacks as ``lower, upper``. Strictness shows in ``lowers`` and ``uppers`` only."""
 
     variable: Any
@@ -131,6 +132,9 @@ class VariableBounds(Result):
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.lower, self.upper))
+
+    def _sympy_(self) -> Any:
+        return sympy.Tuple(*self)
 
     def __getitem__(self, index: Any) -> Any:
         return (self.lower, self.upper)[index]

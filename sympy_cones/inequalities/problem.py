@@ -12,11 +12,10 @@ from sympy_cones.symbolic.polyhedra.convex import Convex
 
 from ..display.printing import excerpt
 from ..reading.aliases import subscripts
-from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Comparison, as_convex
 from ..reading.linear import System, classify
-from ..reading.numbers import as_rational, exact_floats, to_sympy
 from ..reading.refusals import nonlinear_error
+from ..reading.substitutions import read_substitution
 from ..reading.symbols import (
     SYMBOL_TYPES,
     is_auxiliary,
@@ -104,26 +103,10 @@ class Problem:
         return replace(self, system=classify(comparisons, self.variables, assumptions=False))
 
     def read_values(self, *substitution: Any) -> dict[Any, Any]:
-        """The arguments of a ``subs``: a symbol and a value, a mapping, or pairs. Names do too."""
-        values: Any = substitution[0] if len(substitution) == 1 else [substitution]
-        try:
-            pairs = dict(values).items()
-        except (TypeError, ValueError):
-            raise InputError(f"{excerpt(values)} does not map symbols to values") from None
-        by_name = {str(s): s for s in (*self.parameter_symbols, *self.variables)}
-        found = {}
-        for key, value in pairs:
-            symbol = by_name.get(key, key) if isinstance(key, str) else key
-            number = as_rational(value)
-            if number is None and not isinstance(value, sympy.Expr):
-                raise InputError(f"{excerpt(value)} is no value for {symbol}")
-            found[symbol] = exact_floats(value) if number is None else to_sympy(number)
-            if symbol in self.integers and found[symbol].is_integer is False:
+        found = read_substitution(substitution, (*self.parameter_symbols, *self.variables))
+        for symbol, value in found.items():
+            if symbol in self.integers and value.is_integer is False:
                 raise InputError(f"{symbol} is an integer, so it cannot be {excerpt(value)}")
-            if isinstance(symbol, sympy.Basic) and (
-                broken := broken_assumption(symbol, found[symbol], found)
-            ):
-                raise InputError(f"{symbol} is declared {broken}, so it cannot be {excerpt(value)}")
         return found
 
     def subs(self, values: Mapping[Any, Any]) -> "Problem":

@@ -17,7 +17,7 @@ from ..reading.numbers import as_rational, read_rational, to_sympy
 from ..reading.symbols import MAX_LAZY_VARIABLES, can_be_variable, listed, symbols_in
 from ..reading.variables import read_symbols
 
-_PRINTED_MATRIX = re.compile(r"\s*(Matrix\(|\[\s*\[)")
+_PRINTED_MATRIX = re.compile(r"\s*(Matrix\(|\[\s*\[|\[[-+\s\d.,/]+\]\s*$)")
 
 Table = list[list[Any]]
 

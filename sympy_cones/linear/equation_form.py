@@ -1,5 +1,6 @@
 """Linear equations in symbols, with free unknowns as the parameters of the answer."""
 
+from functools import partial
 from typing import Any
 
 import sympy
@@ -11,11 +12,12 @@ from sympy_cones.symbolic.linear.polynomial import solve_polynomial
 from ..display.printing import excerpt
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
+from ..reading.constraints import Given
 from ..reading.linear import System, as_system
 from ..reading.numbers import to_sympy
 from ..reading.problems import read_problem
 from ..reading.refusals import no_equation_error, nonlinear_error
-from ..reading.symbols import atoms_of, split_term, symbols_in
+from ..reading.symbols import atoms_of, sort_symbols, split_term, symbols_in
 from ..reading.translation import is_definition
 from .decimals import EXACT_DECIMALS, has_decimals
 from .field import FunctionField
@@ -104,6 +106,16 @@ def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Valu
     return values
 
 
+def _as_given(values: dict[Any, Any]) -> Given:
+    equations = [sympy.Eq(x, value, evaluate=False) for x, value in values.items() if value != x]
+    parameters = set().union(*map(symbols_in, values.values())).difference(values)
+    return Given(equations, tuple(values), tuple(sort_symbols(parameters)))
+
+
 def solution_set(values: Values) -> Any:
-    """The values in the form of ``sympy.linsolve``."""
-    return sympy.EmptySet if values is None else sympy.FiniteSet(sympy.Tuple(*values.values()))
+    """The values in the form of ``sympy.linsolve``. As input, the set knows its unknowns."""
+    if values is None:
+        return sympy.EmptySet
+    solutions = sympy.FiniteSet(sympy.Tuple(*values.values()))
+    solutions._as_given = partial(_as_given, values)
+    return solutions

@@ -20,6 +20,7 @@ from ..display.printing import LATEX_REST, abbreviate, excerpt, latex, latex_lin
 from ..inputs import Axes, Backend, Constraints, MatrixLike, Number, Values, Variables, Vector
 from ..reading.constraints import Given
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.options import Options
 from ..stored import reduced
 from .c_code import c_code
@@ -50,7 +51,7 @@ class Loop(NamedTuple):
         return reduced(self)
 
 
-class LoopNest(Result):
+class LoopNest(Result, Constraining):
     """Loops that visit each integer point of a domain once, in the order of a schedule."""
 
     _space: IterationSpace

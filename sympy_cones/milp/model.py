@@ -18,6 +18,7 @@ from ..reading.symbols import is_auxiliary, symbols_in
 from ..reading.terms import to_expression
 from ..reading.translation import is_definition
 from ..results.base import Result
+from ..results.constraining import Constraining
 from .compile import Compiled, compile_model
 
 
@@ -27,7 +28,7 @@ def half_space(form: dict[Any, Any], side: Any) -> tuple[frozenset[Any], Any]:
     return frozenset((key, entry / scale) for key, entry in form.items()), side / scale
 
 
-class Model(Result):
+class Model(Result, Constraining):
     """A linear objective, linear constraints and the variables that must be integers.
 
     It takes the arguments of ``milp_bnb``, and ``read`` makes one from an .mps or .lp file.

@@ -18,12 +18,13 @@ from ..formats.vipr import InvalidCertificate, check_certificate
 from ..reading.constraints import Given
 from ..reading.numbers import clear_denominators, to_sympy
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.options import Options
 from .certificates import fraction, is_about, make_certificate, shows_unbounded
 from .model import Model
 
 
-class MilpResult(Result):
+class MilpResult(Result, Constraining):
     """``status`` is "optimal", "infeasible", "unbounded" or "limit".
 
     At a limit, ``reason`` is "nodes", "time", "memory" or "interrupt"; otherwise it is None.

@@ -37,6 +37,7 @@ from ..reading.numbers import as_rational
 from ..reading.problems import read_problem
 from ..reading.symbols import is_auxiliary
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.items import Items
 from ..results.options import Options
 from ..results.relations import affine
@@ -107,7 +108,7 @@ def _affine(rows: Rows) -> Rows:
     return ops.scatter(rows, range(1, rows.shape[1] + 1), rows.shape[1] + 1)
 
 
-class Cone(Result):
+class Cone(Result, Constraining):
     """span(lines) + cone(rays); it unpacks as ``lines, rays``. ``conehull`` makes one."""
 
     _space: Space
@@ -165,6 +166,9 @@ class Cone(Result):
 
     def __iter__(self) -> Iterator[Items]:
         return iter((self.lines, self.rays))
+
+    def _sympy_(self) -> Any:
+        return sympy.Tuple(*self)
 
     def __getitem__(self, index: int) -> Items:
         return (self.lines, self.rays)[index]

@@ -25,16 +25,19 @@ from ..inputs import (
     JobOptions,
     MatrixLike,
     PointLike,
+    Substitution,
     Variables,
     Vector,
 )
 from ..reading.constraints import Given, as_convex
 from ..reading.linear import as_system
 from ..reading.problems import read_problem
-from ..reading.symbols import listed
+from ..reading.substitutions import read_substitution, remaining
+from ..reading.symbols import listed, replaced
 from ..reading.translation import is_definition
 from ..reading.variables import read_symbols
 from ..results.base import Result
+from ..results.constraining import Constraining
 from ..results.items import Items
 from ..results.options import Options
 from ..results.relations import all_of, relation, relations
@@ -70,7 +73,7 @@ def _described(constraints: Any, variables: Any) -> dict[str, Any]:
     return {"_space": space, "_body": Lifted(convex, 1 + len(space.variables)), "_stated": stated}
 
 
-class Polyhedron(Result):
+class Polyhedron(Result, Constraining):
     """The real points that satisfy linear equations and weak or strict inequalities.
 
     Each description is computed when it is first asked for, with the options given here.
@@ -159,6 +162,22 @@ class Polyhedron(Result):
     def _as_given(self) -> Given:
         items = self._stated or relations(self._run(self._body.any_constraints), self.variables)
         return Given(list(items), self.variables, named=self._space.named)
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        """Those of the variables."""
+        return set().union(*(x.free_symbols for x in self.variables))
+
+    def subs(self, *substitution: Substitution) -> Polyhedron:
+        """The slice where variables have values, or its preimage under affine expressions."""
+        values = read_substitution(substitution, self.variables)
+        items = [
+            item.func(*(replaced(side, values) for side in item.args), evaluate=False)
+            if isinstance(item, sympy.Rel)
+            else replaced(item, values)
+            for item in self._as_given().items
+        ]
+        return Polyhedron(items, remaining(self.variables, values), **self._options._asdict())
 
     def _run(self, step: Callable[..., T], *arguments: Any) -> T:
         with self._options.job() as job:

@@ -181,6 +181,18 @@ def _renamed(given: Given, names: Mapping[Any, Any]) -> Given:
     )
 
 
+def _require_own_places(points: Any, coordinates: Sequence[Any]) -> None:
+    """In ``linsolve``'s answers a free unknown stands at its own place."""
+    for point in points.args:
+        values = point if isinstance(point, sympy.Tuple) else ()
+        for x, value in zip(coordinates, values, strict=False):
+            if value != x and x in symbols_in(point):
+                raise InputError(
+                    f"{excerpt(points)} does not fit the variables {excerpt(coordinates)}: "
+                    "list them in the order of its coordinates"
+                )
+
+
 def _placed(leaf: Any, variables: Any, known: Sequence[Any]) -> Given:
     """A shape or a result in the caller's symbols."""
     if leaf is sympy.S.EmptySet:
@@ -191,6 +203,8 @@ def _placed(leaf: Any, variables: Any, known: Sequence[Any]) -> Given:
     elif not isinstance(leaf, Given):
         chosen = _coordinates(dimension(leaf), variables, known)
         own = chosen or default_symbols(dimension(leaf))
+        if isinstance(leaf, sympy.FiniteSet):
+            _require_own_places(leaf, own)
         return Given([inside(leaf, own)], own, named=chosen is not None)
     if not leaf.named and (chosen := _coordinates(len(leaf.variables), variables, known)):
         return _renamed(leaf, dict(zip(leaf.variables, chosen, strict=True)))._replace(named=True)

@@ -106,7 +106,7 @@ def _in_figure(figure: Any, point: Sequence[Any]) -> list[Any]:
         return [_related(sympy.Eq, _dot(figure.normal_vector, _from(figure.p1, point)), 0)]
     if isinstance(figure, sympy.Polygon):
         return _in_polygon(figure, point)
-    raise InputError(f"{excerpt(figure)} is curved; Store takes its polynomial equation")
+    raise InputError(f"{excerpt(figure)} is curved; Store takes Eq(its .equation(), 0)")
 
 
 def _in_numbers(numbers: Any, x: Any) -> list[Any]:
@@ -123,7 +123,8 @@ def _in_numbers(numbers: Any, x: Any) -> list[Any]:
         if not numbers:
             return [sympy.false]
         start = numbers.inf if numbers.inf.is_finite else numbers.sup
-        steps = [sympy.Eq(sympy.Mod(x - start, abs(numbers.step)), 0)] * (abs(numbers.step) > 1)
+        step = abs(numbers.step)
+        steps = [sympy.Eq(sympy.Mod(x - start, step), 0)] if step > 1 else []
         ends = _related(sympy.Ge, x, numbers.inf), _related(sympy.Le, x, numbers.sup)
         return [integrality(x), *ends, *steps]
     raise InputError(f"membership of {excerpt(numbers)} is no linear or polynomial condition")

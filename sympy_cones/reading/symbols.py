@@ -49,7 +49,7 @@ def symbols_in(expression: Any, atoms: Container[Any] = ()) -> set[Any]:
         elif kind is sympy.Add or kind is sympy.Mul:
             pending += node.args
         elif isinstance(node, sympy.Basic):
-            if node.is_Number:
+            if node.is_Number or kind is sympy.CRootOf:
                 continue
             if isinstance(node, SYMBOL_TYPES) or node in atoms:
                 found.add(node)
@@ -183,7 +183,7 @@ def replaced(expression: Any, values: Mapping[Any, Any]) -> Any:
     """``xreplace``, which would also rewrite the range of an Idx and the inside of a derivative."""
     if type(expression) is sympy.Symbol:
         return values.get(expression, expression)
-    whole = expression.atoms(sympy.Idx, sympy.Derivative)
+    whole = expression.atoms(sympy.Idx, sympy.Derivative, sympy.CRootOf)
     return expression.xreplace({part: part for part in whole} | dict(values))
 
 

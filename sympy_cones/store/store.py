@@ -24,6 +24,7 @@ from ..reading.shapes import is_integrality
 from ..reading.symbols import can_be_variable, listed, sort_symbols, symbols_in
 from ..reading.terms import read_terms, to_expression
 from ..reading.variables import read_symbols
+from ..results.constraining import Constraining
 from ..results.options import Options
 from ..stored import reduced
 from . import deciding, kinds, projection, questions
@@ -35,7 +36,7 @@ from .state import Own, State
 BLOCK_SECONDS = 0.01
 
 
-class Store:
+class Store(Constraining):
     """A consistent, growing set of constraints. Several threads may share one.
 
     The options apply to each operation.

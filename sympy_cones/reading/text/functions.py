@@ -18,11 +18,14 @@ BRACKETED = re.compile(
 )
 # These are functions before square brackets too, in any case of letters.
 NEVER_ARRAYS = ("abs", "min", "max", "floor", "ceil", "ceiling", "sqrt", "mod")
+# Nobody means these for undefined functions.
+UNSUPPORTED = ("gcd", "lcm", "round", "sum", "trunc", "log2", "log10", "pow", "atan2")
 _SETS = {
     str(numbers): numbers
     for numbers in (sympy.S.Integers, sympy.S.Reals, sympy.S.Naturals, sympy.S.Naturals0)
 }
 MAX_ROOT_DEGREE = 4096
+MAX_FACTORIAL = 10_000
 
 
 class Function(NamedTuple):
@@ -64,6 +67,15 @@ def _root(polynomial: Any, index: Any) -> Any:
     return sympy.CRootOf(polynomial, index)
 
 
+def _counting(function: Any) -> Callable[..., Any]:
+    def make(*arguments: Any) -> Any:
+        if any(a.is_Rational and abs(a) > MAX_FACTORIAL for a in arguments):
+            raise InputError(f"{function} takes numbers up to {MAX_FACTORIAL:,} in text")
+        return function(*arguments)
+
+    return make
+
+
 def _as_given(item: Any) -> Any:
     return item
 
@@ -86,6 +98,8 @@ FUNCTIONS = {
     "cbrt": Function(lambda a: sympy.sign(a) * power(abs(a), sympy.Rational(1, 3))),
     "mod": Function(lambda a, b: sympy.Mod(a, divisor(b)), (2,)),
     "rational": Function(lambda a, b: a / divisor(b), (2,)),
+    "factorial": Function(_counting(sympy.factorial)),
+    "binomial": Function(_counting(sympy.binomial), (2,)),
     "crootof": Function(_root, (2,)),
     "derivative": Function(_derivative, (), _as_given),
     "piecewise": Function(_piecewise, (), _as_given),

@@ -1,10 +1,11 @@
 """Variables that share their bounds, as in ``x, y >= 0`` and ``0 <= i, j, k < N``."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from lark import Token
 
-from sympy_cones.parallel import warn
+from sympy_cones.parallel import InputError, warn
 
 from .tokens import pieces_of_list
 
@@ -31,7 +32,8 @@ def _is_chain(piece: Piece) -> bool:
 def _tail(piece: Piece) -> Piece:
     """The bounds that follow a name at the start."""
     rest = piece[_name_length(piece) :]
-    return rest if 0 < len(rest) < len(piece) and rest[0] in _ORDERS and _is_chain(piece) else []
+    is_bound = 0 < len(rest) < len(piece) and (rest[0] in _ORDERS or rest[0] == "∈")
+    return rest if is_bound and _is_chain(piece) else []
 
 
 def _head(piece: Piece) -> Piece:
@@ -46,7 +48,7 @@ def _head(piece: Piece) -> Piece:
 def _warn_of_pair(first: Piece, second: Piece) -> None:
     """``0 <= x, y <= 1`` is two constraints, though it may be meant for four."""
     head, tail = _head(first), _tail(second)
-    if len(head) < 2 or len(tail) < 2 or _ORDERS[head[-1]] != _ORDERS[tail[0]]:
+    if len(head) < 2 or len(tail) < 2 or _ORDERS[head[-1]] != _ORDERS.get(tail[0]):
         return
     is_lone = all(token.type in ("NUMBER", "SIGN") for token in head[:-1])
     x, y = first[len(head) :], second[: -len(tail)]
@@ -55,6 +57,26 @@ def _warn_of_pair(first: Piece, second: Piece) -> None:
             f"{' '.join(first)}, {' '.join(second)} is read as two constraints; if both bounds "
             f"are meant for both, write them out for {''.join(x)} and for {''.join(y)}"
         )
+
+
+def check_missing_commas(tokens: Sequence[Token]) -> None:
+    """``x <= 4  y >= 0`` is no chain around 4y, while ``0 <= 4 y <= 8`` is."""
+    relation, gap, shown = "", 0, ""
+    for before, token in pairwise(tokens):
+        if token.type in ("_COMMA", "_BREAK", "_AND", "_OR"):
+            relation, gap = "", 0
+        elif token.type == "RELATION":
+            if relation and gap:
+                turn = _ORDERS.get(relation, 0) * _ORDERS.get(token, 0)
+                doubt = 1 - turn + (gap > 1)
+                advice = f"line {token.line}: put a comma or a * in {shown}"
+                if doubt > 1:
+                    raise InputError(f"{advice}, which stands between two relations")
+                if doubt:
+                    warn(f"{advice}; it is read as a product")
+            relation, gap = token, 0
+        elif not gap and (before.type, token.type) == ("NUMBER", "NAME"):
+            gap, shown = (token.start_pos or 0) - (before.end_pos or 0), f"`{before} {token}`"
 
 
 def with_groups(tokens: Sequence[Token]) -> list[Token]:

@@ -12,8 +12,8 @@ from sympy_cones.parallel import InputError
 
 from ...display.printing import excerpt
 from .arithmetic import ToSymPy, is_condition, value
-from .functions import BRACKETED, FUNCTIONS, NEVER_ARRAYS, called, membership
-from .groups import with_groups
+from .functions import BRACKETED, FUNCTIONS, NEVER_ARRAYS, UNSUPPORTED, called, membership
+from .groups import check_missing_commas, with_groups
 from .printed import CONSTRUCTORS, Keyword, constructed
 from .running import parse_tokens, syntax_error
 from .spelling import looks_like_path, plain_spelling
@@ -95,6 +95,7 @@ def _parse(source: str, symbols: Iterable[Any], is_problem: bool) -> list[Any]:
     tokens = list(with_products(text, without_soft_breaks(tokens)))
     if is_problem:
         check_decimal_commas(text, tokens)
+        check_missing_commas(tokens)
         tokens = with_groups(tokens)
     if "(" in text:
         tokens = with_functions(tokens, names, _is_reserved)
@@ -102,7 +103,8 @@ def _parse(source: str, symbols: Iterable[Any], is_problem: bool) -> list[Any]:
 
 
 def _is_reserved(name: str) -> bool:
-    return name.lower() in FUNCTIONS or name in CONSTRUCTORS or bool(BRACKETED.fullmatch(name))
+    is_known = name.lower() in FUNCTIONS or name in CONSTRUCTORS or name in UNSUPPORTED
+    return is_known or bool(BRACKETED.fullmatch(name))
 
 
 def parse_list(source: str, symbols: Iterable[Any] = ()) -> list[Any]:

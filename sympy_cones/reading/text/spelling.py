@@ -69,12 +69,24 @@ _COMMANDS = {
         "|": "lvert rvert vert",
         " mod ": "bmod",
         "…": "ldots dots cdots",
-        " ": "left right big Big bigl bigr displaystyle quad qquad",
+        " ": "left right big Big bigl bigr displaystyle",
     }.items()
     for name in names.split()
 }
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)")
-_LAYOUT = re.compile(r"\$|\\[\[\]()]|\\(?:begin|end)\{\w+\*?\}(?:\{[lcr]+\})?|(?<!&)&(?!&)")
+_LAYOUT = re.compile(r"\$|\\[\[\]()]|\\(?:begin|end)\{\w+\*?\}(?:\{[lcr]+\})?")
+# Wide spaces and columns. Beside a sign they only align; elsewhere they end a formula.
+_GAP = re.compile(r"(?:\s*(?:\\q?quad\b|(?<!&)&(?!&)))+[ \t]*")
+_GAP_MARK = "\0"
+_JOINT = r"[-+*/<>=,;(∧∨∈]|\b(?:and|or|if)\b"
+_ALIGNING = re.compile(rf"({_JOINT})\s*\0|\0(?=\s*(?:[+*/<>=!,;)∧∨∈]|(?:and|or)\b))")
+_SIGN_AFTER_GAP = re.compile(r"(?:^|(?<=[;\n,\0]))([^<>=;\n,\0]*)\0(?=\s*-)")
+_NAMED = re.compile(
+    r"(?:var)?(?:alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho"
+    r"|sigma|tau|upsilon|phi|chi|psi|omega)|ell|hbar|(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?"
+    r"|exp|log|ln|min|max|mod",
+    re.IGNORECASE,
+)
 _SET_BUILDER = re.compile(r"\\left\\\{\\left\((.*?)\\right\) \\;\\middle\|\\;(.*)\\right\\\}")
 _GROUP = r"\{([^{}]*)\}"
 # Innermost braces first. What comes out has none.
@@ -83,7 +95,12 @@ _GROUPS = [
     for pattern, plain in [
         (r"\\mathbb\s*\{Z\}", "ℤ"),
         (r"\\mathbb\s*\{R\}", "ℝ"),
+        (r"\\mathbb\s*\{N\}", "ℕ"),
         (rf"\\(?:text|mathrm|mathit|mathtt|operatorname)\s*{_GROUP}", r" \1"),
+        (r"(\\[dt]?frac|\\sqrt)\s*(\d|(?<=\s)[A-Za-z])", r"\1{\2}"),
+        (rf"(\\[dt]?frac\s*{_GROUP})\s*(\w)", r"\1{\3}"),
+        (r"(?<![\w.^])(\d+)\s*\\[dt]?frac\s*\{(\d+)\}\s*\{(\d+)\}", r"(\1+\2/\3)"),
+        (rf"\\sqrt\s*\[(\d+)\]\s*{_GROUP}", r" (\2)^(1/\1)"),
         (rf"\\[dt]?frac\s*{_GROUP}\s*{_GROUP}", r" ((\1)/(\2))"),
         (rf"\\sqrt\s*{_GROUP}", r" sqrt(\1)"),
         (rf"\^\s*{_GROUP}", r"^(\1)"),
@@ -123,6 +140,8 @@ def _command(match: re.Match[str]) -> str:
     """Greek letters and functions are known by their names."""
     name = match[1]
     if name.isalpha():
+        if name not in _COMMANDS and not _NAMED.fullmatch(name):
+            raise InputError(f"LaTeX's \\{name} is not understood here")
         return _COMMANDS.get(name, f" {name}")
     return {"\\": ";", "{": "{", "}": "}", "_": "_"}.get(name, " " if name in " ,;:!" else match[0])
 
@@ -134,7 +153,10 @@ def _from_latex(text: str) -> str:
         for pattern, plain in _GROUPS:
             text = pattern.sub(plain, text)
     text = re.sub(r"\\(left|right)\s*\.", " ", text)
-    return _SIDE_BY_SIDE.sub(r"\1*", _COMMAND.sub(_command, text))
+    text = _ALIGNING.sub(r"\1 ", _COMMAND.sub(_command, _GAP.sub(_GAP_MARK, text)))
+    while (joined := _SIGN_AFTER_GAP.sub(r"\1 ", text)) != text:  # no relation stands before it
+        text = joined
+    return _SIDE_BY_SIDE.sub(r"\1*", text.replace(_GAP_MARK, ";"))
 
 
 def _letter(mark: str) -> str:
@@ -158,6 +180,8 @@ def _set(match: re.Match[str]) -> str:
 
 
 def _from_unicode(text: str) -> str:
+    if "ℕ" in text:
+        raise InputError("ℕ may start at 0 or at 1: write Naturals0 or Naturals")
     text = text.translate({ord(mark): _letter(mark) for mark in set(text)}).translate(_SIGNS)
     text = _POWER.sub(lambda match: f"^({match[0].translate(_RAISED)})", text)
     if "√" in text or "∛" in text:

@@ -107,6 +107,9 @@ def with_meanings(tokens: Sequence[lark.Token], known: Iterable[str]) -> Iterato
     known = set(known)
     names = {str(token) for token in tokens if token.type == "NAME"}
     _warn_of_exponents(tokens, known | names)
+    for name in sorted(names - known - MISLEADING_NAMES):
+        if len(name) == 2 and name.islower() and known.issuperset(name):
+            warn(f"{name} is read as one symbol; for a product, write {name[0]}*{name[1]}")
     odd = {name for name in names - known if name in MISLEADING_NAMES or not name.isascii()}
     for index, token in enumerate(tokens):
         if token.type == "NAME" and token in odd:
@@ -137,6 +140,21 @@ def _is_surely_call(tokens: Sequence[lark.Token], index: int) -> bool:
     return False
 
 
+def _undefined(name: str, names: Names) -> Any:
+    """f'(t) is a derivative, unless the caller has a function of that very name."""
+    stem = name.rstrip("'")
+    if stem == name or name in names.functions:
+        return sympy.Function(name)
+
+    def derivative(*arguments: Any) -> Any:
+        if len(arguments) != 1 or not arguments[0].is_Symbol:
+            return sympy.Function(name)(*arguments)
+        function = names.functions.get(stem) or sympy.Function(stem)
+        return function(*arguments).diff(arguments[0], len(name) - len(stem))
+
+    return derivative
+
+
 def with_functions(
     tokens: Sequence[lark.Token], names: Names, is_reserved: Callable[[str], bool]
 ) -> list[lark.Token]:
@@ -148,7 +166,7 @@ def with_functions(
             variables.add(str(token))
         elif token.type == "NAME" and not is_reserved(token) and _is_surely_call(tokens, index):
             functions.add(str(token))
-    meanings = {name: sympy.Function(name) for name in functions - variables}
+    meanings = {name: _undefined(name, names) for name in functions - variables}
     pairs = zip(tokens, is_called, strict=True)
     return [Name.of(t, meanings[t]) if called and t in meanings else t for t, called in pairs]
 
