@@ -65,19 +65,33 @@ def _is_name(generator: Any) -> bool:
     return not isinstance(generator, sympy.Expr)
 
 
+def own_symbols(old: Found) -> set[Any]:
+    """The generators and the parameters."""
+    field = old.options.domain
+    parameters = field.symbols if field.is_Composite else ()
+    return set().union(*map(symbols_in, (*old.options.gens, *parameters)))
+
+
+def like(old: Found, new: list[Any]) -> tuple[list[Any], dict[str, Any]]:
+    """Generators and arguments for a basis in the old ring, with ``new`` as least generators."""
+    field, gens, order = old.options.domain, list(old.options.gens), old.options.order
+    if new and isinstance(order, ProductOrder):
+        order = appended_block(order, len(gens), len(new))
+    domain = field if field.is_FiniteField or field.is_Algebraic else None
+    return gens + new, {"order": order, "domain": domain, "polys": bool(old.options.polys)}
+
+
 def extended(
     job: Job, old: Found, members: Callable[[], list[Any]], added: Any, certify: bool
 ) -> Found:
     """New symbols become the least generators, which leaves the old basis a basis."""
-    field, gens, order = old.options.domain, list(old.options.gens), old.options.order
-    own = set().union(*map(symbols_in, (*gens, *(field.symbols if field.is_Composite else ()))))
+    field, own = old.options.domain, own_symbols(old)
     given = gather(added, None, own, equations=True)
     if given.modulus not in (None, field.characteristic() if field.is_FiniteField else None):
         raise InputError(f"polynomials modulo {given.modulus} do not fit a basis over {field}")
     new = sort_symbols(set().union(*map(symbols_in, given.items)) - own)
-    if new and isinstance(order, ProductOrder):
-        order = appended_block(order, len(gens), len(new))
-    gens, polys = gens + new, bool(old.options.polys)
+    gens, arguments = like(old, new)
+    order, polys = arguments["order"], arguments["polys"]
     if old.reduced is not None:
         try:
             domain = None if field.is_ZZ else field
@@ -88,6 +102,4 @@ def extended(
             zeros = (0,) * len(new)
             known = [Polynomial([m + zeros for m in ms], c) for ms, c in old.reduced.polynomials]
             return ideal.solved(job, certify, known).resting_on(old)
-    domain = field if field.is_FiniteField or field.is_Algebraic else None
-    arguments = {"order": order, "domain": domain, "polys": polys}
     return computed(job, [*members(), *given.items], gens, None, certify, arguments).resting_on(old)

@@ -10,16 +10,18 @@ import sympy
 from sympy.polys.orderings import ProductOrder, lex, monomial_key
 
 from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.parallel.control import check_current
 from sympy_cones.symbolic.groebner import Polynomial, ReducedBasis
+from sympy_cones.symbolic.groebner.dimension import free_variables
 
 from ..display.printing import text
 from ..inputs import Constraints, Expression, JobOptions, MonomialOrder
-from ..reading.gathering import gather
 from ..results.options import Options
 from ..stored import reduced
 from . import display
 from .computing import computed, extended
 from .conversion import Converter
+from .geometry import components, inverse_equation, saturated
 from .ideal import Found
 
 
@@ -105,10 +107,80 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         self, polynomial: Expression, *, certify: bool = False, **options: Unpack[JobOptions]
     ) -> bool:
         """Whether the polynomial vanishes at every solution, complex ones included."""
-        (item,) = gather([polynomial], None, self.gens, equations=True).items or [0]
-        side = item.lhs - item.rhs if isinstance(item, sympy.Eq) else item
-        inverse = sympy.Dummy("t") * (side.as_expr() if isinstance(side, sympy.Poly) else side) - 1
-        return self.add(inverse, certify=certify, **options).is_whole_ring
+        _, equation = inverse_equation(self._found, polynomial)
+        return self.add(equation, certify=certify, **options).is_whole_ring
+
+    @collective
+    def saturate(
+        self, polynomial: Expression, *, certify: bool = False, **options: Unpack[JobOptions]
+    ) -> GroebnerBasis:
+        """The basis without the components on which a polynomial vanishes.
+
+        Parameters
+        ----------
+        polynomial : expression or text
+            New symbols in it become the last generators.
+        certify : bool
+            Prove the steps over Q. The other keywords are the job options.
+
+        Returns
+        -------
+        GroebnerBasis
+            Of everything that some power of the polynomial multiplies into the ideal.
+
+        Examples
+        --------
+        >>> from sympy.abc import x, y
+        >>> from sympy_cones import groebner_parallel
+        >>> groebner_parallel([x**2*(y - 1)], x, y).saturate(x).exprs
+        [y - 1]
+        """
+        with Options(**options).job() as job:
+            return self._of(saturated(job, self._found, self.exprs, polynomial, certify))
+
+    @collective
+    def components(
+        self, *, certify: bool = False, **options: Unpack[JobOptions]
+    ) -> list[GroebnerBasis]:
+        """The solution set, split as far as polynomials with rational coefficients can.
+
+        Parameters
+        ----------
+        certify : bool
+            Prove the steps. The other keywords are the job options.
+
+        Returns
+        -------
+        list of GroebnerBasis
+            The minimal primes over Q, or over the rational functions of the parameters, in this
+            basis's order. Those of the highest dimension come first.
+
+        Examples
+        --------
+        >>> from sympy.abc import x, y, z
+        >>> from sympy_cones import groebner_parallel
+        >>> [P.exprs for P in groebner_parallel([x*z, y*z**2], x, y, z).components()]
+        [[z], [x, y]]
+        """
+        with Options(**options).job() as job:
+            found = map(self._of, components(job, self._found, self.exprs, certify))
+            proper = [basis for basis in found if not basis.is_whole_ring]
+            return sorted(proper, key=lambda G: (-G.dimension, G.leads()))
+
+    @property
+    def dimension(self) -> int:
+        """That of the complex solutions: 0 for points, 1 for a curve, and -1 if there are none.
+
+        Examples
+        --------
+        >>> from sympy.abc import x, y, z
+        >>> from sympy_cones import groebner_parallel
+        >>> groebner_parallel([x**2 + y**2 - 1], x, y, z).dimension
+        2
+        """
+        if self.is_whole_ring:
+            return -1
+        return len(free_variables(self.leads(), len(self.gens), check_current))
 
     @property
     def is_whole_ring(self) -> bool:

@@ -91,7 +91,7 @@ def test_infinite_bounds():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("x <= Factorial[3]", "Factorial is not a known function"),
+        ("x <= UnitStep[3]", "UnitStep is not a known function"),
         ("x <= max[1, y]", "could be an array"),
         ("x <= nan", "nan is not a number"),
         ("x <= oo - oo", "infinity"),

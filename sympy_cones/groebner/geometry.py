@@ -1,0 +1,71 @@
+"""Parts of a basis's solution set: its saturations and its components."""
+
+from typing import Any
+
+import sympy
+
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.groebner.decomposition import minimal_primes
+
+from ..reading.gathering import gather
+from ..reading.symbols import sort_symbols, symbols_in
+from .computing import computed, like, own_symbols
+from .conversion import Converter
+from .ideal import Found
+from .orders import read_order
+
+
+def inverse_equation(old: Found, polynomial: Any) -> tuple[Any, Any]:
+    """A new symbol, and the polynomial that is 0 where it is the given one's inverse."""
+    items = gather([polynomial], None, own_symbols(old), equations=True).items or [sympy.S.Zero]
+    if len(items) > 1:
+        raise InputError(f"expected one polynomial, not {len(items)}")
+    side = items[0].lhs - items[0].rhs if isinstance(items[0], sympy.Eq) else items[0]
+    if not isinstance(side, sympy.Expr | sympy.Poly | int):
+        raise InputError(f"{side} is not a polynomial")
+    inverse = sympy.Dummy("t")
+    return inverse, inverse * sympy.sympify(side, strict=True).as_expr() - 1
+
+
+def saturated(job: Job, old: Found, members: list[Any], polynomial: Any, certify: bool) -> Found:
+    inverse, equation = inverse_equation(old, polynomial)
+    new = sort_symbols(symbols_in(equation) - own_symbols(old) - {inverse})
+    gens, arguments = like(old, new)
+    order = read_order("grevlex", [[inverse], gens], [inverse, *gens])
+    blocked = arguments | {"order": order, "polys": False}
+    wide = computed(job, [*members, equation], [inverse, *gens], None, certify, blocked)
+    if wide.reduced is None:
+        expressions = [poly.as_expr() for poly in wide.polys]
+    else:
+        converter = Converter(wide.options.gens, wide.options.domain, wide.positions)
+        expressions = list(map(converter.expression, wide.reduced.polynomials))
+    kept = [expression for expression in expressions if not expression.has(inverse)]
+    if (own := old.options.domain).is_Composite or own.is_QQ:
+        arguments["domain"] = own.unify(wide.options.domain)
+    return computed(job, kept, gens, None, certify, arguments).resting_on(wide).resting_on(old)
+
+
+def components(job: Job, old: Found, members: list[Any], certify: bool) -> list[Found]:
+    domain = old.options.domain
+    ground = domain.domain if domain.is_Composite else domain
+    if not (ground.is_ZZ or ground.is_QQ):
+        raise InputError(
+            f"components are found over the rationals, and this basis is over {domain}"
+        )
+    gens, arguments = like(old, [])
+    arguments["domain"] = domain
+    parameters = list(domain.symbols) if domain.is_Composite else []
+    symbols = gens + parameters
+    ideal = []
+    for member in members:
+        job.check()
+        whole = sympy.together(member).as_numer_denom()[0] if parameters else member
+        terms = sympy.Poly(whole, *symbols).clear_denoms(convert=True)[1].as_dict(native=True)
+        ideal.append(Polynomial(list(terms), list(map(int, terms.values()))))
+    converter, found = Converter(symbols, sympy.ZZ, range(len(symbols))), []
+    for prime in minimal_primes(job, ideal, len(symbols), len(parameters), certify):
+        expressions = list(map(converter.expression, prime.polynomials))
+        basis = computed(job, expressions, gens, None, certify, arguments)
+        found.append(basis.resting_on(Found(None, prime.guarantee)).resting_on(old))
+    return found
