@@ -163,3 +163,13 @@ def test_public_names_load_and_are_documented(name):
 
 def test_every_kernel_has_a_stub():
     assert [p for p in ROOT.glob("symbolic/**/*.pyx") if not p.with_suffix(".pyi").exists()] == []
+
+
+def test_one_module_uses_what_is_private_in_sympy():
+    """A printer's ``_print_…`` methods are SymPy's documented way to extend it."""
+    private = re.compile(
+        r"\bsympy(\.\w+)*\._[A-Za-z]|from sympy(\.\w+)* import .*\b_\w"
+        r"|\.(_?rep|_argset|_args|_mhash|_assumptions|from_coprime_ints)\b|\bDMP\b"
+    )
+    found = [path.name for path, _, text in sources("sympy_cones") if private.search(text)]
+    assert found == ["internals.py"]

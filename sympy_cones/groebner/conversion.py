@@ -7,11 +7,10 @@ from typing import Any
 import gmpy2
 import numpy as np
 import sympy
-from sympy.polys.polyclasses import DMP
 
 from sympy_cones.symbolic.groebner import Monomial, Polynomial
 
-from ..results.building import CANONICAL
+from ..internals import CANONICAL, coprime, poly_of, product_of, sum_of
 
 # SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
 # by one. Keys of integers give the same sequence, and spare most of a conversion's time.
@@ -19,27 +18,6 @@ Key = tuple[int, ...]
 _SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=CANONICAL)
 _NUMBERS = {type(number): rank for rank, number in enumerate(_SAMPLES)}
 _SYMBOL, _POWER = len(_NUMBERS), len(_NUMBERS) + 1
-
-
-def _dense(terms: dict[Monomial, Any], level: int, zero: Any) -> list[Any]:
-    """SymPy's nested lists, highest degree first. A zero polynomial is nested empty lists."""
-    root: list[Any] = []
-    zeros: list[Any] = [zero, []]
-    while len(zeros) <= level:
-        zeros.append([zeros[-1]])
-    for monomial in sorted(terms, reverse=True):
-        node = root
-        for depth, exponent in enumerate(monomial):
-            filler = zeros[level - depth]
-            if not node:
-                node += [filler] * (exponent + 1)
-            if depth == level:
-                node[~exponent] = terms[monomial]
-            else:
-                if node[~exponent] is filler:
-                    node[~exponent] = []
-                node = node[~exponent]
-    return root
 
 
 class Converter:
@@ -74,14 +52,12 @@ class Converter:
         return [(int(c), 1) for c in integers]
 
     def poly(self, polynomial: Polynomial) -> Any:
-        domain, level = self._domain, len(self._gens) - 1
+        domain = self._domain
         fractions = self.fractions(polynomial)
         make = domain.dtype
         values = [make(*c) for c in fractions] if domain.is_QQ else [make(p) for p, _ in fractions]
         terms = dict(zip(self.monomials(polynomial), values, strict=True))
-        return sympy.Poly.new(
-            DMP.new(_dense(terms, level, domain.zero), domain, level), *self._gens
-        )
+        return poly_of(terms, self._gens, domain)
 
     def _power(self, variable: int, exponent: int) -> tuple[Key, Any]:
         if (variable, exponent) not in self._powers:
@@ -103,10 +79,10 @@ class Converter:
         for monomial, (p, q) in pairs:
             key, factors = self._products.get(monomial) or self._product(monomial)
             if p != q or not factors:
-                number = sympy.Integer(p) if q == 1 else sympy.Rational.from_coprime_ints(p, q)
+                number = sympy.Integer(p) if q == 1 else coprime(p, q)
                 key, factors = (_NUMBERS[type(number)], p, q, *key), (number, *factors)
             terms.append(((len(factors), key), factors))
         if not self._is_plain:
             return sympy.Add(*(sympy.Mul(*factors) for _, factors in terms))
         terms.sort(key=itemgetter(0))
-        return sympy.Add._from_args([sympy.Mul._from_args(f, True) for _, f in terms], True)
+        return sum_of([product_of(factors) for _, factors in terms])

@@ -13,6 +13,7 @@ from sympy_cones.symbolic.groebner import Polynomial
 from sympy_cones.symbolic.groebner.parameters import parametric_basis
 
 from ..display.printing import excerpt
+from ..internals import options_of, poly_of
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.polynomials import read_modulus
 from ..reading.refusals import no_equation_error
@@ -43,7 +44,7 @@ def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) ->
     given = []
     for poly in polys:
         ring_poly = poly.clear_denoms(convert=True)[1] if domain.is_Field else poly
-        terms = ring_poly.rep.to_dict().items()
+        terms = ring_poly.as_dict(native=True).items()
         flat = {(*m, *n): c for m, coefficient in terms for n, c in coefficient.items()}
         given.append(_integral(flat, positions, 0))
     found, guarantee = parametric_basis(job, given, order, len(domain.symbols), certify)
@@ -61,7 +62,7 @@ def _with_parameters(job: Job, polys: list[Any], options: Any, certify: bool) ->
         monic = ring({m: field.field.new(value, lead) for m, value in coefficients.items()})
         if not domain.is_Field:
             monic = monic.clear_denoms()[1].set_ring(ring.clone(domain=domain))
-        basis.append(sympy.Poly._from_dict(monic, options))
+        basis.append(poly_of(dict(monic), options.gens, domain))
     return Found(options, guarantee, polys=basis)
 
 
@@ -82,7 +83,7 @@ def general_basis(
             return _with_parameters(job, polys, options, certify)
         if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField:
             order, positions = engine_order(options.order, len(options.gens))
-            given = [_integral(poly.rep.to_dict(), positions, modulus) for poly in polys]
+            given = [_integral(poly.as_dict(native=True), positions, modulus) for poly in polys]
             return Ideal(given, order, positions, modulus, options).solved(job, certify)
         theirs = sympy.groebner(expressions, *gens, **arguments)
     except BasePolynomialError as error:
@@ -90,4 +91,4 @@ def general_basis(
             isinstance(error, sympy.CoercionFailed) and arguments.get("modulus")
         )
         raise InputError(excerpt(error) + hint) from None
-    return Found(theirs._options, "sympy", polys=theirs._basis)
+    return Found(options_of(theirs), "sympy", polys=tuple(theirs.polys))

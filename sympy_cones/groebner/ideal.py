@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 from sympy.polys.polyoptions import Domain, Options
-from sympy.polys.polyutils import _sort_gens
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.groebner import Order, Polynomial, ReducedBasis, groebner_basis
 
 from ..display.printing import excerpt, text
+from ..internals import sorted_generators
 from ..reading.iterables import is_sequence
 from ..reading.numbers import clear_denominators
 from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
@@ -90,7 +90,7 @@ def _default_generators(job: Job, items: list[Any], symbols: set[Any]) -> list[A
     used = [symbol for symbol, exponents in zip(gens, degrees, strict=False) if any(exponents)]
     if not used:
         raise InputError("the polynomials have no variables: name the generators")
-    return list(_sort_gens(used))
+    return list(sorted_generators(used))
 
 
 def _over_domain(terms: Sparse, domain: Any, positions: Sequence[int]) -> Polynomial:

@@ -3,21 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sympy.polys.orderings import ProductOrder, _ItemGetter, grevlex, grlex, lex
+from sympy.polys.orderings import ProductOrder, grevlex, grlex, lex
 
 from sympy_cones.parallel import InputError
 from sympy_cones.symbolic.groebner import Block, Order
 
 from ..display.printing import excerpt
+from ..internals import Exponents
 
 NAMES = {"lex": lex, "grlex": grlex, "grevlex": grevlex}
-
-
-class _Exponents(_ItemGetter):  # type: ignore[misc]
-    """Equal to what ``build_product_order`` makes, and hashable, as SymPy's rings require."""
-
-    def __hash__(self) -> int:
-        return hash(self.seq)
 
 
 def _simple(order: Any) -> Any:
@@ -43,13 +37,13 @@ def read_order(order: Any, blocks: Sequence[Sequence[Any]] | None, gens: Sequenc
             raise InputError(f"{symbol} is in a block and not among the generators")
         if (count := listed.count(symbol)) != 1:
             raise InputError(f"{symbol} must be in one block, and is in {count}")
-    return ProductOrder(*((inside, _Exponents(map(gens.index, b))) for b in blocks if b))
+    return ProductOrder(*((inside, Exponents(map(gens.index, b))) for b in blocks if b))
 
 
 def appended_block(order: Any, count: int, added: int) -> Any:
     """A product order on ``count`` generators, followed by grevlex on those added after them."""
-    parts = [(inside, _Exponents(select(tuple(range(count))))) for inside, select in order.args]
-    return ProductOrder(*parts, (grevlex, _Exponents(range(count, count + added))))
+    parts = [(inside, Exponents(select(tuple(range(count))))) for inside, select in order.args]
+    return ProductOrder(*parts, (grevlex, Exponents(range(count, count + added))))
 
 
 def engine_order(order: Any, count: int) -> tuple[Order, list[int]]:

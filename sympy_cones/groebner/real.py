@@ -15,6 +15,7 @@ from sympy_cones.symbolic.roots.real import Algebraic, RealNumber, real_points
 
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, Number, Variables
+from ..internals import root_of
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.gathering import gather, require_characteristic_zero
@@ -59,7 +60,7 @@ def _root(number: Algebraic) -> Any:
         scaled = [c << shift * k for k, c in enumerate(coefficients)]
         scale = 1 << shift
         polynomial = sympy.PurePoly(scaled[::-1], _X, domain=sympy.ZZ).primitive()[1]
-    return scale * sympy.CRootOf._new(polynomial, number.rank)
+    return scale * root_of(polynomial, number.rank)
 
 
 def exact_value(job: Job, number: RealNumber) -> Any:

@@ -16,6 +16,7 @@ from sympy_cones.symbolic.groebner.dimension import free_variables
 
 from ..display.printing import text
 from ..inputs import Constraints, Expression, JobOptions, MonomialOrder
+from ..internals import options_of, plain_basis
 from ..results.options import Options
 from ..stored import reduced
 from . import display
@@ -42,7 +43,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @classmethod
     def _new(cls, basis: Any, options: Any) -> Any:
-        return sympy.GroebnerBasis._new(basis, options)
+        return plain_basis(basis, options)
 
     @classmethod
     def from_engine(
@@ -261,16 +262,18 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         if isinstance(other, sympy.GroebnerBasis):
             # SymPy compares how the options were spelt: order="lex" differs from leaving it out.
             ours, theirs = ((g.gens, g.domain, g.order) for g in (self, other))
-            return bool(ours == theirs and self._basis == other._basis)
+            return bool(ours == theirs and self.polys == other.polys)
         return bool(super().__eq__(other))
 
     def __hash__(self) -> int:
         """That of SymPy's own basis, from a call that names no option in vain."""
-        if isinstance(self.order, ProductOrder):
-            return hash(self._basis)
+        # On FLINT's integers, SymPy gives equal prime fields different hashes.
+        twin = sympy.GF(self.domain.mod) if self.domain.is_FiniteField else self.domain
+        if isinstance(self.order, ProductOrder) or hash(twin) != hash(self.domain):
+            return hash(self._expressions)
         stated = {} if self.order == lex else {"order": self.order}
         stated |= {"modulus": self.domain.mod} if self.domain.is_FiniteField else {}
-        options = sympy.groebner([1], *self.gens, **stated)._options
+        options = options_of(sympy.groebner([1], *self.gens, **stated))
         return hash((self._basis, tuple((options | {"domain": self.domain}).items())))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:

@@ -10,6 +10,7 @@ from sympy_cones.symbolic.linear import solve
 from sympy_cones.symbolic.linear.polynomial import solve_polynomial
 
 from ..display.printing import excerpt
+from ..internals import coprime
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Given
@@ -50,8 +51,7 @@ def _in_numbers(job: Job, system: System, method: str) -> Table | None:
     signs = [-1] * len(solution.free) + [1]
     fractions = solution.fractions(job)
     entries = [
-        [sympy.Rational.from_coprime_ints(s * p, q) for s, (p, q) in zip(signs, row, strict=True)]
-        for row in fractions
+        [coprime(s * p, q) for s, (p, q) in zip(signs, row, strict=True)] for row in fractions
     ]
     return solution.pivots, solution.free, entries
 

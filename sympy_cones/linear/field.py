@@ -5,7 +5,6 @@ from typing import Any
 
 import sympy
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
-from sympy.polys.polyutils import _sort_gens
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.groebner import Polynomial
@@ -13,6 +12,7 @@ from sympy_cones.symbolic.linear.polynomial import PolynomialSolution
 
 from ..display.printing import excerpt
 from ..groebner.conversion import Converter
+from ..internals import sorted_generators
 from ..reading.numbers import clear_denominators, exact_floats
 from ..reading.polynomials import PolynomialReader
 from ..reading.symbols import SYMBOL_TYPES, sort_symbols
@@ -24,7 +24,7 @@ class FunctionField:
     """Its fractions are normalised as SymPy's domains do it, so results equal linsolve's."""
 
     def __init__(self, job: Job, symbols: Iterable[Any]) -> None:
-        self._job, gens = job, _sort_gens(list(symbols))
+        self._job, gens = job, sorted_generators(list(symbols))
         self._ring = fmpz_mpoly_ctx.get(("a", len(gens)), "lex")
         self._reader = PolynomialReader(gens, job.check)
         self._converter = Converter(gens, sympy.ZZ, range(len(gens)))

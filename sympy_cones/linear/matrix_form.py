@@ -14,6 +14,7 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.linear import Solution, determinant, solve
 from sympy_cones.symbolic.linear.polynomial import PolynomialSolution, solve_polynomial
 
+from ..internals import coprime, matrix_of
 from ..reading.gathering import read_table
 from ..reading.iterables import drawn, is_sequence
 from ..reading.matrices import column_count, entry_rows, read_integer_rows, vector_entries
@@ -78,7 +79,7 @@ def sparse_matrix(entries: dict[tuple[int, int], fmpq], shape: tuple[int, int]) 
     for (i, j), entry in entries.items():
         if entry:
             rows.setdefault(i, {})[j] = element(entry)
-    return sympy.Matrix._fromrep(DomainMatrix(rows, shape, domain))
+    return matrix_of(DomainMatrix(rows, shape, domain))
 
 
 def _not_unique(
@@ -143,12 +144,11 @@ def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
     rows = solution.fractions(job, divisors)
     if solution.table.denominator.bit_length() > LONG_BITS:
         # SymPy's rational domain would take each gcd again, and once more at each access.
-        exact = sympy.Rational.from_coprime_ints
         filled = {
-            i: {j: exact(*f) for j, f in enumerate(row) if f[0]} for i, row in enumerate(rows)
+            i: {j: coprime(*f) for j, f in enumerate(row) if f[0]} for i, row in enumerate(rows)
         }
         inner = {i: row for i, row in filled.items() if row}
-        return sympy.Matrix._fromrep(DomainMatrix(inner, (unknowns, sides), sympy.EXRAW))
+        return matrix_of(DomainMatrix(inner, (unknowns, sides), sympy.EXRAW))
     entries = {(i, j): fmpq(*pair) for i, row in enumerate(rows) for j, pair in enumerate(row)}
     return sparse_matrix(entries, (unknowns, sides))
 

@@ -15,6 +15,7 @@ from sympy_cones.symbolic.integers.decimals import decimal_rows
 from sympy_cones.symbolic.integers.rows import Rows
 
 from ..display.printing import excerpt
+from ..internals import inner_matrix
 from .iterables import BATCH, MATRIX_TYPES, drawn, is_sequence, is_sparse
 from .numbers import clear_denominators, infinite_sign, read_rational
 
@@ -124,7 +125,7 @@ def entry_rows(matrix: Any, name: str) -> list[list[Any]]:
 
 def _stored_rows(matrix: Any, name: str) -> Iterable[Any]:
     """The rows, without making a SymPy object of each entry where the matrix holds none."""
-    stored: Any = getattr(matrix, "_rep", None) if isinstance(matrix, sympy.MatrixBase) else None
+    stored: Any = inner_matrix(matrix) if isinstance(matrix, sympy.MatrixBase) else None
     if stored is None or not (stored.domain.is_ZZ or stored.domain.is_QQ):
         return (_in_batches if _is_long(matrix) else _items)(matrix, name)
     require_room(matrix, name)

@@ -15,6 +15,7 @@ from sympy.external.pythonmpq import PythonMPQ
 from sympy_cones.parallel import InputError, LimitError
 
 from ..display.printing import excerpt
+from ..internals import coprime
 
 # 10**100000 takes a millisecond to build; 1e999999999 would take minutes and 400 MB.
 MAX_DECIMAL_EXPONENT = 100_000
@@ -107,7 +108,7 @@ def exact_floats(expression: Any) -> Any:
 
 def to_sympy(number: fmpq | fmpz | int) -> Any:
     if isinstance(number, fmpq):
-        return sympy.Rational.from_coprime_ints(int(number.p), int(number.q))
+        return coprime(int(number.p), int(number.q))
     return sympy.Integer(int(number))
 
 

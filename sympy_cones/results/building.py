@@ -4,12 +4,11 @@ SymPy's constructors ask each new number and symbol about its assumptions, at te
 """
 
 from collections.abc import Sequence
-from functools import cmp_to_key
 from typing import Any
 
 import sympy
 
-CANONICAL = cmp_to_key(sympy.Basic.compare)
+from ..internals import CANONICAL, product_of, sum_of
 
 
 def _base(factor: Any) -> Any:
@@ -29,7 +28,7 @@ def product(factors: Sequence[Any]) -> Any:
     if not number.p or len(set(map(_base, powers)) - {None}) != len(powers):
         return sympy.Mul(*factors)
     powers.sort(key=CANONICAL)
-    return sympy.Mul._from_args(powers if number is sympy.S.One else [number, *powers], True)
+    return product_of(powers if number is sympy.S.One else [number, *powers])
 
 
 def total(terms: Sequence[Any]) -> Any:
@@ -41,4 +40,4 @@ def total(terms: Sequence[Any]) -> Any:
             return sympy.Add(*terms)
         monomials.add(monomial)
         (others if monomial else constant).append(term)
-    return sympy.Add._from_args(constant + sorted(others, key=CANONICAL), True)
+    return sum_of(constant + sorted(others, key=CANONICAL))

@@ -11,7 +11,7 @@ import sympy
 
 from sympy_cones.symbolic.polyhedra.convex import Convex
 
-from .building import CANONICAL
+from ..internals import CANONICAL, coprime, extreme_of, product_of, sum_of
 
 RELATIONS = {"==": sympy.Eq, ">=": sympy.Ge, ">": sympy.Gt}
 REVERSED = {"==": sympy.Eq, ">=": sympy.Le, ">": sympy.Lt}
@@ -25,41 +25,22 @@ def affine(row: Sequence[int], columns: Sequence[Any], denominator: int = 1) -> 
     if not all(type(term) is sympy.Symbol for _, term in terms):
         return sympy.Add(constant, *(number * term for number, term in terms))
     # Distinct symbols have nothing to collect, and SymPy takes ten times as long to see that.
-    parts = [x if a is sympy.S.One else sympy.Mul._from_args((a, x), True) for a, x in terms]
+    parts = [x if a is sympy.S.One else product_of((a, x)) for a, x in terms]
     parts.sort(key=CANONICAL)
-    return sympy.Add._from_args([constant, *parts] if row[0] else parts, True)
+    return sum_of([constant, *parts] if row[0] else parts)
 
 
 def _quotient(numerator: int, denominator: int) -> Any:
     common = math.gcd(numerator, denominator) * (1 if denominator > 0 else -1)
     if denominator == common:
         return sympy.Integer(numerator // common)
-    return sympy.Rational.from_coprime_ints(numerator // common, denominator // common)
+    return coprime(numerator // common, denominator // common)
 
 
 def extreme(function: Any, values: Iterable[Any]) -> Any:
     """Max or Min, unevaluated: SymPy would compare every pair, which takes seconds."""
     arguments = frozenset(values)
-    if len(arguments) == 1:
-        return next(iter(arguments))
-    # Even unevaluated, the constructor would derive each argument's assumptions.
-    result = sympy.Expr.__new__(function, *sympy.ordered(arguments, (_node_count, _sort_key)))
-    result._argset = arguments
-    return result
-
-
-def _node_count(node: Any) -> int:
-    return 1 + sum(map(_node_count, node.args))
-
-
-def _sort_key(value: Any) -> Any:
-    """SymPy's own key, which it finds for a linear sum by evaluating every coefficient."""
-    terms = [term.as_coeff_Mul() for term in value.args] if value.is_Add else []
-    keys = sorted((*x.sort_key()[:3], a) for a, x in terms if type(x) is sympy.Symbol)
-    keys += [a.sort_key() for a, x in terms if x is sympy.S.One]
-    if not 2 < len(keys) == len(terms):
-        return value.sort_key()
-    return value.class_key(), (len(keys), tuple(keys)), sympy.S.One.sort_key(), sympy.S.One
+    return next(iter(arguments)) if len(arguments) == 1 else extreme_of(function, arguments)
 
 
 def relation(row: Sequence[int], kind: str, columns: Sequence[Any]) -> Any:

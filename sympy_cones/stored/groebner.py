@@ -11,9 +11,9 @@ from sympy.polys.orderings import ProductOrder
 from sympy_cones.symbolic.groebner import Polynomial, ReducedBasis
 from sympy_cones.symbolic.integers.packed import PackedIntegers
 
-from ..groebner.orders import _Exponents
 from ..groebner.result import GroebnerBasis
 from ..groebner.system import PolynomialSystem
+from ..internals import Exponents
 from . import Fields
 from .plain import Codec
 
@@ -41,7 +41,7 @@ def _dump_ring(basis: GroebnerBasis) -> Fields:
     ring = dict(basis._options) | {"domain": _dump_domain(basis.domain)}
     if isinstance(order := ring.get("order"), ProductOrder):
         ring["order"] = [
-            (inside, block.seq if isinstance(block, _Exponents) else block)
+            (inside, block.seq if isinstance(block, Exponents) else block)
             for inside, block in order.args
         ]
     return ring
@@ -51,7 +51,7 @@ def _load_ring(ring: Fields) -> Any:
     ring = ring | {"domain": _load_domain(*ring["domain"])}
     if isinstance(order := ring.get("order"), list):
         ring["order"] = ProductOrder(
-            *((inside, block if callable(block) else _Exponents(block)) for inside, block in order)
+            *((inside, block if callable(block) else Exponents(block)) for inside, block in order)
         )
     return polyoptions.Options((), {}).clone(ring)
 
@@ -75,6 +75,14 @@ def _dump_basis(basis: GroebnerBasis) -> Fields:
     return fields | {"members": members, "positions": list(basis._positions)}
 
 
+def _load_member(member: Any, options: Any) -> Any:
+    """Over ZZ[a], SymPy's hash of a coefficient depends on its having been a fraction."""
+    poly = sympy.Poly(member, *options.gens, domain=(domain := options.domain))
+    if not domain.is_PolynomialRing:
+        return poly
+    return poly.to_field().clear_denoms(convert=False)[1].set_domain(domain)
+
+
 def _load_basis(
     ring: Fields, guarantee: str, members: Sequence[Any], positions: Sequence[int] | None
 ) -> GroebnerBasis:
@@ -83,7 +91,7 @@ def _load_basis(
     """
     options = _load_ring(ring)
     if positions is None:
-        polys = [sympy.Poly(member, *options.gens, domain=options.domain) for member in members]
+        polys = [_load_member(member, options) for member in members]
         return GroebnerBasis.from_polys(polys, options, guarantee)
     found = [Polynomial(monomials, _load_coefficients(values)) for monomials, values in members]
     return GroebnerBasis.from_engine(ReducedBasis(found, guarantee), positions, options)

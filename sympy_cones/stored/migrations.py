@@ -22,7 +22,7 @@ _FORMER = {
     "boolean.basis": {"stored.boolean": "BooleanBasis"},
     "gdcc.answers": {"stored.gdcc": "Answer Term"},
     "gdcc.errors": {"": "GdccDeadlock GdccFailure"},
-    "groebner.orders": {"stored.groebner": "_Exponents"},
+    "groebner.orders": {"internals": "_Exponents=Exponents"},
     "groebner.result": {"stored.migrations": "_restore _restore_polys"},
     "groebner.system": {"stored.groebner": "PolynomialSystem"},
     "inequalities.bounds": {"stored.inequalities": "Bounds"},
