@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from sympy_cones.parallel import Job, isolated
 
@@ -34,6 +34,23 @@ def _exactly(value: arb) -> fmpq:
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
+def precisions(job: Job) -> Iterator[int]:
+    """Ever higher ones."""
+    precision = FIRST_PRECISION
+    while True:
+        job.check()
+        yield precision
+        precision *= 2
+
+
+def decimal_in(ball: arb, tolerance: fmpq) -> fmpq | None:
+    """A short decimal that close to all of the ball, if that is narrow enough."""
+    if not ball.is_finite() or not 2 * _exactly(ball.rad()) < tolerance:
+        return None
+    scale = fmpz(10) ** len(str((1 / tolerance).ceil()))
+    return fmpq((_exactly(ball.mid()) * scale + fmpq(1, 2)).floor(), scale)
+
+
 def _dyadic(number: fmpq) -> arb:
     """Exactly, whatever FLINT's precision."""
     return arb((number.p, 1 - number.q.bit_length()))
@@ -47,13 +64,17 @@ def _resultant(first: list[fmpz], second: list[fmpz]) -> fmpz:
     return fmpz_poly(first).resultant(fmpz_poly(second))
 
 
-class _Coordinate:
+class Coordinate:
     """One variable on the roots of an irreducible factor of the eliminant."""
 
     def __init__(self, factor: fmpz_poly, roots: RealRoots, above: fmpq_poly, below: fmpq_poly):
         self._factor, self.roots = factor, roots
         self._above, self._below = above.numer() * below.denom(), below.numer() * above.denom()
         self._minimal: tuple[fmpz_poly, RealRoots] | None = None
+
+    @property
+    def fraction(self) -> tuple[fmpz_poly, fmpz_poly]:
+        return self._above, self._below
 
     @cached_property
     def rational(self) -> fmpq | None:
@@ -105,7 +126,7 @@ class _Coordinate:
 class RealNumber:
     """A coordinate of a real solution."""
 
-    def __init__(self, coordinate: _Coordinate, index: int) -> None:
+    def __init__(self, coordinate: Coordinate, index: int) -> None:
         self._coordinate, self._index = coordinate, index
 
     @property
@@ -113,13 +134,25 @@ class RealNumber:
         return self._coordinate.rational
 
     def _refined(self, job: Job, decide: Callable[[arb, int], T | None]) -> T:
-        precision = FIRST_PRECISION
-        while True:
-            job.check()
-            ball = self._coordinate.enclosure(job, self._index, precision)
-            if ball.is_finite() and (verdict := decide(ball, precision)) is not None:
-                return verdict
-            precision *= 2
+        balls = ((self._coordinate.enclosure(job, self._index, k), k) for k in precisions(job))
+        verdicts = (decide(ball, precision) for ball, precision in balls if ball.is_finite())
+        return next(verdict for verdict in verdicts if verdict is not None)
+
+    def as_real(self, job: Job) -> "RealNumber":
+        return self
+
+    def ball(self, job: Job, precision: int) -> acb:
+        if self.rational is None:
+            return acb(self._coordinate.enclosure(job, self._index, precision))
+        exact: acb = at_precision(precision, acb, self.rational)
+        return exact
+
+    def sign(self, job: Job) -> int:
+        near = self.approximation(job, fmpq(1))
+        return (near > 0) - (near < 0)
+
+    def minimal_polynomial(self, job: Job) -> fmpz_poly:
+        return self._coordinate.minimal_polynomial(job)[0]
 
     def approximation(self, job: Job, tolerance: fmpq) -> fmpq:
         """Exact if it is rational; else a short decimal of the same sign, within the tolerance."""
@@ -127,12 +160,7 @@ class RealNumber:
             return self.rational
 
         def rounded(ball: arb, _: int) -> fmpq | None:
-            middle, radius = _exactly(ball.mid()), _exactly(ball.rad())
-            room = min(tolerance, abs(middle) / 2)
-            if not 0 <= 2 * radius < room:
-                return None
-            scale = fmpz(10) ** len(str((1 / room).ceil()))
-            return fmpq((middle * scale + fmpq(1, 2)).floor(), scale)
+            return decimal_in(ball, min(tolerance, abs(_exactly(ball.mid())) / 2))
 
         return self._refined(job, rounded)
 
@@ -151,13 +179,19 @@ class RealNumber:
         return Algebraic(tuple(map(int, minimal.coeffs())), self._refined(job, rank))
 
 
-def real_points(job: Job, found: Parametrisation) -> Iterator[list[RealNumber]]:
+def irreducible_parts(
+    job: Job, found: Parametrisation
+) -> Iterator[tuple[fmpz_poly, RealRoots, list[Coordinate]]]:
     slope = found.eliminant.derivative()
     whole = found.eliminant.numer()
     seconds = FACTORING_SECONDS * whole.degree() ** 2 * (1 + whole.height_bits() / 500)
     for factor in map(fmpz_poly, isolated(seconds, _factors, whole.coeffs())):
         job.check()
         roots = RealRoots(job, factor)
-        coordinates = [_Coordinate(factor, roots, above, slope) for above in found.numerators]
+        yield factor, roots, [Coordinate(factor, roots, above, slope) for above in found.numerators]
+
+
+def real_points(job: Job, found: Parametrisation) -> Iterator[list[RealNumber]]:
+    for factor, roots, coordinates in irreducible_parts(job, found):
         for index in range(1 if factor.degree() == 1 else len(roots)):
             yield [RealNumber(coordinate, index) for coordinate in coordinates]

@@ -20,6 +20,7 @@ COMMANDS = {
     "project": "the shadow of a polyhedron on some of its variables",
     "groebner": "reduced Gröbner basis of polynomials",
     "solve": "solve linear equations",
+    "system": "solve algebraic equations",
     "milp": "optimise a linear or mixed-integer model",
     "verify": "check a VIPR certificate",
     "gdcc": "run a concurrent constraint program, or open its shell",

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from sympy_cones.parallel import InputError, LimitError
 
 from .. import formats
+from ..display.printing import text
 from ..formats.source import Source, from_file, from_stream
 from ..reading.text.parsing import parse_problem
 from ..reading.text.spelling import looks_like_path
@@ -79,3 +80,11 @@ def job_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "backend": arguments.backend,
         "time_limit": arguments.time_limit,
     }
+
+
+def solutions_report(solutions: list[dict[Any, Any]]) -> Report:
+    rows = [{str(x): text(value) for x, value in solution.items()} for solution in solutions]
+    lines = (
+        ", ".join(f"{x} = {value}" for x, value in row.items()) or "always true" for row in rows
+    )
+    return Report(lambda: "\n".join(lines) if rows else "no solution", lambda: {"solutions": rows})

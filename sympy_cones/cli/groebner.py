@@ -9,13 +9,13 @@ from sympy_cones.parallel import InputError
 from .. import formats
 from ..boolean import boolean_groebner
 from ..display.printing import text
+from ..equations import real_solutions
 from ..formats import ms
 from ..formats.source import Source
 from ..groebner import GroebnerBasis, eliminate, groebner_parallel
 from ..groebner.orders import NAMES
-from ..groebner.real import real_solutions
 from ..groebner.writing import written
-from .common import Report, job_options, load, parse_text
+from .common import Report, job_options, load, parse_text, solutions_report
 
 # A line of names and then a bare number: msolve's format, where no extension tells.
 _MS_HEADER = re.compile(r"\s*\w[\w, \t]*\n\s*\d+[ \t]*\n")
@@ -90,17 +90,11 @@ def _eliminated(polynomials: Any, arguments: argparse.Namespace) -> Report:
     return Report(lambda: "\n".join(lines) or "0", lambda: {"basis": lines})
 
 
-def _listed(solutions: list[dict[Any, Any]]) -> Report:
-    rows = [{str(x): text(value) for x, value in solution.items()} for solution in solutions]
-    lines = (", ".join(f"{x} = {value}" for x, value in row.items()) for row in rows)
-    return Report(lambda: "\n".join(lines) if rows else "no solution", lambda: {"solutions": rows})
-
-
 def _real(polynomials: Any, arguments: argparse.Namespace) -> Report:
     if arguments.modulus is not None:
         raise InputError("--real does not go with --modulus")
     options = {"tolerance": arguments.tolerance, **job_options(arguments)}
-    return _listed(real_solutions(polynomials, arguments.variables or (), **options))
+    return solutions_report(real_solutions(polynomials, arguments.variables or (), **options))
 
 
 def _boolean(polynomials: Any, arguments: argparse.Namespace) -> Report:
@@ -108,7 +102,9 @@ def _boolean(polynomials: Any, arguments: argparse.Namespace) -> Report:
     basis = boolean_groebner(polynomials, arguments.variables or (), **options)
     with basis._options.job() as job:
         if arguments.solutions:
-            return _listed([{x: int(v) for x, v in s.items()} for s in basis._solutions(job)])
+            return solutions_report(
+                [{x: int(v) for x, v in s.items()} for s in basis._solutions(job)]
+            )
     lines = list(map(text, basis))
     data = {"basis": lines, "variables": list(map(str, basis.gens))}
     return Report(lambda: "\n".join(lines) or "0", lambda: data | {"count": text(basis.count())})

@@ -9,7 +9,7 @@ from sympy_cones.parallel import InputError, Job, collective
 
 from ..inputs import Backend, Constraints, Domain, MonomialOrder, Variables
 from ..reading.problems import require_free_arguments
-from ..reading.symbols import atoms_of, listed
+from ..reading.symbols import atoms_of, listed, symbols_in
 from ..reading.variables import read_symbols
 from .computing import PLAIN_ARGUMENTS, computed, read_polynomials
 from .result import GroebnerBasis
@@ -69,6 +69,21 @@ def eliminated(
     return {lead[len(gone) :]: basis[k] for k, lead in leads if not any(lead[: len(gone)])}
 
 
+def _with_inverses(item: Any, inverses: dict[Any, Any]) -> Any:
+    """With a variable, noted in ``inverses``, for the inverse of each denominator."""
+    if isinstance(item, sympy.Pow) and item.exp.is_Integer and item.exp < 0 and symbols_in(item):
+        base = _with_inverses(item.base, inverses)
+        return inverses.setdefault(base, sympy.Dummy("u")) ** -item.exp
+    if not isinstance(item, sympy.Add | sympy.Mul | sympy.Eq | sympy.Pow):
+        return item
+    if item.is_Pow and not item.exp.is_Integer:
+        return item
+    parts = tuple(_with_inverses(part, inverses) for part in item.args)
+    if parts == item.args:
+        return item
+    return parts[0] - parts[1] if isinstance(item, sympy.Eq) else item.func(*parts)
+
+
 @collective
 def eliminate(
     F: Constraints,
@@ -83,7 +98,8 @@ def eliminate(
 ) -> list[Any]:
     """Generators of the part of the ideal that is free of these variables.
 
-    They are its reduced grevlex basis in all the other symbols.
+    They are its reduced grevlex basis in all the other symbols. Quotients may occur, and their
+    poles are no solutions.
 
     >>> from sympy.abc import t, x, y
     >>> eliminate([x - t**2, y - t**3], t)
@@ -99,4 +115,9 @@ def eliminate(
         gone = read_symbols(variables, symbols)
         kept = [x for x in given.with_others(symbols) if x not in gone]
         require_free_arguments(kept, gone)
-        return list(eliminated(job, given.items, gone, kept, certify, given.modulus).values())
+        inverses: dict[Any, Any] = {}
+        items = [_with_inverses(item, inverses) for item in items]
+        items += [inverse * denominator - 1 for denominator, inverse in inverses.items()]
+        gone = [*inverses.values(), *gone]
+        system = items if inverses else given.items
+        return list(eliminated(job, system, gone, kept, certify, given.modulus).values())

@@ -27,7 +27,7 @@ def _who_takes(term: Any, source: Any) -> str:
         return "multiply out denominators and roots, and Store takes the polynomials"
     if isinstance(source, sympy.Rel) and not isinstance(source, sympy.Eq):
         return "Store takes polynomial inequalities"
-    return "groebner_parallel, real_solutions and Store take polynomial equations"
+    return "solve_system, groebner_parallel and Store take polynomial equations"
 
 
 def nonlinear_error(

@@ -8,7 +8,7 @@ from oracles import seeds
 from sympy import sqrt
 from sympy.abc import a, b, w, x, y, z
 
-from sympy_cones import InputError, TimeLimitError, groebner_parallel
+from sympy_cones import InputError, TimeLimitError, eliminate, groebner_parallel
 
 X = x, y, z
 
@@ -104,3 +104,10 @@ def test_refusals():
         groebner_parallel([x * y]).saturate([x, y])
     with pytest.raises(InputError, match="not a polynomial"):
         groebner_parallel([x * y]).saturate(x > 0)
+
+
+def test_elimination_leaves_out_poles():
+    """Cleared denominators alone would admit every point, with a = b = 0."""
+    surface = [sympy.Eq(x, a**2 / b), y - b**2 / a, z - a]
+    assert eliminate(surface, [a, b]) == [x**2 * y - z**3]
+    assert eliminate([x - 1 / (1 + 1 / a), y - a], a, modulus=7) == [x * y + x - y]

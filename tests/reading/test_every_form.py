@@ -144,6 +144,7 @@ LINEAR = {
 POLYNOMIAL = {
     "groebner_parallel": lambda form: cones.groebner_parallel(form, x, y).exprs,
     "add": lambda form: cones.groebner_parallel([0], x, y).add(form).exprs,
+    "solve_system": lambda form: cones.solve_system(form, x, y),
     "real_solutions": lambda form: cones.real_solutions(form, x, y),
     "solve_exact_crt": lambda form: cones.solve_exact_crt(form, [x, y]),
     "eliminate": lambda form: cones.eliminate([form, Eq(x + y, 3)], y),

@@ -1,0 +1,237 @@
+"""Expressions as polynomials, with a new variable and its equation for each term that is none."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from sympy_cones.parallel import InputError, LimitError
+
+from ..display.printing import excerpt
+from ..reading.symbols import SYMBOL_TYPES, symbols_in
+from .system import Known, Root, Sign
+
+MAX_MULTIPLE = 1000
+# Each doubles the solutions of the polynomials, of which the engine takes 4,096.
+MAX_ABSOLUTES = 12
+# As a numerator and a denominator, from the cosine and the sine.
+_QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
+    sympy.cos: lambda c, s: (c, 1),
+    sympy.sin: lambda c, s: (s, 1),
+    sympy.tan: lambda c, s: (s, c),
+    sympy.cot: lambda c, s: (c, s),
+    sympy.sec: lambda c, s: (1, c),
+    sympy.csc: lambda c, s: (1, s),
+}
+
+
+def _is_algebraic_leaf(term: Any) -> bool:
+    if term is sympy.I or isinstance(term, sympy.CRootOf):
+        return True
+    if term.is_Pow and term.exp.is_Rational and not term.exp.is_Integer:
+        return _is_algebraic(term.base)
+    return term.func in (sympy.sin, sympy.cos) and (term.args[0] / sympy.pi).is_Rational
+
+
+def _is_algebraic(term: Any) -> bool:
+    is_arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer)
+    if is_arithmetic:
+        return all(map(_is_algebraic, term.args))
+    return bool(term.is_Rational or _is_algebraic_leaf(term))
+
+
+def _not_algebraic(term: Any) -> InputError:
+    return InputError(
+        f"{excerpt(term)} is not made of arithmetic, roots, Abs, Min, Max and the sines and "
+        "cosines of whole multiples of angles"
+    )
+
+
+class Terms:
+    def __init__(self, unknowns: list[Any], reals: set[Any]) -> None:
+        self._unknowns, self._reals = set(unknowns), reals
+        self._done: dict[Any, Any] = {}
+        self._units: dict[Any, Any] = {}
+        self._absolutes = 0
+        self.equations: list[Any] = []
+        self.helpers: list[Any] = []
+        self.angles: dict[Any, tuple[Any, Any]] = {}
+        self.plain: set[Any] = set()  # the unknowns that occur outside sines and cosines
+        self.constants: dict[Any, Any] = {}
+        self.knowns: dict[Any, Known] = {}
+        self.parameters: dict[Any, Any] = {}
+        self.roots: list[Root] = []
+        self.signs: list[Sign] = []
+
+    def moves(self, term: Any) -> bool:
+        """Whether it holds an unknown."""
+        return bool(term.has(*self._unknowns) and symbols_in(term))
+
+    def is_real(self, term: Any) -> bool:
+        """Whether it is known to be, wherever it is defined."""
+        if term in self._unknowns:
+            return term in self._reals
+        if not self.moves(term):
+            return bool(term.is_real)
+        if isinstance(term, sympy.Abs | sympy.Max | sympy.Min):
+            return True
+        if isinstance(term, TrigonometricFunction):
+            others = symbols_in(term) - self._unknowns
+            return not term.has(sympy.I) and all(x.is_real for x in others)
+        is_arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer)
+        return bool(is_arithmetic and all(map(self.is_real, term.args)))
+
+    def polynomial(self, term: Any) -> Any:
+        if term.is_Rational:
+            return term
+        if term in self._unknowns:
+            self.plain.add(term)
+            return term
+        if term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer and term.exp.p > 0):
+            parts = tuple(map(self.polynomial, term.args))
+            return term if parts == term.args else term.func(*parts)
+        if term not in self._done:
+            self._done[term] = self._other(term)
+        return self._done[term]
+
+    def named(self, polynomial: Any) -> Any:
+        """A variable that equals it."""
+        variable = self._helper()
+        self.equations.append(variable - polynomial)
+        return variable
+
+    def inverse(self, polynomial: Any) -> Any:
+        """Where it is 0 there is no solution."""
+        if (key := ("inverse", polynomial)) not in self._done:
+            self._done[key] = self._helper()
+            self.equations.append(self._done[key] * polynomial - 1)
+        return self._done[key]
+
+    def _helper(self) -> Any:
+        self.helpers.append(sympy.Dummy("u"))
+        return self.helpers[-1]
+
+    def _parameter(self, term: Any) -> Any:
+        symbol = term if term.is_Symbol else sympy.Dummy("p")
+        self.parameters[symbol] = term
+        if sum(not symbols_in(value) for value in self.parameters.values()) > 1:
+            numbers = [value for value in self.parameters.values() if not symbols_in(value)]
+            raise InputError(
+                f"nobody knows every relation between {excerpt(numbers)}: write symbols for them"
+            )
+        return symbol
+
+    def _other(self, term: Any) -> Any:
+        if _is_algebraic_leaf(term):
+            return self.constants.setdefault(term, sympy.Dummy("c"))
+        if term.is_Pow and term.exp.is_Integer:
+            return self.inverse(self.polynomial(term.base)) ** -term.exp
+        if term.is_Pow and term.exp.is_Rational:
+            return self._power(term)
+        if term.func in _QUOTIENTS:
+            above, below = _QUOTIENTS[term.func](*self._turn(term))
+            return above if below == 1 else above * self.inverse(below)
+        if isinstance(term, sympy.Abs):
+            return self._absolute(term.args[0], term)
+        if isinstance(term, sympy.Max | sympy.Min):
+            first, rest = term.args[0], term.func(*term.args[1:], evaluate=False)
+            rest = term.args[1] if len(term.args) == 2 else rest
+            gap = self._absolute(first - rest, term) * (1 if isinstance(term, sympy.Max) else -1)
+            return (self.polynomial(first + rest) + gap) / 2
+        if term is sympy.GoldenRatio:
+            return self.polynomial(term.rewrite(sympy.sqrt))
+        if self.moves(term):
+            raise _not_algebraic(term)
+        return self._transcendental(term)
+
+    def _transcendental(self, term: Any) -> Any:
+        if isinstance(term, SYMBOL_TYPES) or term is sympy.pi:
+            return self._parameter(term)
+        if term is sympy.E or isinstance(term, sympy.exp):
+            exponent = term.as_base_exp()[1]
+            if (exponent / sympy.pi / sympy.I).is_Rational:
+                return self.polynomial(term.rewrite(sympy.cos).expand())
+            multiple, unit = self._multiple(exponent, term)
+            if (key := ("exp", unit)) not in self._done:
+                self._done[key] = self._parameter(sympy.exp(unit))
+            return (self._done[key] if multiple > 0 else self.inverse(self._done[key])) ** abs(
+                multiple
+            )
+        if isinstance(term, sympy.log) and (term.args[0].is_Symbol or term.args[0].is_Rational):
+            return self._parameter(term)
+        raise InputError(
+            f"the coefficient {excerpt(term)} is not understood: write a symbol for it"
+        )
+
+    def _power(self, term: Any) -> Any:
+        degree = term.exp.q
+        if (key := ("root", term.base, degree)) not in self._done:
+            power, source = self.polynomial(term.base), term.base ** sympy.Rational(1, degree)
+            if self.moves(term.base):
+                power, value = self.named(power), self._helper()
+                self.roots.append(Root(value, power, degree, source))
+            else:
+                self.knowns[value := sympy.Dummy("r")] = Known(source, degree)
+            self.equations.append(value**degree - power)
+            self._done[key] = value
+        value = self._done[key]
+        return (value if term.exp.p > 0 else self.inverse(value)) ** abs(term.exp.p)
+
+    def _absolute(self, inner: Any, source: Any) -> Any:
+        if not self.is_real(inner):
+            raise InputError(
+                f"{excerpt(source)} is algebraic only for real arguments: "
+                "pass real=True, and declare parameters real"
+            )
+        self._absolutes += 1
+        if self._absolutes > MAX_ABSOLUTES:
+            raise LimitError(
+                f"there are more than {MAX_ABSOLUTES} of Abs, Min and Max; "
+                "solve_inequalities takes them in linear problems"
+            )
+        polynomial, value = self.polynomial(inner), self._helper()
+        self.equations.append((value - polynomial) * (value + polynomial))
+        self.signs.append(Sign(value, False, source))
+        return value
+
+    def _multiple(self, term: Any, source: Any) -> tuple[int, Any]:
+        """As a whole multiple of a unit, which is independent of the other units."""
+        coefficient, base = term.as_coeff_Mul(rational=True)
+        if not all(isinstance(x, SYMBOL_TYPES) or x == 1 for x in sympy.Mul.make_args(base)):
+            raise _not_algebraic(source)
+        if self.moves(base) and (base not in self._unknowns or coefficient.q > 1):
+            raise _not_algebraic(source)
+        is_fraction = base == 1 and coefficient.q > 1
+        unit = self._units.setdefault(base, coefficient if is_fraction else base / coefficient.q)
+        if not (multiple := term / unit).is_Integer:
+            raise InputError(f"{excerpt(source)} holds no whole multiple of {unit}, as others do")
+        if abs(multiple) > MAX_MULTIPLE:
+            raise LimitError(f"{excerpt(source)} holds a multiple above {MAX_MULTIPLE:,}")
+        return int(multiple), unit
+
+    def _pair(self, angle: Any) -> tuple[Any, Any]:
+        if (key := ("angle", angle)) not in self._done:
+            cosine = sympy.Dummy("cos")
+            if angle in self._unknowns:
+                self.angles[angle] = cosine, (sine := sympy.Dummy("sin"))
+            else:
+                sine = self._parameter(sympy.sin(angle))
+                self.knowns[cosine] = Known(sympy.cos(angle), 2)
+            self.equations.append(cosine**2 + sine**2 - 1)
+            self._done[key] = cosine, sine
+        pair: tuple[Any, Any] = self._done[key]
+        return pair
+
+    def _turn(self, source: Any) -> tuple[Any, Any]:
+        """The cosine and sine of its argument."""
+        cosine, sine = sympy.S.One, sympy.S.Zero
+        for term in sympy.Add.make_args(sympy.expand(source.args[0])):
+            if (term / sympy.pi).is_Rational:
+                c, s = self.polynomial(sympy.cos(term)), self.polynomial(sympy.sin(term))
+            else:
+                multiple, unit = self._multiple(term, source)
+                (c, s), k = self._pair(unit), abs(multiple)
+                c, s = sympy.chebyshevt(k, c), multiple // k * s * sympy.chebyshevu(k - 1, c)
+            cosine, sine = cosine * c - sine * s, cosine * s + sine * c
+        return cosine, sine
