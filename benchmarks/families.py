@@ -1,5 +1,6 @@
 """Random inputs, from seeds."""
 
+import itertools
 import random
 
 import sympy
@@ -62,3 +63,32 @@ def knapsacks(seed):
         *((sum(c) // 5 + rng.randint(0, 200)) * u for u, *c in zip(v, *weights, strict=True))
     )
     return gain, rows
+
+
+def katsura(n):
+    """2**n solutions."""
+    variables, span = sympy.symbols(f"x0:{n + 1}"), range(-n, n + 1)
+
+    def at(i):
+        return variables[abs(i)] if abs(i) <= n else 0
+
+    sums = [sympy.Add(*(at(i) * at(m - i) for i in span)) - at(m) for m in range(n)]
+    return [*sums, sum(map(at, span)) - 1], variables
+
+
+def cyclic(n):
+    variables = sympy.symbols(f"x0:{n}")
+    twice = variables * 2
+    sums = [sympy.Add(*(sympy.Mul(*twice[i : i + k]) for i in range(n))) for k in range(1, n)]
+    return [*sums, sympy.Mul(*variables) - 1], variables
+
+
+def dense_system(degrees, seed=1, bits=7):
+    """One polynomial of each degree, in as many variables, with every monomial."""
+    rng, variables = random.Random(seed), sympy.symbols(f"x0:{len(degrees)}")
+
+    def polynomial(degree):
+        factors = itertools.combinations_with_replacement([1, *variables], degree)
+        return sympy.Add(*(sympy.Mul(rng.randint(-(2**bits), 2**bits), *f) for f in factors))
+
+    return list(map(polynomial, degrees)), variables
