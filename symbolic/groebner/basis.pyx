@@ -91,11 +91,11 @@ cdef class Basis:
         """Enlarge the ideal by a polynomial, whose terms may come in any order."""
         self.waiting.append((self.store(support), self.count - 1))
 
-    def add_finished(self, support):
-        """Add a monic member, lead first, of what is known to be a Gröbner basis."""
+    def add_finished(self, support, bint paired=False):
+        """Add a member, lead first, of a Gröbner basis. Its pairs serve only to prove that."""
         self.store(support)
         if self.pairs.divisor(self.lead(self.count - 1)) < 0:
-            self.pairs.update(self.count - 1, self.lead(self.count - 1), False)
+            self.pairs.update(self.count - 1, self.lead(self.count - 1), paired)
 
     @property
     def pending(self):
@@ -278,16 +278,20 @@ cdef class Basis:
         if starts.shape[0] > 1 and self.layout.degree(self.lead(self.count - 1)) == 0:
             self.pairs.count, self.waiting = 0, []
 
+    def monomials(self, int64_t first=0):
+        """Those of the last matrix's columns, from that one on."""
+        cdef const uint32_t *order = <uint32_t *> self.sorted_columns.data
+        cdef int64_t k
+        return [
+            self.layout.unpack(self.seen.at(order[k])) for k in range(first, self.seen.table.count)
+        ]
+
     def supports(self, shape):
         """The rows of the last matrix's echelon form, greatest lead first."""
         cdef const int64_t[::1] starts = shape.starts
         cdef const uint32_t[::1] columns = shape.columns
-        cdef const uint32_t *order = <uint32_t *> self.sorted_columns.data
         cdef int64_t i, k
-        cdef list monomials = [
-            self.layout.unpack(self.seen.at(order[k]))
-            for k in range(self.pivots, self.seen.table.count)
-        ]
+        cdef list monomials = self.monomials(self.pivots)
         return [
             Support(
                 shape.offset + starts[i],

@@ -18,7 +18,7 @@ def _disjoint(supports: list[int]) -> int:
     return count
 
 
-def _linked(supports: list[int]) -> list[list[int]]:
+def linked(supports: list[int]) -> list[list[int]]:
     """Groups that share no variable."""
     groups: dict[int, list[int]] = {}
     for support in supports:
@@ -52,5 +52,5 @@ def _least_cover(supports: list[int], check: Callable[[], None]) -> int:
 def free_variables(leads: Iterable[Monomial], count: int, check: Callable[[], None]) -> list[int]:
     """A largest set of variables that hold no lead among themselves. No lead may be 1."""
     supports = {sum(1 << k for k, e in enumerate(lead) if e) for lead in leads}
-    bound = sum(_least_cover(group, check) for group in _linked(sorted(supports)))
+    bound = sum(_least_cover(group, check) for group in linked(sorted(supports)))
     return [k for k in range(count) if not bound >> k & 1]

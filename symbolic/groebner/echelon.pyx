@@ -29,6 +29,7 @@ cdef extern from "lanes.h" nogil:
     ) noexcept nogil
     Modulus modulus_of(uint64_t p)
     uint64_t residue(uint64_t x, const Modulus *m)
+    uint64_t inverse_of(int64_t a, int64_t p)
     uint64_t lowered(uint64_t total, uint64_t product, uint64_t wrap)
     Subtract widest_subtract(int bits)
     bint is_clear(const uint64_t *column)
@@ -56,14 +57,6 @@ cdef struct Row:  # monic, over the free columns; one allocation holds both arra
     uint32_t *values
     int64_t length
     int64_t origin
-
-
-cdef uint64_t inverse(int64_t a, int64_t p) noexcept nogil:
-    cdef int64_t b = p, x = 1, y = 0, q
-    while b:
-        q = <uint32_t> a // <uint32_t> b
-        a, b, x, y = b, a - q * b, y, x - q * y
-    return x + p if x < 0 else x
 
 
 @cython.final
@@ -271,7 +264,7 @@ cdef class Echelon:
         if values[0] == 1:
             memcpy(row.values, values, 4 * length)
         else:
-            value = inverse(values[0], modulus.p)
+            value = inverse_of(values[0], modulus.p)
             for j in range(length):
                 row.values[j] = residue(value * values[j], &modulus)
         return 1

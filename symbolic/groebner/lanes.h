@@ -30,6 +30,15 @@ static inline uint64_t residue(uint64_t x, const Modulus *m) {
 #endif
 }
 
+static inline uint64_t inverse_of(int64_t a, int64_t p) {
+    int64_t b = p, x = 1, y = 0;
+    while (b) {
+        int64_t q = (uint32_t)a / (uint32_t)b, rest = a - q * b, next = x - q * y;
+        a = b, b = rest, x = y, y = next;
+    }
+    return x < 0 ? x + p : x;
+}
+
 /* sum - product, for a product below 2^62, kept in [0, 2^63). */
 static inline uint64_t lowered(uint64_t sum, uint64_t product, uint64_t wrap) {
     uint64_t t = sum - product;

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.modular import random_primes
@@ -10,8 +11,8 @@ from sympy_cones.symbolic.modular import random_primes
 from .coefficients import WORD_BITS, Coefficients
 from .polynomials import Polynomial
 from .reconstruction import Reconstruction
-from .steps import Support
-from .trace import Learner, Trace, Unlucky, replay
+from .steps import Support, Words
+from .trace import Learner, Unlucky, replay
 
 # Each round adds this share of the primes so far, which bounds the work done in vain.
 GROWTH = 0.125
@@ -19,17 +20,26 @@ GROWTH = 0.125
 TOLERATED_FAILURES = 3
 
 
-def _collect(job: Job, trace: Trace, images: Reconstruction, primes: Iterator[int]) -> None:
-    """Replay in rounds until every polynomial is recovered."""
-    failures, seconds_each = 0, trace.seconds
-    task = partial(replay, trace)  # one object, so that ranks are sent it once
-    while not images.advance(job):
+class Source(NamedTuple):
+    """``image(job, prime)`` is None at an unlucky prime. Ranks are sent it once."""
+
+    image: Callable[[Job, int], Words | None]
+    seconds: float  # for one prime
+    room: int  # the words that it works in
+
+
+def collect(
+    job: Job, source: Source, images: Reconstruction, primes: Iterator[int], least: int = 0
+) -> None:
+    """Take images in rounds, ``least`` of them or more, until every polynomial is recovered."""
+    failures = 0
+    while len(images.primes) < least or not images.advance(job):
         job.report("primes", len(images.primes))
-        count = 1 + int(GROWTH * len(images.primes))
-        workers = job.workers((count + 1) * seconds_each)
+        count = max(1 + int(GROWTH * len(images.primes)), least - len(images.primes))
+        workers = job.workers((count + 1) * source.seconds)
         batch = list(islice(primes, count + -count % workers))
-        require_memory(4 * (len(batch) * len(trace.result) + workers * trace.room), "the images")
-        results = job.map(task, batch, len(batch) * seconds_each)
+        require_memory(4 * (len(batch) * images.width + workers * source.room), "the images")
+        results = job.map(source.image, batch, len(batch) * source.seconds)
         for prime, image in zip(batch, results, strict=True):
             if image is None:
                 failures += 1
@@ -52,7 +62,7 @@ def rational_basis(
             lengths = [len(support.monomials) for support in supports]
             images = Reconstruction(lengths, witness.prime, witness.values[trace.result])
             images.add(learner.prime, learner.values[trace.result])
-            _collect(job, trace, images, primes)
+            collect(job, Source(partial(replay, trace), trace.seconds, trace.room), images, primes)
         except Unlucky:
             continue
         numerators = images.numerators(job)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from numpy.typing import NDArray
 
 from .orders import Monomial
@@ -51,3 +52,13 @@ def read_off(computed: Any, supports: list[Support], modulus: int) -> list[Polyn
         coefficients = _integers(values, modulus) if isinstance(values, list) else values.copy()
         polynomials.append(Polynomial(monomials, coefficients))
     return polynomials
+
+
+def to_flint(polynomial: Polynomial, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
+    return ring.from_dict({m: int(c) for m, c in zip(*polynomial, strict=True)})
+
+
+def from_flint(polynomial: fmpq_mpoly) -> Polynomial:
+    """A multiple with integer coefficients."""
+    monomials = [tuple(map(int, m)) for m in polynomial.monoms()]
+    return Polynomial(monomials, _integers(polynomial.coeffs(), 0))

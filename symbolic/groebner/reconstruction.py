@@ -96,16 +96,24 @@ class Attempt:
                     return int(fraction.denominator)
         return None
 
-    def denominator(self, residues: Words, expected: Words, hint: int) -> int | None:
-        """The least common one of a polynomial, or None if it takes more primes."""
-        common, column = 0, len(expected) - 1
-        while column >= 0:
+    def denominator(
+        self, residues: Words, expected: Words, hint: int, common: int
+    ) -> tuple[int, bool]:
+        """A polynomial's least common one and True, or else what the primes so far show of it.
+
+        ``common`` is what fewer primes showed, or 0.
+        """
+        column = self._gauge.misfit(self._job, residues, expected, common) if common else -2
+        while column != -1:
+            column = column if common else len(expected) - 1
             own = self._own_denominator(residues[:, column], int(expected[column]), common or hint)
             if own is None or (common and common % own == 0):
-                return None
+                return common, False
             common = gmpy2.lcm(common or 1, own)
-            column = self._gauge.misfit(self._job, residues, expected, common)
-        return common
+            column = self._gauge.misfit(self._job, residues[:, :column], expected[:column], common)
+            if column < 0:
+                column = self._gauge.misfit(self._job, residues, expected, common)
+        return common, True
 
 
 class Reconstruction:
@@ -116,10 +124,12 @@ class Reconstruction:
 
     def __init__(self, lengths: Sequence[int], witness: int, witness_image: Words) -> None:
         self.primes: list[int] = []
+        self.width = len(witness_image)
         self._images = np.empty((0, len(witness_image)), np.uint32)
         self._spans = [slice(*ends) for ends in pairwise([0, *accumulate(lengths)])]
         self._witness, self._expected = witness, witness_image
         self._denominators: list[int] = []  # from the last polynomial backwards
+        self._part = 0  # of the next one
 
     def add(self, prime: int, image: Words) -> None:
         count = len(self.primes)
@@ -138,9 +148,13 @@ class Reconstruction:
         attempt, found = Attempt(job, self.primes, self._witness), self._denominators
         for span in self._spans[::-1][len(found) :]:
             residues, hint = self._images[: len(self.primes), span], found[-1] if found else 1
-            if (denominator := attempt.denominator(residues, self._expected[span], hint)) is None:
+            self._part, is_whole = attempt.denominator(
+                residues, self._expected[span], hint, self._part
+            )
+            if not is_whole:
                 return False
-            found.append(denominator)
+            found.append(self._part)
+            self._part = 0
         return True
 
     def numerators(self, job: Job) -> list[Sequence[int]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpz
+from gmpy2 import mpz, unpack
 from numpy.typing import NDArray
 
 
@@ -29,3 +29,11 @@ class PackedIntegers(Sequence[int]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
+
+
+def raised_limbs(numbers: Sequence[Any], bits: int) -> NDArray[np.uint32]:
+    """A row for each, least limb first. The last is raised by half its range, to hold the sign."""
+    count = 1 + max(number.bit_length() for number in numbers) // bits
+    offset = mpz(3) << count * bits - 1  # its upper bit keeps leading zeros from being dropped
+    rows = (unpack(offset + int(number), bits)[:-1] for number in numbers)
+    return np.array([list(map(int, row)) for row in rows], np.uint32)

@@ -1,17 +1,28 @@
 """The real roots of an irreducible polynomial: Descartes' rule isolates, and secants refine.
 
-It is all exact, and in steps between which the job is polled.
+Each sign is exact or has a proved margin, and the job is polled between steps.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import Any
 
-from flint import fmpq, fmpz, fmpz_poly
+import gmpy2
+import numpy as np
+from flint import arb, fmpq, fmpz, fmpz_poly
+from gmpy2 import mpz
+from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job
 
+from ..integers.packed import raised_limbs
+from .balls import Evaluator, as_fraction, dyadic, precisions
+from .bernstein import LIMB_BITS, halves, sign_changes
+from .precision import at_precision
+
 Interval = tuple[fmpq, fmpq]  # its ends are dyadic
 
+SPARE_BITS = 64
 _PLUS_ONE = fmpz_poly([1, 1])
 
 
@@ -31,70 +42,116 @@ def _stretched(coefficients: list[fmpz], bits: int) -> list[fmpz]:
     return [c << (base + bits * k) for k, c in enumerate(coefficients)]
 
 
+def _exact_piece(coefficients: list[fmpz], start: int, bits: int) -> list[fmpz]:
+    """Binomials times the Bernstein coefficients on (start, start + 1)·2**bits."""
+    moved = _stretched(coefficients, bits)
+    if start:
+        moved = fmpz_poly(moved)(fmpz_poly([start, 1])).coeffs()
+    return fmpz_poly(moved[::-1])(_PLUS_ONE).coeffs()[::-1]
+
+
+def _rounded(piece: list[fmpz], spare: int) -> NDArray[np.int64]:
+    """With that many bits of the values at the ends."""
+    degree = len(piece) - 1
+    shift = spare - min(piece[0].bit_length(), piece[-1].bit_length())
+    scaled = (mpz(int(c << shift if shift > 0 else c >> -shift)) for c in piece)
+    values = [c // gmpy2.comb(degree, k) for k, c in enumerate(scaled)]
+    rows = raised_limbs(values, LIMB_BITS).astype(np.int64)
+    rows[:, -1] -= 1 << LIMB_BITS - 1
+    return rows
+
+
 def _positive_roots(job: Job, coefficients: list[fmpz]) -> Iterator[Interval]:
-    """Ascending. A piece holds f with its interval mapped to (0, 1); no root is rational."""
-    if len(coefficients) < 3 or not _sign_changes(coefficients):
+    """Ascending; none is rational. A piece whose rounded signs are unclear is computed afresh."""
+    if len(coefficients) < 3 or not (changes := _sign_changes(coefficients)):
         return
-    bits = _root_bits(coefficients)
-    pending = [(_stretched(coefficients, bits), fmpq(0), fmpq(2) ** bits)]
+    if changes == 1:
+        yield fmpq(0), fmpq(2) ** _root_bits(coefficients)
+        return
+    pending: list[tuple[int, int, Any, int]] = [(0, _root_bits(coefficients), None, SPARE_BITS)]
     while pending:
         job.check()
-        piece, low, width = pending.pop()
-        changes = _sign_changes(fmpz_poly(piece[::-1])(_PLUS_ONE).coeffs())
-        if changes == 1:
-            yield low, low + width
-        elif changes:
-            left = _stretched(piece, -1)
-            right = fmpz_poly(left)(_PLUS_ONE).coeffs()
-            pending += [(right, low + width / 2, width / 2), (left, low, width / 2)]
+        start, bits, rows, spare = pending.pop()
+        if rows is None or (count := sign_changes(rows)) is None:
+            piece, spare = _exact_piece(coefficients, start, bits), 2 * spare
+            if (count := _sign_changes(piece)) > 1:
+                rows = _rounded(piece, spare + len(piece))
+        if count == 1:
+            yield start * fmpq(2) ** bits, (start + 1) * fmpq(2) ** bits
+        elif count:
+            left, right = halves(job, rows)
+            pending += [(2 * start + 1, bits - 1, right, spare), (2 * start, bits - 1, left, spare)]
+
+
+def _accuracy(low: fmpq, high: fmpq) -> int:
+    """The number of bits in which they agree."""
+    return int((max(abs(low), abs(high)) / (high - low)).floor().bit_length())
 
 
 class RealRoots:
     """Disjoint open intervals, ascending, around each root that is irrational."""
 
     def __init__(self, job: Job, polynomial: fmpz_poly) -> None:
-        self._polynomial, coefficients = polynomial, polynomial.coeffs()
+        self._evaluate, coefficients = Evaluator(polynomial), polynomial.coeffs()
         mirrored = [-c if k % 2 else c for k, c in enumerate(coefficients)]
-        negative = [(-high, -low) for low, high in _positive_roots(job, mirrored)]
-        self._intervals = [*negative[::-1], *_positive_roots(job, coefficients)]
+        positive = list(_positive_roots(job, coefficients))
+        negative = positive if mirrored == coefficients else list(_positive_roots(job, mirrored))
+        self._intervals = [*((-high, -low) for low, high in negative[::-1]), *positive]
         self._gains = [2] * len(self._intervals)
+        self.real_count = 1 if polynomial.degree() == 1 else len(self._intervals)
 
     def __len__(self) -> int:
         return len(self._intervals)
 
-    def meeting(self, least: fmpq, most: fmpq) -> list[int]:
-        """The roots that may lie in a range, by what is known of them so far."""
-        return [i for i, (low, high) in enumerate(self._intervals) if low < most and least < high]
+    def index(self, job: Job, enclosure: Callable[[int], arb]) -> int:
+        """Of a number that is known to be a root, from its balls at each precision."""
+        for bits in precisions(job):
+            if (ball := enclosure(bits)).is_finite():
+                middle, radius = as_fraction(ball.mid()), as_fraction(ball.rad())
+                spans = enumerate(self._intervals)
+                near = [k for k, (low, high) in spans if low - radius < middle < high + radius]
+                if len(near) == 1:
+                    break
+                for index in near:
+                    self.interval(job, index, bits)
+        return near[0]
+
+    def ball(self, job: Job, index: int, precision: int) -> arb:
+        ends = map(dyadic, self.interval(job, index, precision))
+        ball: arb = at_precision(precision + 8, arb.union, *ends)
+        return ball
 
     def interval(self, job: Job, index: int, precision: int) -> Interval:
         """Around a root, with ends that agree in that many bits.
 
-        This is Abbott's quadratic refinement: the secant picks one of 2**gain parts, and each
-        right guess doubles the gain.
+        This is Abbott's quadratic refinement: the secant picks the nearest of 2**gain marks, its
+        neighbour confirms the guess, and each right guess doubles the gain.
         """
-        f, (low, high), gain = self._polynomial, self._intervals[index], self._gains[index]
+        (low, high), gain = self._intervals[index], self._gains[index]
         values = None
-        while (missing := self._missing_bits(low, high, precision)) > 0:
+
+        def f(point: fmpq) -> fmpq:
+            """Of the right sign, and close enough for the next secant."""
+            accuracy = min(2 * gain, missing) + 8
+            near = precision - missing + min(gain, missing)
+            return as_fraction(self._evaluate(job, dyadic(point), accuracy, near).mid())
+
+        while (missing := precision - _accuracy(low, high)) > 0:
             job.check()
             below, above = values or (f(low), f(high))
             parts = fmpz(2) ** min(gain, missing)
             step = (high - low) / parts
-            chosen = min(parts - 1, (parts * below / (below - above)).floor())
-            left, right = low + chosen * step, low + (chosen + 1) * step
-            at_left, at_right = f(left), f(right)
-            if (at_left > 0) != (at_right > 0):
-                low, high, values, gain = left, right, (at_left, at_right), 2 * min(gain, precision)
-                continue
-            middle = (low + high) / 2
-            if ((value := f(middle)) > 0) == (below > 0):
-                low, values = middle, (value, above)
-            else:
-                high, values = middle, (below, value)
-            gain = max(1, gain // 2)
+            nearest = (parts * below / (below - above) + fmpq(1, 2)).floor()
+            mark = low + max(1, min(parts - 1, nearest)) * step
+            for _ in range(2):
+                value = f(mark)
+                if (value > 0) == (below > 0):
+                    low, below, mark = mark, value, mark + step
+                else:
+                    high, above, mark = mark, value, mark - step
+                if high - low == step:
+                    break
+            gain = 2 * min(gain, precision) if high - low == step else max(1, gain // 2)
+            values = below, above
         self._intervals[index], self._gains[index] = (low, high), gain
         return low, high
-
-    @staticmethod
-    def _missing_bits(low: fmpq, high: fmpq, precision: int) -> int:
-        share = max(abs(low), abs(high)) / (high - low)
-        return precision - int(share.floor().bit_length())

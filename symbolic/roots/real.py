@@ -2,129 +2,144 @@
 
 import operator
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
-from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
-from flint import acb, arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
-from sympy_cones.parallel import Job, isolated
+from sympy_cones.parallel import Job
 
+from .balls import GUARD_BITS, as_fraction, bits_for, decimal_in, more_loss, precisions
+from .discs import ComplexRoots
+from .factors import irreducible_factors
 from .isolation import RealRoots
+from .minimal import minimal_polynomial
 from .parametrisation import Parametrisation
 from .precision import at_precision
 
 T = TypeVar("T")
 
-FIRST_PRECISION = 64
-# Measured on dense polynomials of degree 200 to 1,000.
-FACTORING_SECONDS = 1e-6
-RESULTANT_SECONDS = 8e-9
+# Any prime would do, to see at once that most coordinates are irrational.
+SIEVING_PRIME = 2**61 - 1
 
 
 class Algebraic(NamedTuple):
-    """A real root, counted from the least, of an irreducible polynomial."""
+    """A root of an irreducible polynomial. Real ones count from the least."""
 
     polynomial: tuple[int, ...]  # constant first
     rank: int
 
 
-def _exactly(value: arb) -> fmpq:
-    mantissa, exponent = value.man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+class Part:
+    """An irreducible factor of the eliminant, and the denominator that the coordinates share."""
 
+    def __init__(
+        self, factor: fmpz_poly, below: fmpz_poly, roots: RealRoots | ComplexRoots, measure: int | None
+    ) -> None:
+        self.factor, self.below, self.roots, self.measure_bits = factor, below, roots, measure
+        self.real_count = roots.real_count
+        self._loss = GUARD_BITS
+        self._places: dict[int, tuple[int, int, Any, Any]] = {}
 
-def precisions(job: Job) -> Iterator[int]:
-    """Ever higher ones."""
-    precision = FIRST_PRECISION
-    while True:
-        job.check()
-        yield precision
-        precision *= 2
+    def root(self, job: Job, index: int, precision: int) -> Any:
+        ball = self.roots.ball(job, index, precision)
+        return ball.real if index < self.real_count else ball
 
-
-def decimal_in(ball: arb, tolerance: fmpq) -> fmpq | None:
-    """A short decimal that close to all of the ball, if that is narrow enough."""
-    if not ball.is_finite() or not 2 * _exactly(ball.rad()) < tolerance:
-        return None
-    scale = fmpz(10) ** len(str((1 / tolerance).ceil()))
-    return fmpq((_exactly(ball.mid()) * scale + fmpq(1, 2)).floor(), scale)
-
-
-def _dyadic(number: fmpq) -> arb:
-    """Exactly, whatever FLINT's precision."""
-    return arb((number.p, 1 - number.q.bit_length()))
-
-
-def _factors(coefficients: list[fmpz]) -> list[list[fmpz]]:
-    return [factor.coeffs() for factor, _ in fmpz_poly(coefficients).factor()[1]]
-
-
-def _resultant(first: list[fmpz], second: list[fmpz]) -> fmpz:
-    return fmpz_poly(first).resultant(fmpz_poly(second))
+    def value(self, job: Job, above: fmpz_poly, index: int, precision: int) -> Any:
+        """Of above / below. About as many bits cancel in each, so the second shows how many."""
+        known, bits, root, below = self._places.get(index, (0, 0, None, None))
+        while known < precision:
+            root = self.root(job, index, bits := precision + self._loss)
+            below = at_precision(bits, self.below, root)
+            if (known := min(bits, below.rel_accuracy_bits() - 8)) < precision:
+                self._loss = more_loss(self._loss, precision, known)
+            self._places[index] = known, bits, root, below
+        return at_precision(known, operator.truediv, at_precision(bits, above, root), below)
 
 
 class Coordinate:
-    """One variable on the roots of an irreducible factor of the eliminant."""
+    """One variable on the roots of a part. Without a numerator it is the root itself."""
 
-    def __init__(self, factor: fmpz_poly, roots: RealRoots, above: fmpq_poly, below: fmpq_poly):
-        self._factor, self.roots = factor, roots
-        self._above, self._below = above.numer() * below.denom(), below.numer() * above.denom()
-        self._minimal: tuple[fmpz_poly, RealRoots] | None = None
+    def __init__(self, part: Part, above: fmpq_poly | None = None) -> None:
+        self.part, self._above = part, above
+        self._balls: dict[int, tuple[int, Any]] = {}
+        self._minimal: tuple[int, ...] | None = None
+        self._conjugates: RealRoots | None = None
+        self._ranks: dict[int, int] = {}
 
-    @property
-    def fraction(self) -> tuple[fmpz_poly, fmpz_poly]:
-        return self._above, self._below
+    @cached_property
+    def _numerator(self) -> tuple[fmpz_poly, Any]:
+        assert self._above is not None
+        return self._above.numer(), self._above.denom()
 
     @cached_property
     def rational(self) -> fmpq | None:
-        above, below = (fmpq_poly(part) % self._factor for part in (self._above, self._below))
+        factor = self.part.factor
+        if self._above is None:
+            return fmpq(-factor[0], factor[1]) if factor.degree() == 1 else None
+        modulus = nmod_poly(factor, SIEVING_PRIME)
+        if modulus.degree() == factor.degree():
+            parts = self._numerator[0], self.part.below
+            top, bottom = (nmod_poly(part, SIEVING_PRIME) % modulus for part in parts)
+            if top * bottom.leading_coefficient() != bottom * top.leading_coefficient():
+                return None
+        above, below = (part % factor for part in (self._above, fmpq_poly(self.part.below)))
         ratio = above[below.degree()] / below[below.degree()]
         return ratio if above == ratio * below else None
 
-    def enclosure(self, job: Job, index: int, precision: int) -> arb:
-        ends = map(_dyadic, self.roots.interval(job, index, precision))
-        exactly = partial(at_precision, precision)
-        root = exactly(arb.union, *ends)
-        above, below = (exactly(exactly(arb_poly, p), root) for p in (self._above, self._below))
-        quotient: arb = exactly(operator.truediv, above, below)
-        return quotient
+    def enclosure(self, job: Job, index: int, precision: int) -> Any:
+        """An ``arb`` at a real root, and else an ``acb``."""
+        if self._above is None:
+            return self.part.root(job, index, precision)
+        if index >= self.part.real_count and (index - self.part.real_count) % 2 == 0:
+            return self.enclosure(job, index + 1, precision).conjugate(exact=True)
+        known, ball = self._balls.get(index, (0, None))
+        if known < precision:
+            above, below = self._numerator
+            value = self.part.value(job, above, index, precision)
+            ball = at_precision(precision, operator.truediv, value, below)
+            self._balls[index] = precision, ball
+        return ball
 
-    def minimal_polynomial(self, job: Job) -> tuple[fmpz_poly, RealRoots]:
-        """The resultant of the factor and x·below − above is a power of it."""
+    def minimal_polynomial(self, job: Job) -> tuple[int, ...]:
         if self._minimal is None:
-            if not (self._above - self._below * fmpz_poly([0, 1])) % fmpq_poly(self._factor):
-                self._minimal = self._factor, self.roots
+            part = self.part
+            if self.rational is not None:
+                found = fmpz_poly([-self.rational.p, self.rational.q])
+            elif self._above is None:
+                found = part.factor
             else:
-                norm = self._norm(job)
-                minimal = (norm // norm.gcd(norm.derivative())).numer()
-                self._minimal = (minimal := minimal // minimal.content()), RealRoots(job, minimal)
+                above, below = self._numerator
+                found = minimal_polynomial(
+                    job, part.factor, above, part.below * below, part.measure_bits
+                )
+            self._minimal = tuple(map(int, found.coeffs()))
         return self._minimal
 
-    def _norm(self, job: Job) -> fmpq_poly:
-        """By Newton's interpolation at 0, 1, 2, …."""
-        degree = max(self._above.degree(), self._below.degree())
-        lead, differences = self._factor.leading_coefficient(), []
-        for x in range(self._factor.degree() + 1):
-            job.report("minimal polynomials", x, self._factor.degree())
-            value = x * self._below - self._above
-            seconds = (
-                RESULTANT_SECONDS
-                * (degree * (self._factor.height_bits() + value.height_bits())) ** 1.5
-            )
-            resultant = isolated(seconds, _resultant, self._factor.coeffs(), value.coeffs())
-            differences.append(resultant * lead ** (degree - value.degree()))
-        norm, binomial = fmpq_poly(), fmpq_poly([1])
-        for k in range(len(differences)):
-            job.check()
-            norm += differences[0] * binomial
-            binomial *= fmpq_poly([-k, 1]) / (k + 1)
-            differences = [b - a for a, b in pairwise(differences)]
-        return norm / norm[norm.degree()]
+    def rank(self, job: Job, index: int) -> int:
+        """Of its value at a real root, among the real roots of its minimal polynomial."""
+        if self._above is None:
+            return index
+        if len(minimal := self.minimal_polynomial(job)) == len(self.part.factor):
+            self._ranks = self._ranks or self._sorted(job)
+            return self._ranks[index]
+        if self._conjugates is None:
+            self._conjugates = RealRoots(job, fmpz_poly(list(minimal)))
+        return self._conjugates.index(job, lambda bits: self.enclosure(job, index, bits))
+
+    def _sorted(self, job: Job) -> dict[int, int]:
+        """It generates the field, so its real conjugates are its values at the real roots."""
+        indices = range(self.part.real_count)
+        for bits in precisions(job):
+            balls = sorted((self.enclosure(job, k, bits).mid(), k) for k in indices)
+            order = [self.enclosure(job, k, bits) for _, k in balls]
+            if all(map(operator.lt, order, order[1:])):
+                break
+        return {k: rank for rank, (_, k) in enumerate(balls)}
 
 
 class RealNumber:
-    """A coordinate of a real solution."""
+    """A real algebraic number: a coordinate at a real root."""
 
     def __init__(self, coordinate: Coordinate, index: int) -> None:
         self._coordinate, self._index = coordinate, index
@@ -133,9 +148,9 @@ class RealNumber:
     def rational(self) -> fmpq | None:
         return self._coordinate.rational
 
-    def _refined(self, job: Job, decide: Callable[[arb, int], T | None]) -> T:
-        balls = ((self._coordinate.enclosure(job, self._index, k), k) for k in precisions(job))
-        verdicts = (decide(ball, precision) for ball, precision in balls if ball.is_finite())
+    def _refined(self, job: Job, decide: Callable[[arb], T | None], first: int) -> T:
+        balls = (self._coordinate.enclosure(job, self._index, k) for k in precisions(job, first))
+        verdicts = (decide(ball) for ball in balls if ball.is_finite())
         return next(verdict for verdict in verdicts if verdict is not None)
 
     def as_real(self, job: Job) -> "RealNumber":
@@ -151,47 +166,38 @@ class RealNumber:
         near = self.approximation(job, fmpq(1))
         return (near > 0) - (near < 0)
 
-    def minimal_polynomial(self, job: Job) -> fmpz_poly:
-        return self._coordinate.minimal_polynomial(job)[0]
+    def minimal_polynomial(self, job: Job) -> tuple[int, ...]:
+        return self._coordinate.minimal_polynomial(job)
 
     def approximation(self, job: Job, tolerance: fmpq) -> fmpq:
         """Exact if it is rational; else a short decimal of the same sign, within the tolerance."""
         if self.rational is not None:
             return self.rational
 
-        def rounded(ball: arb, _: int) -> fmpq | None:
-            return decimal_in(ball, min(tolerance, abs(_exactly(ball.mid())) / 2))
+        def rounded(ball: arb) -> fmpq | None:
+            return decimal_in(ball, min(tolerance, abs(as_fraction(ball.mid())) / 2))
 
-        return self._refined(job, rounded)
+        return self._refined(job, rounded, bits_for(tolerance))
 
     def algebraic(self, job: Job) -> Algebraic:
-        minimal, roots = self._coordinate.minimal_polynomial(job)
-
-        def rank(ball: arb, precision: int) -> int | None:
-            middle, radius = _exactly(ball.mid()), _exactly(ball.rad())
-            near = roots.meeting(middle - radius, middle + radius)
-            if len(near) == 1:
-                return near[0]
-            for index in near:
-                roots.interval(job, index, precision)
-            return None
-
-        return Algebraic(tuple(map(int, minimal.coeffs())), self._refined(job, rank))
+        rank = 0 if self.rational is not None else self._coordinate.rank(job, self._index)
+        return Algebraic(self.minimal_polynomial(job), rank)
 
 
-def irreducible_parts(
-    job: Job, found: Parametrisation
-) -> Iterator[tuple[fmpz_poly, RealRoots, list[Coordinate]]]:
-    slope = found.eliminant.derivative()
-    whole = found.eliminant.numer()
-    seconds = FACTORING_SECONDS * whole.degree() ** 2 * (1 + whole.height_bits() / 500)
-    for factor in map(fmpz_poly, isolated(seconds, _factors, whole.coeffs())):
+def coordinates(
+    job: Job, found: Parametrisation, isolate: Callable[[Job, fmpz_poly], RealRoots | ComplexRoots]
+) -> Iterator[tuple[Part, list[Coordinate]]]:
+    """For each irreducible factor of the eliminant."""
+    eliminant, whole = found.eliminant, found.eliminant.numer()
+    own = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
+    scaled = [None if above == own else above * eliminant.denom() for above in found.numerators]
+    for factor in irreducible_factors(job, whole):
         job.check()
-        roots = RealRoots(job, factor)
-        yield factor, roots, [Coordinate(factor, roots, above, slope) for above in found.numerators]
+        part = Part(factor, whole.derivative(), isolate(job, factor), found.measure_bits)
+        yield part, [Coordinate(part, above) for above in scaled]
 
 
 def real_points(job: Job, found: Parametrisation) -> Iterator[list[RealNumber]]:
-    for factor, roots, coordinates in irreducible_parts(job, found):
-        for index in range(1 if factor.degree() == 1 else len(roots)):
-            yield [RealNumber(coordinate, index) for coordinate in coordinates]
+    for part, own in coordinates(job, found, RealRoots):
+        for index in range(part.real_count):
+            yield [RealNumber(coordinate, index) for coordinate in own]

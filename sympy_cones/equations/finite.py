@@ -7,16 +7,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import sympy
-from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, arb, fmpq, fmpz_poly
 
 from sympy_cones.parallel import InputError, Job
-from sympy_cones.symbolic.roots.complex import ComplexRoots, Number, all_points, is_principal_root
-from sympy_cones.symbolic.roots.parametrisation import parametrise
+from sympy_cones.symbolic.roots.complex import Number, is_principal_root
+from sympy_cones.symbolic.roots.discs import ComplexRoots
 from sympy_cones.symbolic.roots.precision import at_precision
-from sympy_cones.symbolic.roots.real import real_points
 
 from ..display.printing import excerpt
-from ..groebner.real import integer_polynomials
+from ..groebner.real import points_of
+from ..internals import product_of, sum_of
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.numbers import to_sympy
@@ -49,6 +49,12 @@ def holds(relation: Any, solution: dict[Any, Any]) -> bool:
     return bool(verdict)
 
 
+def _cosine_polynomial(order: int) -> tuple[int, ...]:
+    """The minimal one of cos(2π / order)."""
+    doubled = fmpz_poly.cos_minpoly(order)(fmpz_poly([0, 2]))
+    return tuple(map(int, (doubled // doubled.content()).coeffs()))
+
+
 class _Finite:
     def __init__(self, job: Job, form: PolynomialForm, wanted: Wanted) -> None:
         self._job, self._form, self._wanted = job, form, wanted
@@ -56,20 +62,14 @@ class _Finite:
         self._fine = min(SORTING_TOLERANCE, wanted.tolerance or SORTING_TOLERANCE)
         self._is_real = len(form.reals) == len(form.unknowns) and not form.roots
         if form.field:
-            self._conjugates = ComplexRoots(fmpz_poly(list(form.field.polynomial)))
+            self._conjugates = ComplexRoots(job, fmpz_poly(list(form.field.polynomial)))
             self._place = position(job, self._conjugates, form.field.value)
             self._is_real &= self._place < self._conjugates.real_count
 
     def points(self, polynomials: Sequence[Any]) -> Iterable[Point]:
         job, form = self._job, self._form
         variables = [form.field.generator, *form.variables] if form.field else form.variables
-        system = integer_polynomials(job, polynomials, variables)
-        if not variables:
-            return [] if system else [{}]
-        if (found := parametrise(job, system, len(variables), self._wanted.certify)) is None:
-            return []
-        points = (real_points if self._is_real else all_points)(job, found)
-        return (dict(zip(variables, point, strict=True)) for point in points)
+        return points_of(job, polynomials, variables, self._wanted.certify, self._is_real)
 
     def is_on_branch(self, point: Point) -> bool:
         job, form = self._job, self._form
@@ -105,9 +105,9 @@ class _Finite:
         cosine, sine = (point[x] for x in self._form.angles[unknown])
         near = self.near(point, unknown, SORTING_TOLERANCE)[0]
         share = Fraction(float(near) / math.pi).limit_denominator(MAX_SHARES)
-        # The float only proposes a denominator. This proves the angle a multiple of π over it.
-        whole_turns = fmpq_poly(fmpz_poly.chebyshev_t(2 * share.denominator) - 1)
-        if not whole_turns % cosine.minimal_polynomial(self._job):
+        # The float only proposes a denominator. This proves the angle a multiple of 2π over it.
+        order = (share / 2).denominator
+        if cosine.minimal_polynomial(self._job) == _cosine_polynomial(order):
             return sympy.pi * sympy.Rational(share.numerator, share.denominator)
         return sympy.atan2(self._values.exact(sine), self._values.exact(cosine))
 
@@ -115,7 +115,10 @@ class _Finite:
         if self._wanted.tolerance is None:
             return self.exact(point, unknown)
         real, imaginary = map(to_sympy, self.near(point, unknown, self._wanted.tolerance))
-        return real + sympy.I * imaginary if imaginary else real
+        if not imaginary:
+            return real
+        turned = sympy.I if imaginary == 1 else product_of([imaginary, sympy.I])
+        return sum_of([real, turned]) if real else turned
 
     def _stand_in(self, point: Point, unknown: Any) -> Any:
         """An irrational algebraic number of the right sign answers every assumption alike."""

@@ -1,19 +1,22 @@
 """The engine's algebraic numbers as SymPy's: rationals, square roots, or else ``CRootOf``."""
 
 import operator
-from functools import partial, reduce
+from functools import cache, cached_property, partial, reduce
 from typing import Any
 
 import sympy
 from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 
 from sympy_cones.parallel import InputError, Job
-from sympy_cones.symbolic.roots.complex import ComplexRoots, Enclosure, Number
+from sympy_cones.symbolic.roots.balls import bits_for, decimal_in, precisions
+from sympy_cones.symbolic.roots.complex import Number
+from sympy_cones.symbolic.roots.discs import ComplexRoots, Enclosure
+from sympy_cones.symbolic.roots.numbering import bisection_order
 from sympy_cones.symbolic.roots.precision import at_precision
-from sympy_cones.symbolic.roots.real import Algebraic, decimal_in, precisions
+from sympy_cones.symbolic.roots.real import Algebraic
 
 from ..display.printing import excerpt
-from ..groebner.real import exact_value, indexed_root
+from ..groebner.real import indexed_root, quadratic_root, rescaled
 from ..reading.numbers import read_rational, to_sympy
 
 MAX_RADICAL_DEGREE = 16
@@ -21,6 +24,8 @@ MAX_RADICAL_DEGREE = 16
 MAX_RADICAL_BITS = 400
 # An enclosure that is still wide then lies across a root's branch cut.
 MAX_PRECISION = 1 << 13
+# These number their complex roots as bisection_order does. Others are asked, which is slow.
+BISECTING_VERSIONS = ("1.14.",)
 
 
 def enclosure(expression: Any, job: Job, precision: int) -> acb:
@@ -99,47 +104,71 @@ def _tidy(radical: Any) -> Any:
     return sympy.sqrtdenest(radical) if radical.is_real else radical
 
 
-class Values:
-    """Conjugates share their work."""
+def _by_sympy(job: Job, roots: ComplexRoots, key: tuple[int, ...]) -> dict[int, int]:
+    ranks = range(roots.real_count, len(roots))
+    return {roots.index(job, partial(_coarse, indexed_root(Algebraic(key, k)))): k for k in ranks}
 
+
+def _complex_ranks(job: Job, roots: ComplexRoots, key: tuple[int, ...]) -> dict[int, int]:
+    """SymPy's index of each root that is not real."""
+    if not sympy.__version__.startswith(BISECTING_VERSIONS):
+        return _by_sympy(job, roots, key)
+    scale, polynomial = rescaled(key)
+    sizes = [abs(int(c)) for c in polynomial.rep.to_list()]
+    if (order := bisection_order(job, roots, fmpq(2 * max(sizes) * scale.p, sizes[0]))) is None:
+        return _by_sympy(job, roots, key)
+    listed = (index for upper in order for index in (upper - 1, upper))
+    return {index: rank for rank, index in enumerate(listed, roots.real_count)}
+
+
+class _Conjugates:
+    """The roots of one irreducible polynomial, which share their work."""
+
+    def __init__(self, job: Job, key: tuple[int, ...]) -> None:
+        self._job, self._key = job, key
+        degree, bits = len(key) - 1, max(map(int.bit_length, key))
+        is_small = degree <= MAX_RADICAL_DEGREE and bits <= MAX_RADICAL_BITS
+        self._may_have_radicals = is_small and degree.bit_count() == 1
+
+    @cached_property
+    def _roots(self) -> ComplexRoots:
+        return ComplexRoots(self._job, fmpz_poly(list(self._key)))
+
+    @cached_property
+    def _by_radicals(self) -> dict[int | None, Any]:
+        found = _radicals(fmpq_poly(list(self._key))) if self._may_have_radicals else []
+        return {_position(self._job, self._roots, x): x for x in found}
+
+    @cached_property
+    def _ranks(self) -> dict[int, int]:
+        return _complex_ranks(self._job, self._roots, self._key)
+
+    def _radical(self, index: int) -> Any:
+        if len(self._key) == 3 and self._may_have_radicals:
+            return quadratic_root(Algebraic(self._key, index))
+        return _tidy(self._by_radicals[index]) if index in self._by_radicals else None
+
+    def real(self, rank: int) -> Any:
+        found = self._radical(rank)
+        return indexed_root(Algebraic(self._key, rank)) if found is None else found
+
+    def complex(self, ball: Enclosure) -> Any:
+        found = self._radical(index := self._roots.index(self._job, ball))
+        return indexed_root(Algebraic(self._key, self._ranks[index])) if found is None else found
+
+
+class Values:
     def __init__(self, job: Job, radicals: bool) -> None:
         self._job, self._wants_radicals = job, radicals
-        self._by_radicals: dict[tuple[int, ...], tuple[ComplexRoots | None, dict[int, Any]]] = {}
-        self._by_index: dict[tuple[int, ...], tuple[ComplexRoots, dict[int, Any]]] = {}
+        self._conjugates = cache(partial(_Conjugates, job))
 
     def exact(self, number: Number) -> Any:
-        job = self._job
-        if (real := number.as_real(job)) is None:
-            key = tuple(map(int, number.minimal_polynomial(job).coeffs()))
-            found = self._radical(key, number.ball)
-            return self._indexed(key, number.ball) if found is None else found
-        if real.rational is None and self._wants_radicals:
-            found = self._radical(real.algebraic(job).polynomial, real.ball)
-            if found is not None:
-                return found
-        return exact_value(job, real)
-
-    def _radical(self, key: tuple[int, ...], ball: Enclosure) -> Any:
-        if key not in self._by_radicals:
-            degree, bits = len(key) - 1, max(map(abs, key)).bit_length()
-            is_small = degree <= MAX_RADICAL_DEGREE and bits <= MAX_RADICAL_BITS
-            found = _radicals(fmpq_poly(list(key))) if is_small and degree.bit_count() == 1 else []
-            own = ComplexRoots(fmpz_poly(list(key))) if found else None
-            places = {_position(self._job, own, x): x for x in found} if own else {}
-            self._by_radicals[key] = own, {k: _tidy(x) for k, x in places.items() if k is not None}
-        roots, table = self._by_radicals[key]
-        return None if roots is None else table.get(roots.index(self._job, ball))
-
-    def _indexed(self, key: tuple[int, ...], ball: Enclosure) -> Any:
-        """SymPy's numbering follows its own rectangles, so each of its roots is located."""
-        if key not in self._by_index:
-            roots, table = ComplexRoots(fmpz_poly(list(key))), {}
-            for rank in range(roots.real_count, len(roots)):
-                root = indexed_root(Algebraic(key, rank))
-                table[roots.index(self._job, partial(_coarse, root))] = root
-            self._by_index[key] = roots, table
-        roots, table = self._by_index[key]
-        return table[roots.index(self._job, ball)]
+        if (real := number.as_real(self._job)) is None:
+            return self._conjugates(number.minimal_polynomial(self._job)).complex(number.ball)
+        if real.rational is not None:
+            return to_sympy(real.rational)
+        key, rank = found = real.algebraic(self._job)
+        return self._conjugates(key).real(rank) if self._wants_radicals else indexed_root(found)
 
 
 def _coarse(root: Any, job: Job, precision: int) -> acb:
@@ -156,7 +185,7 @@ def _coarse(root: Any, job: Job, precision: int) -> acb:
 
 def approximation(job: Job, ball: Enclosure, tolerance: fmpq) -> tuple[fmpq, fmpq]:
     """Short decimals near the real and the imaginary part."""
-    for precision in precisions(job):
+    for precision in precisions(job, bits_for(tolerance)):
         found = ball(job, precision)
         real, imaginary = (decimal_in(part, tolerance) for part in (found.real, found.imag))
         if real is not None and imaginary is not None:

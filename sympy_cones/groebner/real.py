@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -9,10 +10,10 @@ from sympy.polys.polyroots import preprocess_roots
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.groebner import Polynomial
-from sympy_cones.symbolic.roots.parametrisation import parametrise
-from sympy_cones.symbolic.roots.real import Algebraic, RealNumber, real_points
+from sympy_cones.symbolic.roots.real import Algebraic, RealNumber
+from sympy_cones.symbolic.roots.solutions import solutions
 
-from ..internals import root_of
+from ..internals import product_of, root_of
 from ..reading.numbers import clear_denominators, to_sympy
 from ..reading.polynomials import PolynomialReader
 
@@ -25,9 +26,13 @@ TRIAL_DIVISION_LIMIT = 1 << 15
 _X = sympy.Symbol("x")
 
 
+def _bits(coefficients: Sequence[int]) -> int:
+    return max(map(int.bit_length, coefficients))
+
+
 def _sympy_scales_quickly(coefficients: Sequence[int]) -> bool:
-    *lower, lead = coefficients
-    if abs(lead) >= abs(lower[0]) or not any(lower[1:]):
+    lower = coefficients[:-1]
+    if not any(lower[1:]):
         return True  # it factors nothing
     factors = sympy.factorint(
         math.gcd(*lower), TRIAL_DIVISION_LIMIT, use_rho=False, use_pm1=False, use_ecm=False
@@ -36,21 +41,37 @@ def _sympy_scales_quickly(coefficients: Sequence[int]) -> bool:
     return is_factored and math.prod(e + 1 for e in factors.values()) <= MAX_DIVISORS
 
 
+@lru_cache(maxsize=64)
+def rescaled(coefficients: tuple[int, ...]) -> tuple[Any, Any]:
+    """A factor, and a polynomial that SymPy does not rescale when it rebuilds or unpickles a root."""
+    degree, is_short = len(coefficients) - 1, _bits(coefficients) <= MAX_NORMALISED_BITS
+    polynomial = sympy.PurePoly.from_list(list(coefficients[::-1]), _X, domain=sympy.ZZ)
+    if coefficients[-1] >= abs(coefficients[0]) or math.gcd(*coefficients[:-1]) == 1:
+        return sympy.S.One, polynomial
+    if is_short or _sympy_scales_quickly(coefficients):
+        return tuple(preprocess_roots(polynomial))
+    # SymPy leaves alone a polynomial whose lead is at least as large as its constant.
+    shift = (coefficients[0].bit_length() - coefficients[-1].bit_length()) // degree + 1
+    scaled = [c << shift * k for k, c in enumerate(coefficients)]
+    polynomial = sympy.PurePoly(scaled[::-1], _X, domain=sympy.ZZ).primitive()[1]
+    return sympy.Integer(1 << shift), polynomial
+
+
+def quadratic_root(number: Algebraic) -> Any:
+    """The lesser one, or that below the real axis, comes first."""
+    (c, b, a), sign = number.polynomial, 2 * number.rank - 1
+    if not b:
+        return sign * sympy.sqrt(sympy.Rational(-c, a))
+    return sympy.Rational(-b, 2 * a) + sympy.Rational(sign, 2 * a) * sympy.sqrt(b * b - 4 * a * c)
+
+
 def indexed_root(number: Algebraic) -> Any:
-    """A multiple of a CRootOf that SymPy does not rescale when it rebuilds or unpickles it."""
-    coefficients, degree = number.polynomial, len(number.polynomial) - 1
-    polynomial = sympy.PurePoly(coefficients[::-1], _X, domain=sympy.ZZ)
-    if max(map(abs, coefficients)).bit_length() <= MAX_NORMALISED_BITS:
-        return sympy.rootof(polynomial, number.rank, radicals=degree == 2)
-    if _sympy_scales_quickly(coefficients):
-        scale, polynomial = preprocess_roots(polynomial)
-    else:
-        # SymPy leaves alone a polynomial whose lead is at least as large as its constant.
-        shift = (coefficients[0].bit_length() - coefficients[-1].bit_length()) // degree + 1
-        scaled = [c << shift * k for k, c in enumerate(coefficients)]
-        scale = 1 << shift
-        polynomial = sympy.PurePoly(scaled[::-1], _X, domain=sympy.ZZ).primitive()[1]
-    return scale * root_of(polynomial, number.rank)
+    """A square root if that is short, or else a multiple of a CRootOf."""
+    if len(number.polynomial) == 3 and _bits(number.polynomial) <= MAX_NORMALISED_BITS:
+        return quadratic_root(number)
+    scale, polynomial = rescaled(number.polynomial)
+    root = root_of(polynomial, number.rank)
+    return root if scale == 1 else product_of([scale, root])
 
 
 def exact_value(job: Job, number: RealNumber) -> Any:
@@ -68,10 +89,9 @@ def integer_polynomials(job: Job, items: Sequence[Any], gens: Sequence[Any]) -> 
     return [Polynomial(list(terms), clear_denominators(terms.values())[0]) for terms in sparse]
 
 
-def real_numbers(job: Job, F: Sequence[Any], gens: Sequence[Any]) -> list[dict[Any, RealNumber]]:
-    """The real solutions as the engine holds them, without regard to assumptions."""
-    system = integer_polynomials(job, F, gens)
-    if not gens:
-        return [] if system else [{}]
-    found = parametrise(job, system, len(gens), True)
-    return [dict(zip(gens, p, strict=True)) for p in real_points(job, found)] if found else []
+def points_of(
+    job: Job, items: Sequence[Any], gens: Sequence[Any], certify: bool, only_real: bool
+) -> list[dict[Any, Any]]:
+    """The solutions as the engine holds them, without regard to assumptions."""
+    found = solutions(job, integer_polynomials(job, items, gens), len(gens), certify, only_real)
+    return [dict(zip(gens, point, strict=True)) for point in found]

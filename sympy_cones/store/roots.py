@@ -24,9 +24,9 @@ Point = dict[Any, "RealNumber"]
 
 
 def real_points(job: Job, polynomials: Sequence[Any], symbols: Sequence[Any]) -> list[Point]:
-    from ..groebner.real import real_numbers
+    from ..groebner.real import points_of
 
-    return real_numbers(job, list(polynomials), symbols)
+    return points_of(job, polynomials, symbols, certify=True, only_real=True)
 
 
 def exact(job: Job, number: "RealNumber") -> Any:

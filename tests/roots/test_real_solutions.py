@@ -88,4 +88,12 @@ def test_bad_input(system, options, message):
 
 def test_too_many_solutions():
     with pytest.raises(LimitError, match="complex solutions"):
-        real_solutions([x**100 - 2, y**100 - 3])
+        real_solutions([x**100 - 2, y**100 - x - 3])
+
+
+def test_equations_without_a_common_variable_are_solved_apart():
+    found = real_solutions([x**100 - 2, y**100 - 3], tolerance=1e-3)
+    assert [tuple(map(float, p.values())) for p in found] == [
+        (u, v) for u in (-1.007, 1.007) for v in (-1.011, 1.011)
+    ]
+    assert real_solutions([x**2 + 1, y**2 - 1]) == real_solutions([x - 1, x - 2], x, y) == []

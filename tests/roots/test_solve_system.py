@@ -206,7 +206,7 @@ def test_many_absolute_values():
 
 def test_the_time_limit():
     with pytest.raises(TimeLimitError):
-        solve_system(x**90 - x - 1, time_limit=0.3)
+        solve_system([x**60 - y - 1, y**60 - x * y - 2], time_limit=0.3)
 
 
 def test_the_command(capsys):
