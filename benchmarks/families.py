@@ -92,3 +92,22 @@ def dense_system(degrees, seed=1, bits=7):
         return sympy.Add(*(sympy.Mul(rng.randint(-(2**bits), 2**bits), *f) for f in factors))
 
     return list(map(polynomial, degrees)), variables
+
+
+def eco(n):
+    """2**(n - 2) solutions, far fewer than Bézout's number."""
+    *v, last = variables = sympy.symbols(f"x0:{n}")
+    sums = (v[k] + sum(v[i] * v[i + k + 1] for i in range(n - k - 2)) for k in range(n - 1))
+    return [*(sympy.expand(s * last - k) for k, s in enumerate(sums, 1)), sum(v) + 1], variables
+
+
+def reimer(n):
+    variables = sympy.symbols(f"x0:{n}")
+    sums = (sum((-1) ** i * v**k for i, v in enumerate(variables)) for k in range(2, n + 2))
+    return [2 * s - 1 for s in sums], variables
+
+
+def noon(n):
+    variables = sympy.symbols(f"x0:{n}")
+    squares = sum(v**2 for v in variables)
+    return [sympy.expand(10 * v * (squares - v**2) - 11 * v + 10) for v in variables], variables

@@ -78,6 +78,26 @@ def _poly(terms: dict[tuple[int, ...], Any], gens: Sequence[Any], domain: Any) -
     return sympy.Poly.new(inner, *gens)
 
 
+def _terms(fractions: Iterable[tuple[int, int]], factors: Iterable[tuple[Any, ...]]) -> list[Any]:
+    new, found = sympy.Basic.__new__, []
+    integer, rational, product = sympy.Integer, sympy.Rational, sympy.Mul
+    for (p, q), own in zip(fractions, factors, strict=True):
+        if -1 <= p <= 1 and q <= 2:
+            number = rational(p, q)
+        elif q == 1:
+            number = new(integer)
+            number.p = p
+        else:
+            number = new(rational)
+            number.p, number.q = p, q
+        if p == q or not own:
+            found.append(product._from_args(own, True) if own else number)
+        else:
+            found.append(term := new(product, number, *own))
+            term.is_commutative = True
+    return found
+
+
 def _extreme(function: Any, arguments: frozenset[Any]) -> Any:
     """Even unevaluated, the constructor would derive each argument's assumptions."""
     result = sympy.Expr.__new__(function, *sympy.ordered(arguments, (_node_count, _sort_key)))
@@ -105,6 +125,13 @@ SHORTCUTS = {
         lambda factors: sympy.Mul._from_args(factors, True),
         lambda factors: sympy.Mul(*factors),
         lambda: ([_HALF, *sorted([_Y, _X**2], key=CANONICAL)],),
+    ),
+    "terms_of": Shortcut(
+        _terms,
+        lambda fractions, factors: [
+            sympy.Mul(sympy.Rational(*c), *own) for c, own in zip(fractions, factors, strict=True)
+        ],
+        lambda: ([(7, 1), (-2, 3), (1, 1), (1, 2)], [(_X,), (_X, _Y), (_X, _Y), ()]),
     ),
     "coprime": Shortcut(
         getattr(sympy.Rational, "from_coprime_ints", sympy.Rational),
@@ -144,6 +171,8 @@ SHORTCUTS = {
 # Of distinct terms or factors, with nothing to collect: any number first, the rest as CANONICAL.
 sum_of = SHORTCUTS["sum_of"].chosen()
 product_of = SHORTCUTS["product_of"].chosen()
+# Products of fractions in lowest terms, not 0, with factors in that order.
+terms_of = SHORTCUTS["terms_of"].chosen_later()
 # A Rational, without another gcd.
 coprime = SHORTCUTS["coprime"].chosen()
 # Max or Min of a frozenset, unevaluated.

@@ -153,7 +153,9 @@ def small(function, equations, unknowns, clock, n_jobs=None):
 def cases():
     for name, (equations, unknowns) in SMALL.items():
         peer = partial(small, sympy.solve, equations, unknowns)
-        yield Case("small", name, partial(small, solve_system, equations, unknowns), {"SymPy": peer})
+        yield Case(
+            "small", name, partial(small, solve_system, equations, unknowns), {"SymPy": peer}
+        )
     for group, product, agree in [
         ("real", partial(approximately, real_solutions), same_points),
         ("complex", partial(approximately, solve_system), same_points),

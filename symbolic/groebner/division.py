@@ -33,8 +33,26 @@ def as_numbers(coefficients: Any, modulus: int = 0) -> Numbers:
     return np.fromiter(map(gmpy2.mpz, coefficients), object, len(coefficients))
 
 
+class Rows(dict[int, Numbers]):
+    """The coefficients of each polynomial, unpacked when they are first used."""
+
+    def __init__(self, polynomials: Sequence[Polynomial], modulus: int = 0) -> None:
+        self._polynomials, self._modulus = polynomials, modulus
+        self._heights: dict[int, int] = {}
+
+    def height(self, number: int) -> int:
+        if number not in self._heights:
+            self._heights[number] = max(map(gmpy2.bit_length, self[number]))
+        return self._heights[number]
+
+    def __missing__(self, number: int) -> Numbers:
+        return self.setdefault(
+            number, as_numbers(self._polynomials[number].coefficients, self._modulus)
+        )
+
+
 def cleared(
-    job: Job, matrix: Matrix, values: Any, sums: Numbers, modulus: int = 0
+    job: Job, matrix: Matrix, values: Rows, sums: Numbers, modulus: int = 0
 ) -> Iterator[Step]:
     """Clear the pivots' columns of ``sums``, which ends as the remainder times the last scale.
 
@@ -58,18 +76,6 @@ def cleared(
         sums[places[1:]] -= row[1:] * factor
         sums[pivot] = 0
         yield Step(pivot, factor, scale)
-
-
-class Rows(dict[int, Numbers]):
-    """The coefficients of each polynomial, unpacked when they are first used."""
-
-    def __init__(self, polynomials: Sequence[Polynomial], modulus: int = 0) -> None:
-        self._polynomials, self._modulus = polynomials, modulus
-
-    def __missing__(self, number: int) -> Numbers:
-        return self.setdefault(
-            number, as_numbers(self._polynomials[number].coefficients, self._modulus)
-        )
 
 
 class Division(NamedTuple):

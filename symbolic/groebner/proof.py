@@ -55,19 +55,17 @@ def _matrices(
         yield sum(symbolic.monomials(matrix.width - 1)[0]), matrix
 
 
-def _holds(polynomials: list[Polynomial], job: Job, claim: Claim) -> bool:
-    (matrix, pivots), values = claim, Rows(polynomials)
+def _holds(values: Rows, job: Job, claim: Claim) -> bool:
+    matrix, pivots = claim
     if pivots is None:
         return all_vanish(job, matrix, values)
     return are_needed(job, matrix, values, pivots)
 
 
-def _all_hold(
-    job: Job, polynomials: list[Polynomial], claims: list[Claim]
-) -> bool:
+def _all_hold(job: Job, polynomials: list[Polynomial], claims: list[Claim]) -> bool:
     words = 1 + int(polynomials[0].coefficients[0]).bit_length() // 64
     seconds = ENTRY_SECONDS * words * sum(len(m.columns) * m.targets for m, _ in claims)
-    return all(job.map(partial(_holds, polynomials), claims, seconds))
+    return all(job.map(partial(_holds, Rows(polynomials)), claims, seconds))
 
 
 def _is_basis_above(
@@ -101,7 +99,9 @@ def _is_homogeneous_basis(
     """Given that it has the leads of the basis modulo a prime."""
     leads = _leads(basis)
     size = len(leads[0])
-    is_regular = any(leads[0]) and len(generators) + len(free_variables(leads, size, job.check)) == size
+    is_regular = (
+        any(leads[0]) and len(generators) + len(free_variables(leads, size, job.check)) == size
+    )
     return (_lies_inside if is_regular else _is_basis_above)(job, basis, generators, order, bits)
 
 
@@ -129,7 +129,9 @@ def _through_homogenisation(
         if any(int(c) % prime == 0 for _, values in lifted for c in values):
             continue
         found, image = solve(lifted, wider, 0), solve(lifted, wider, prime)
-        if _leads(found) == _leads(image) and _is_homogeneous_basis(job, found, lifted, wider, bits):
+        if _leads(found) == _leads(image) and _is_homogeneous_basis(
+            job, found, lifted, wider, bits
+        ):
             break
     affine = [Polynomial([m[:-1] for m in monomials], values) for monomials, values in found]
     if len(order) == 1 and not any(lead[-1] for lead in _leads(found)):

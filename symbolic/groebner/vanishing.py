@@ -15,11 +15,11 @@ from flint import nmod_mat
 
 from sympy_cones.parallel import Job
 
-from .division import Numbers, Step, cleared
+from .division import Numbers, Rows, Step, cleared
 from .steps import Matrix
 
 # Longer rows of parts leave the cache, and the rows in them share fewer reducers.
-MOST_PARTS = 48
+MOST_PARTS = 128
 # A random sum of the rows shows their denominators, but by chance lacks a small factor.
 SMALL_FACTORS = math.lcm(*range(1, 50)) * 2**8 * 3**4 * 5**2 * 7
 SPARE_BITS = 16
@@ -29,7 +29,7 @@ RANK_PRIME = 2**61 - 1
 Combinations = Sequence[dict[int, int]]
 
 
-def _loaded(matrix: Matrix, values: Any, weights: dict[int, Any]) -> Numbers:
+def _loaded(matrix: Matrix, values: Rows, weights: dict[int, Any]) -> Numbers:
     sums = np.zeros(matrix.width, object)
     for row, weight in weights.items():
         start, length, offset = matrix.rows[row].tolist()
@@ -46,17 +46,14 @@ def _merged(combinations: Combinations, factors: Sequence[Any]) -> dict[int, Any
 
 
 class _Block:
-    def __init__(self, job: Job, matrix: Matrix, values: Any, combinations: Combinations) -> None:
+    def __init__(self, job: Job, matrix: Matrix, values: Rows, combinations: Combinations) -> None:
         self._job, self._matrix, self._values = job, matrix, values
         self._combinations, self._numbers = combinations, matrix.rows[:, 2].tolist()
-        self._heights: dict[int, int] = {}
         # No column sums more terms than the matrix has rows.
         self._carry = len(matrix.rows).bit_length() + 2
 
     def _height(self, row: int) -> int:
-        if (number := self._numbers[row]) not in self._heights:
-            self._heights[number] = max(c.bit_length() for c in self._values[number])
-        return self._heights[number]
+        return self._values.height(self._numbers[row])
 
     def _steps(self, factors: Sequence[Any]) -> list[Step] | None:
         """None if the sum of these multiples of the combinations leaves a remainder."""
@@ -76,7 +73,9 @@ class _Block:
                 return None
             last = probe[-1].scale if probe else 1
             scale *= last * SMALL_FACTORS
-            sizes = [(s.factor * last // s.scale).bit_length() + self._height(s.pivot) for s in probe]
+            sizes = [
+                (s.factor * last // s.scale).bit_length() + self._height(s.pivot) for s in probe
+            ]
             given = (w.bit_length() + self._height(k) for c in combinations for k, w in c.items())
             width = max([*sizes, 0]) + SMALL_FACTORS.bit_length()
             width = max(width, scale.bit_length() + max(given)) + self._carry + spare
@@ -87,7 +86,9 @@ class _Block:
                 return [parts.get(pivot, [0] * len(combinations)) for pivot in wanted]
             spare *= 2
 
-    def _split(self, steps: list[Step], width: int, wanted: set[int]) -> dict[int, list[int]] | None:
+    def _split(
+        self, steps: list[Step], width: int, wanted: set[int]
+    ) -> dict[int, list[int]] | None:
         count, parts, masks = len(self._combinations), {}, {}
         ones = gmpy2.pack([1] * count, width)
         for pivot, factor, scale in steps:
@@ -105,7 +106,7 @@ class _Block:
 
 
 def _multipliers(
-    job: Job, matrix: Matrix, values: Any, combinations: Combinations, wanted: Sequence[int]
+    job: Job, matrix: Matrix, values: Rows, combinations: Combinations, wanted: Sequence[int]
 ) -> list[list[int]] | None:
     blocks = -(-len(combinations) // MOST_PARTS)
     found: list[list[int]] = []
@@ -117,13 +118,13 @@ def _multipliers(
     return found
 
 
-def all_vanish(job: Job, matrix: Matrix, values: Any) -> bool:
+def all_vanish(job: Job, matrix: Matrix, values: Rows) -> bool:
     """Whether the pivots' rows span all the others. A row's coefficients are values[offset]."""
     rows = [{row: 1} for row in range(matrix.pivots, len(matrix.rows))]
     return _multipliers(job, matrix, values, rows, []) is not None
 
 
-def are_needed(job: Job, matrix: Matrix, values: Any, pivots: Sequence[int]) -> bool:
+def are_needed(job: Job, matrix: Matrix, values: Rows, pivots: Sequence[int]) -> bool:
     """True proves that the rows of these pivots lie in the span of all the other rows."""
     rows = range(matrix.pivots, len(matrix.rows))
     mixed = [{row: job.random.getrandbits(12) for row in rows} for _ in pivots]

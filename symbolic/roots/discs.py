@@ -136,7 +136,10 @@ class ComplexRoots:
 
     def _newton(self, job: Job, point: acb, accuracy: int) -> acb:
         """The step from a point that has about that many right bits."""
-        above, below = self._value(job, point, accuracy, accuracy), self._slope(job, point, accuracy)
+        above, below = (
+            self._value(job, point, accuracy, accuracy),
+            self._slope(job, point, accuracy),
+        )
         step: acb = at_precision(accuracy, operator.truediv, above, below)
         return step
 

@@ -155,7 +155,9 @@ class _Attempt:
         eliminant = lower + fmpq_poly([1]).left_shift(count)
         if self._certify:
             bits = self._height_bits(system, count)
-            more = math.inf if bits is None else heights.primes_for(bits, found) - len(images.primes)
+            more = (
+                math.inf if bits is None else heights.primes_for(bits, found) - len(images.primes)
+            )
             exact = substitution_seconds(system, count, eliminant.numer().height_bits())
             if bits is not None and more < exact * job.workers(exact) / source.seconds:
                 heights.proved(job, source, images, self._primes, bits, found)

@@ -34,7 +34,11 @@ class Part:
     """An irreducible factor of the eliminant, and the denominator that the coordinates share."""
 
     def __init__(
-        self, factor: fmpz_poly, below: fmpz_poly, roots: RealRoots | ComplexRoots, measure: int | None
+        self,
+        factor: fmpz_poly,
+        below: fmpz_poly,
+        roots: RealRoots | ComplexRoots,
+        measure: int | None,
     ) -> None:
         self.factor, self.below, self.roots, self.measure_bits = factor, below, roots, measure
         self.real_count = roots.real_count

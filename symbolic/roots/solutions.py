@@ -15,9 +15,13 @@ from .real import real_points
 MAX_POINTS = 1_000_000
 
 
-def _blocks(system: Sequence[Polynomial], size: int) -> Iterator[tuple[list[int], list[Polynomial]]]:
+def _blocks(
+    system: Sequence[Polynomial], size: int
+) -> Iterator[tuple[list[int], list[Polynomial]]]:
     """Variables, with their equations."""
-    masks = [sum(1 << k for k, es in enumerate(zip(*ms, strict=True)) if any(es)) for ms, _ in system]
+    masks = [
+        sum(1 << k for k, es in enumerate(zip(*ms, strict=True)) if any(es)) for ms, _ in system
+    ]
     for group in linked([*masks, *(1 << k for k in range(size))]):
         places = sorted({k for k in range(size) for mask in group if mask >> k & 1})
         own = [p for p, mask in zip(system, masks, strict=True) if mask in group]

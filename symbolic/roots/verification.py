@@ -26,9 +26,7 @@ def substitution_seconds(system: Sequence[Polynomial], degree: int, height: int)
 def _value(job: Job, terms: dict[Monomial, int], values: Sequence[fmpz_poly]) -> fmpz_poly:
     """Horner's scheme, in the last variable first. Its coefficients are forms of lower degree."""
     if sum(next(iter(terms))) <= 1:
-        return sum(
-            (c * values[m.index(1)] if any(m) else c for m, c in terms.items()), fmpz_poly()
-        )
+        return sum((c * values[m.index(1)] if any(m) else c for m, c in terms.items()), fmpz_poly())
     last = max(k for m in terms for k, e in enumerate(m) if e)
     groups: dict[int, dict[Monomial, int]] = {}
     for m, c in terms.items():

@@ -1,7 +1,8 @@
 """The engine's polynomials as SymPy's, without SymPy's own term-by-term evaluation."""
 
-from collections.abc import Sequence
-from operator import itemgetter
+import gc
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import gmpy2
@@ -10,14 +11,24 @@ import sympy
 
 from sympy_cones.symbolic.groebner import Monomial, Polynomial
 
-from ..internals import CANONICAL, coprime, poly_of, product_of, sum_of
+from ..internals import CANONICAL, coprime, poly_of, sum_of, terms_of
 
 # SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
 # by one. Keys of integers give the same sequence, and spare most of a conversion's time.
 Key = tuple[int, ...]
 _SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=CANONICAL)
 _NUMBERS = {type(number): rank for rank, number in enumerate(_SAMPLES)}
+_SINGLE = {c: _NUMBERS[type(sympy.Rational(*c))] for c in [(1, 1), (-1, 1), (1, 2)]}
+_INTEGER, _RATIONAL = _NUMBERS[sympy.Integer], _NUMBERS[sympy.Rational]
 _SYMBOL, _POWER = len(_NUMBERS), len(_NUMBERS) + 1
+
+Fraction = tuple[int, int]
+
+
+def lowest_terms(numerators: Iterable[int], denominators: Iterable[int]) -> list[Fraction]:
+    return [
+        (int(c.numerator), int(c.denominator)) for c in map(gmpy2.mpq, numerators, denominators)
+    ]
 
 
 class Converter:
@@ -39,21 +50,19 @@ class Converter:
             return polynomial.monomials
         return [tuple([m[i] for i in self._places]) for m in polynomial.monomials]
 
-    def fractions(self, polynomial: Polynomial) -> list[tuple[int, int]]:
+    def fractions(self, polynomial: Polynomial) -> list[Fraction]:
         """The coefficients in lowest terms, as SymPy prints them."""
         values = polynomial.coefficients
-        integers = values.tolist() if isinstance(values, np.ndarray) else values
+        integers = values.tolist() if isinstance(values, np.ndarray) else list(values)
         if self._domain.is_QQ:
-            monic = (gmpy2.mpq(c, integers[0]) for c in integers)
-            return [(int(c.numerator), int(c.denominator)) for c in monic]
+            return lowest_terms(integers, repeat(integers[0]))
         if self._domain.is_FiniteField and self._domain.sym:
             prime = int(self._domain.mod)
-            return [(c - prime if 2 * c > prime else c, 1) for c in integers]
-        return [(int(c), 1) for c in integers]
+            return [(c - prime if 2 * c > prime else c, 1) for c in map(int, integers)]
+        return list(zip(map(int, integers), repeat(1)))
 
-    def poly(self, polynomial: Polynomial) -> Any:
-        domain = self._domain
-        fractions = self.fractions(polynomial)
+    def poly(self, polynomial: Polynomial, fractions: list[Fraction] | None = None) -> Any:
+        domain, fractions = self._domain, fractions or self.fractions(polynomial)
         make = domain.dtype
         values = [make(*c) for c in fractions] if domain.is_QQ else [make(p) for p, _ in fractions]
         terms = dict(zip(self.monomials(polynomial), values, strict=True))
@@ -72,17 +81,29 @@ class Converter:
         self._products[monomial] = key, tuple(power for _, power in powers)
         return self._products[monomial]
 
-    def expression(self, polynomial: Polynomial) -> Any:
+    def expression(self, polynomial: Polynomial, fractions: list[Fraction] | None = None) -> Any:
         """Terms are distinct and in lowest terms, so only SymPy's sorting of them is left."""
-        terms = []
-        pairs = zip(self.monomials(polynomial), self.fractions(polynomial), strict=True)
-        for monomial, (p, q) in pairs:
-            key, factors = self._products.get(monomial) or self._product(monomial)
-            if p != q or not factors:
-                number = sympy.Integer(p) if q == 1 else coprime(p, q)
-                key, factors = (_NUMBERS[type(number)], p, q, *key), (number, *factors)
-            terms.append(((len(factors), key), factors))
+        known, fractions = self._products, fractions or self.fractions(polynomial)
+        products = [known.get(m) or self._product(m) for m in self.monomials(polynomial)]
+        factors = [own for _, own in products]
         if not self._is_plain:
-            return sympy.Add(*(sympy.Mul(*factors) for _, factors in terms))
-        terms.sort(key=itemgetter(0))
-        return sum_of([product_of(factors) for _, factors in terms])
+            pairs = zip(fractions, factors, strict=True)
+            return sympy.Add(*(sympy.Mul(coprime(*c), *own) for c, own in pairs))
+        keys = [
+            (len(own), *key)
+            if p == q and own
+            else (len(own) + 1, _SINGLE.get((p, q), _INTEGER if q == 1 else _RATIONAL), p, q, key)
+            for (p, q), (key, own) in zip(fractions, products, strict=True)
+        ]
+        terms = terms_of(fractions, factors)
+        return sum_of([terms[k] for k in sorted(range(len(terms)), key=keys.__getitem__)])
+
+    def expressions(self, polynomials: Iterable[Polynomial]) -> tuple[Any, ...]:
+        """The terms form no cycles, and searching them for some would take half the time."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return tuple(map(self.expression, polynomials))
+        finally:
+            if was_collecting:
+                gc.enable()

@@ -24,6 +24,7 @@ from .computing import computed, extended
 from .conversion import Converter
 from .geometry import components, inverse_equation, saturated
 from .ideal import Found
+from .reduction import Reducer
 
 
 class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
@@ -190,6 +191,9 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     def reduce(self, expr: Expression, auto: bool = True) -> Any:
         """Quotients and remainder. Unlike SymPy's, a basis over ZZ takes fractions too."""
+        expr = sympy.Integer(expr) if isinstance(expr, int) else expr
+        if (auto or self.domain.is_Field) and (found := self._reducer.reduce(expr)) is not None:
+            return found
         try:
             return super().reduce(expr, auto)
         except sympy.CoercionFailed:
@@ -199,6 +203,15 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         quotients, remainder = super().reduce(whole.as_expr())
         inverse = sympy.Rational(1, scale)
         return [q * inverse for q in quotients], remainder * inverse
+
+    def contains(self, poly: Expression) -> bool:
+        """Whether the polynomial lies in the ideal."""
+        found = self._reducer.contains(poly)
+        return bool(super().contains(poly)) if found is None else found
+
+    @cached_property
+    def _reducer(self) -> Reducer:
+        return Reducer(self._found)
 
     def fglm(self, order: MonomialOrder) -> Any:
         """The basis in another order. Unlike SymPy's, it takes any dimension."""
@@ -219,7 +232,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @cached_property
     def _expressions(self) -> tuple[Any, ...]:
-        return tuple(map(self._converter.expression, self._polynomials))
+        return self._converter.expressions(self._polynomials)
 
     @property
     def exprs(self) -> list[Any]:

@@ -14,22 +14,24 @@ from sympy import Rational, expand
 from sympy.abc import x, y
 
 from sympy_cones import real_solutions
+from sympy_cones.groebner.real import integer_polynomials
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.groebner import multimodular
 from sympy_cones.symbolic.modular import random_primes
+from sympy_cones.symbolic.roots import heights, parametrisation
 from sympy_cones.symbolic.roots.isolation import RealRoots
 
 RIGGED = list(itertools.islice(random_primes(random.Random(1), 31), 14))
 P = math.prod(RIGGED)
 
 
-@pytest.fixture
-def unlucky(monkeypatch):
-    """The first basis is found from primes that all divide P."""
+@pytest.fixture(params=[multimodular, parametrisation])
+def unlucky(monkeypatch, request):
+    """The first basis, or the first parametrisation, is found from primes that all divide P."""
     supply = iter(RIGGED)
     sources = iter([lambda *given: itertools.chain(supply, random_primes(*given))])
     monkeypatch.setattr(
-        multimodular, "random_primes", lambda *given: next(sources, random_primes)(*given)
+        request.param, "random_primes", lambda *given: next(sources, random_primes)(*given)
     )
 
 
@@ -42,12 +44,45 @@ def unlucky(monkeypatch):
         ([x + y, x + (1 + P) * y - 1], 1),  # nothing
         ([x**2 - 1, P * y**2 + y - x, x * (x**2 - 1)], 2),
         ([P * x**2 + x - 1], 2),  # a root at infinity
+        ([expand((x - y) * (x - y - P)), y - 1], 2),
+        ([x**2 - y, y - 2 - P], 2),
+        ([x**2 - y, x * y - 2 - P], 1),
+        ([P * x**2 + x - y, y - 1], 2),
+        ([x**2 - P * y, y**2 - P * x], 2),  # all four meet
+        ([x**2 - P * x + y**2, y**2], 2),  # two double ones meet
+        ([x**2 - y, y**2 - 1, x * y - x + P * (x + 1) * (y + 1) + y - 1], 1),
     ],
 )
 def test_certified_solutions_need_no_luck(system, count, unlucky):
     found = real_solutions(system, tolerance=Rational(1, P**3), time_limit=20)
     assert len(found) == count
     assert all(abs(f.subs(point)) < 1 / P for f in system for point in found)
+
+
+@pytest.mark.parametrize("seconds", [0, 1e9])
+@pytest.mark.parametrize("system", [[x**2 - y, y**2 - 2 - P], [x**2 - y, x * y - 2 - P]])
+def test_either_proof_finds_out_a_wrong_guess(monkeypatch, unlucky, system, seconds):
+    monkeypatch.setattr(parametrisation, "substitution_seconds", lambda *_: seconds)
+    found = real_solutions(system, tolerance=Rational(1, P**3), time_limit=20)
+    assert found and all(abs(f.subs(point)) < 1 / P for f in system for point in found)
+
+
+@given(st.lists(st.integers(-(2**40), 2**40).filter(bool), min_size=8, max_size=8))
+def test_the_bound_on_heights(c):
+    f, g = (
+        c[0] * x**3 + c[1] * x * y + c[2] * y + c[3],
+        c[4] * y**2 + c[5] * x * y + c[6] * x + c[7],
+    )
+    bits = heights.measure_bits(integer_polynomials(Job.serial(), [f, g], [x, y]), 2)
+    longest = max(abs(int(k)).bit_length() for k in sympy.Poly(sympy.resultant(f, g, x)).coeffs())
+    assert longest <= bits <= 5 * 43 + 8
+
+
+def test_solutions_that_hide_behind_a_multiple_one():
+    """All share their last coordinate, and the simple ones vanish from its minimal polynomial."""
+    found = real_solutions([x**3 - x, y**3, x * y])
+    assert found == [{x: k, y: 0} for k in (-1, 0, 1)]
+    assert real_solutions([(x - y) ** 2, (x - y) * (y - 1), (y - 1) ** 2]) == [{x: 1, y: 1}]
 
 
 @given(st.lists(st.integers(-(2**70), 2**70) | st.integers(-9, 9), min_size=3, max_size=9))
