@@ -1,6 +1,6 @@
 """Exact division by a basis, over Z without fractions or modulo a prime."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -36,8 +36,8 @@ def as_numbers(coefficients: Any, modulus: int = 0) -> Numbers:
 class Rows(dict[int, Numbers]):
     """The coefficients of each polynomial, unpacked when they are first used."""
 
-    def __init__(self, polynomials: Sequence[Polynomial], modulus: int = 0) -> None:
-        self._polynomials, self._modulus = polynomials, modulus
+    def __init__(self, coefficients: Mapping[int, Any], modulus: int = 0) -> None:
+        self._coefficients, self._modulus = coefficients, modulus
         self._heights: dict[int, int] = {}
 
     def height(self, number: int) -> int:
@@ -46,9 +46,7 @@ class Rows(dict[int, Numbers]):
         return self._heights[number]
 
     def __missing__(self, number: int) -> Numbers:
-        return self.setdefault(
-            number, as_numbers(self._polynomials[number].coefficients, self._modulus)
-        )
+        return self.setdefault(number, as_numbers(self._coefficients[number], self._modulus))
 
 
 def cleared(
@@ -91,14 +89,14 @@ class Divisors:
 
     def __init__(self, polynomials: Sequence[Polynomial], order: Order, modulus: int = 0) -> None:
         self._polynomials, self._order, self._modulus = polynomials, order, modulus
-        self._rows = Rows(polynomials, modulus)
+        self._rows = Rows({k: p.coefficients for k, p in enumerate(polynomials)}, modulus)
         self._idle: list[tuple[int, Basis]] = []  # a thread takes one while it works
 
     def _packed(self, job: Job, bits: int) -> Basis:
         basis = Basis(self._order, bits)
         for number, polynomial in enumerate(self._polynomials):
             job.check()
-            basis.add_finished(Support(number, polynomial.monomials))
+            basis.add_finished(Support(number, list(polynomial.monomials)))
         return basis
 
     def _matrix(
@@ -111,7 +109,7 @@ class Divisors:
 
         def attempt(bits: int) -> tuple[Matrix, list[Monomial]]:
             basis = known.get(bits) or self._packed(job, bits)
-            basis.add_generator(Support(-1, monomials))
+            basis.add_generator(Support(-1, list(monomials)))
             matrix = basis.select(job)
             columns = basis.monomials(0 if with_pivots else matrix.pivots)
             self._idle.append((bits, basis))

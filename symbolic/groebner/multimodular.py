@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy_cones.parallel import Job, require_memory
 from sympy_cones.symbolic.modular import random_primes
@@ -13,6 +13,8 @@ from .polynomials import Polynomial
 from .reconstruction import Reconstruction
 from .steps import Support, Words
 from .trace import Learner, Unlucky, replay
+
+Route = Callable[[Job, Coefficients], list[Support]]
 
 # Each round adds this share of the primes so far, which bounds the work done in vain.
 GROWTH = 0.125
@@ -49,21 +51,33 @@ def collect(
             raise Unlucky
 
 
-def rational_basis(
-    job: Job, start: Sequence[int], route: Callable[[Job, Coefficients], list[Support]]
-) -> list[Polynomial]:
-    """What ``route`` would compute over Q, from coefficients that begin with ``start``."""
+def _of_result(_: Learner, supports: list[Support]) -> list[tuple[int, int]]:
+    return [(offset, len(monomials)) for offset, monomials in supports]
+
+
+def learned(
+    job: Job,
+    start: Sequence[int],
+    route: Route,
+    wanted: Callable[[Learner, list[Support]], list[tuple[int, int]]] = _of_result,
+) -> tuple[Learner, list[Support], dict[int, Any]]:
+    """The route's run, and over Q the rows at the offsets and of the lengths that are wanted."""
     primes = random_primes(job.random, WORD_BITS)
     while True:
         learner = Learner(next(primes), next(primes), start, job.random.getrandbits(64))
         try:
             supports = route(job, learner)
-            trace, witness = learner.trace(supports), learner.witness
-            lengths = [len(support.monomials) for support in supports]
+            offsets, lengths = zip(*(spans := wanted(learner, supports)), strict=True)
+            trace, witness = learner.trace(spans), learner.witness
             images = Reconstruction(lengths, witness.prime, witness.values[trace.result])
             images.add(learner.prime, learner.values[trace.result])
             collect(job, Source(partial(replay, trace), trace.seconds, trace.room), images, primes)
         except Unlucky:
             continue
-        numerators = images.numerators(job)
-        return [Polynomial(s.monomials, c) for s, c in zip(supports, numerators, strict=True)]
+        return learner, supports, dict(zip(offsets, images.numerators(job), strict=True))
+
+
+def rational_basis(job: Job, start: Sequence[int], route: Route) -> list[Polynomial]:
+    """What ``route`` would compute over Q, from coefficients that begin with ``start``."""
+    _, supports, values = learned(job, start, route)
+    return [Polynomial(monomials, values[offset]) for offset, monomials in supports]

@@ -14,7 +14,7 @@ from sympy_cones.parallel import Job
 
 from .coefficients import WordCoefficients, reduction_seconds
 from .echelon import prune
-from .steps import Indices, Matrix, Products, Shape, Support, Words
+from .steps import Indices, Matrix, Products, Shape, Words
 
 Step = tuple[Matrix, Shape] | Products
 
@@ -43,14 +43,14 @@ class Learner(WordCoefficients):
         super().__init__(prime, start)
         self.witness = WordCoefficients(witness, start)
         self._start = start
-        self._steps: list[Step] = []
+        self.steps: list[Step] = []
         self._random = np.random.default_rng(seed)
 
     def reduce(self, job: Job, matrix: Matrix) -> Shape:
         shape, useful = self.reduce_noting(job, matrix)
         useful = self._confirm(job, matrix, useful, shape)
         if len(useful):
-            self._steps.append((Matrix(*prune(matrix, useful)), shape))
+            self.steps.append((Matrix(*prune(matrix, useful)), shape))
         return shape
 
     def _confirm(self, job: Job, matrix: Matrix, useful: Indices, shape: Shape) -> Indices:
@@ -74,11 +74,12 @@ class Learner(WordCoefficients):
     def multiply(self, job: Job, products: Products) -> None:
         super().multiply(job, products)
         self.witness.multiply(job, products)
-        self._steps.append(products)
+        self.steps.append(products)
 
-    def trace(self, result: Sequence[Support]) -> Trace:
-        places = [np.arange(offset, offset + len(monomials)) for offset, monomials in result]
-        return Trace(self._start, self._steps, self.size, np.concatenate(places))
+    def trace(self, result: Sequence[tuple[int, int]]) -> Trace:
+        """For the rows at these offsets, of these lengths."""
+        places = [np.arange(offset, offset + length) for offset, length in result]
+        return Trace(self._start, self.steps, self.size, np.concatenate(places))
 
 
 def replay(trace: Trace, job: Job, prime: int) -> Words | None:

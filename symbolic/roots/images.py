@@ -51,7 +51,7 @@ def _words(polynomial: nmod_poly) -> Words:
 def _image(
     job: Job, table: Table, values: Words, prime: int, seed: int, may_repeat: bool
 ) -> tuple[Degrees, Words]:
-    """A 1 for the common denominator, each variable's numerator, and the eliminant's lower terms."""
+    """A 1 for the common denominator, the numerators, and the eliminant's lower terms."""
     series = sequences.projections(job, table, values, prime, prime + (seed << 32))
     minimal = eliminant = sequences.recurrence(series[0], prime)
     slope = (minimal[1:] * np.arange(1, len(minimal)) % prime).astype(np.uint32)
@@ -107,7 +107,8 @@ class Sample:
             np.cumsum([0, *(len(form.monomials) for form in forms)], dtype=np.int64),
             np.array([index.get(m, 0) for form in forms for m in form.monomials], np.uint32),
         )
-        return Images(self._job, self._learner, self._learner.trace(forms), table)
+        trace = self._learner.trace([(offset, len(monomials)) for offset, monomials in forms])
+        return Images(self._job, self._learner, trace, table)
 
 
 class Images:

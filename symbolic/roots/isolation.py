@@ -139,9 +139,9 @@ class RealRoots:
         while (missing := precision - _accuracy(low, high)) > 0:
             job.check()
             below, above = values or (f(low), f(high))
-            parts = fmpz(2) ** min(gain, missing)
+            parts = 1 << min(gain, missing)
             step = (high - low) / parts
-            nearest = (parts * below / (below - above) + fmpq(1, 2)).floor()
+            nearest = int((parts * below / (below - above) + fmpq(1, 2)).floor())
             mark = low + max(1, min(parts - 1, nearest)) * step
             for _ in range(2):
                 value = f(mark)

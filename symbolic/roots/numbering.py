@@ -54,7 +54,7 @@ class _Sides:
 
 
 def bisection_order(job: Job, roots: ComplexRoots, bound: fmpq) -> list[int] | None:
-    """The upper roots, starting from [−bound, bound] × [0, bound]. None if a level cut meets one."""
+    """The upper roots, from [−bound, bound] × [0, bound]. None if a level cut meets one."""
     sides, leaves = _Sides(job, roots), []
     upper = list(range(roots.real_count + 1, len(roots), 2))
     pending = [((-bound, fmpq(0)), (bound, bound), upper)]

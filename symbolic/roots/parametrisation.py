@@ -6,20 +6,22 @@ proved bound on the number of solutions.
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from flint import fmpq_poly, fmpz_poly
 
 from sympy_cones.parallel import InputError, Job, LimitError
 
-from ..groebner import Monomial, Polynomial, grevlex, groebner_basis
+from ..groebner import Monomial, Polynomial, grevlex
 from ..groebner.coefficients import WORD_BITS
+from ..groebner.derivation import derived_basis
 from ..groebner.fglm import standard_monomials
 from ..groebner.multimodular import collect
 from ..groebner.orders import shifted
+from ..groebner.proof import is_basis_above
 from ..groebner.reconstruction import Reconstruction
 from ..groebner.trace import Unlucky
 from ..groebner.widths import widening
@@ -31,6 +33,9 @@ from .verification import misses_none, solves, substitution_seconds
 
 # The time grows with its cube, and the memory with its square.
 MAX_SOLUTIONS = 4096
+
+# Reducing the pairs of a basis exactly takes about as long as so many primes.
+BASIS_PRIMES = 500
 
 System = Sequence[Polynomial]
 
@@ -90,8 +95,19 @@ class _Attempt:
         self._pair = next(self._primes), next(self._primes)
         self._sampled = partial(Sample, job, primes=self._pair, bits=bits)
         self._sample = self._sampled(system, size)
-        self._basis = self._proved_basis() if certify and not self._meets_bezout() else None
-        self.standard = _standard(job, self._sample.leads, size)
+        self._bits, self._is_generic = bits, self._meets_bezout()
+        try:
+            self.standard = _standard(job, self._sample.leads, size)
+        except InfinitelyMany:
+            if certify and not self._is_whole_basis():
+                raise Unlucky from None
+            raise
+        if certify and not self._is_generic:
+            # These primes keep the quotient ring whole.
+            leads = math.prod(int(member.coefficients[0]) for member in self._members)
+            self._primes = (prime for prime in self._primes if leads % prime)
+            if leads % self._pair[0] == 0:
+                raise Unlucky
 
     def _meets_bezout(self) -> bool:
         """Then the leading forms have no common zero, nor over Q, nor where the trace replays."""
@@ -101,16 +117,17 @@ class _Attempt:
                 return 0 < count == heights.bezout(self._system)
         return False
 
-    def _proved_basis(self) -> System:
-        """From here on, primes divide none of its leads, and so keep the quotient ring whole."""
-        found = groebner_basis(self._job, self._system, grevlex(self._size), certify=True)
-        leads = math.prod(int(p.coefficients[0]) for p in found.polynomials)
-        if {p.monomials[0] for p in found.polynomials} != set(self._sample.leads):
+    @cached_property
+    def _members(self) -> System:
+        """Of the ideal, with the sample's leads. So it has no more solutions than the sample."""
+        found = derived_basis(self._job, self._system, grevlex(self._size), self._bits)
+        if {member.monomials[0] for member in found} != set(self._sample.leads):
             raise Unlucky
-        if leads % self._pair[0] == 0:
-            raise Unlucky
-        self._primes = (prime for prime in self._primes if leads % prime)
-        return found.polynomials
+        return found
+
+    def _is_whole_basis(self) -> bool:
+        order = grevlex(self._size)
+        return is_basis_above(self._job, self._members, self._system, order, self._bits)
 
     def _along(self, largest: int) -> tuple[System, Images]:
         """With one more variable t, a random form in the others. Its equation comes last."""
@@ -137,7 +154,7 @@ class _Attempt:
         if len(self._system) != self._size or count < len(self.standard):
             return None
         form = 1 if system is self._system else sum(abs(c) for c in system[-1].coefficients) - 1
-        if self._basis is None:  # They are a resultant's, and Cauchy's estimate holds.
+        if self._is_generic:  # They are a resultant's, and Cauchy's estimate holds.
             return heights.measure_bits(self._system, 1 + form) + (3 * count).bit_length()
         return heights.measure_bits(self._system, 2 + form) + heights.power_bits(3, count)
 
@@ -155,17 +172,19 @@ class _Attempt:
         eliminant = lower + fmpq_poly([1]).left_shift(count)
         if self._certify:
             bits = self._height_bits(system, count)
+            exact = substitution_seconds(system, count, eliminant.numer().height_bits())
             more = (
                 math.inf if bits is None else heights.primes_for(bits, found) - len(images.primes)
             )
-            exact = substitution_seconds(system, count, eliminant.numer().height_bits())
-            if bits is not None and more < exact * job.workers(exact) / source.seconds:
+            if bits and (more + BASIS_PRIMES * (not self._is_generic)) * source.seconds < exact:
+                if not (self._is_generic or self._is_whole_basis()):
+                    raise Unlucky
                 heights.proved(job, source, images, self._primes, bits, found)
             elif not solves(job, system, eliminant, numerators):
                 raise Unlucky
             if spare := len(self.standard) - count:
-                basis, form = self._basis or self._proved_basis(), system[len(self._system) :]
-                if not misses_none(job, basis, form, eliminant, numerators, spare + 1):
+                form = system[len(self._system) :]
+                if not misses_none(job, self._members, form, eliminant, numerators, spare + 1):
                     raise Unlucky
         is_square = len(self._system) == self._size
         measure = heights.measure_bits(self._system, 2) if is_square else None

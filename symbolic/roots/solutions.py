@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from sympy_cones.parallel import Job, LimitError
 
@@ -48,7 +49,8 @@ def solutions(
             places += own
     if refusal:
         raise refusal
-    parts = [list((real_points if only_real else all_points)(job, its)) for its in found]
+    listed: Any = real_points if only_real else all_points
+    parts = [list(listed(job, its)) for its in found]
     if math.prod(map(len, parts)) > MAX_POINTS:
         raise LimitError(f"the system has more than {MAX_POINTS:,} solutions")
     order, points = sorted(range(size), key=places.__getitem__), []

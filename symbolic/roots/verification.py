@@ -26,7 +26,10 @@ def substitution_seconds(system: Sequence[Polynomial], degree: int, height: int)
 def _value(job: Job, terms: dict[Monomial, int], values: Sequence[fmpz_poly]) -> fmpz_poly:
     """Horner's scheme, in the last variable first. Its coefficients are forms of lower degree."""
     if sum(next(iter(terms))) <= 1:
-        return sum((c * values[m.index(1)] if any(m) else c for m, c in terms.items()), fmpz_poly())
+        return sum(
+            (c * values[m.index(1)] if any(m) else fmpz_poly([c]) for m, c in terms.items()),
+            fmpz_poly(),
+        )
     last = max(k for m in terms for k, e in enumerate(m) if e)
     groups: dict[int, dict[Monomial, int]] = {}
     for m, c in terms.items():
@@ -84,7 +87,7 @@ def misses_none(
     numerators: Sequence[fmpq_poly],
     multiplicity: int,
 ) -> bool:
-    """Whether the solutions of a proved basis are no more than the eliminant's roots.
+    """Whether the common zeros of a basis are no more than the eliminant's roots.
 
     The parametrisation's own basis is guessed. Its members must be nilpotent, and then its leads
     bound the solutions. ``form`` holds the equation of t, if that is one more variable.

@@ -43,7 +43,7 @@ def _sympy_scales_quickly(coefficients: Sequence[int]) -> bool:
 
 @lru_cache(maxsize=64)
 def rescaled(coefficients: tuple[int, ...]) -> tuple[Any, Any]:
-    """A factor, and a polynomial that SymPy does not rescale when it rebuilds or unpickles a root."""
+    """A factor, and a polynomial that SymPy keeps as it is when it rebuilds or unpickles a root."""
     degree, is_short = len(coefficients) - 1, _bits(coefficients) <= MAX_NORMALISED_BITS
     polynomial = sympy.PurePoly.from_list(list(coefficients[::-1]), _X, domain=sympy.ZZ)
     if coefficients[-1] >= abs(coefficients[0]) or math.gcd(*coefficients[:-1]) == 1:

@@ -58,7 +58,7 @@ class Reducer:
                 return None
             quotients, rest, below = self._divisors.divide(job, given[0])
         domain, scale = self._options.domain, given[1]
-        parts = []
+        parts: list[Any] = []
         for member, terms in zip(self._members, quotients, strict=True):
             lead = int(member.coefficients[0]) if domain.is_QQ else 1
             above = [factor * lead for _, factor, _ in terms]

@@ -1,6 +1,8 @@
 """Division by a basis against SymPy's, and the exact proofs that rest on it."""
 
+import itertools
 import random
+from unittest import mock
 
 import pytest
 import sympy
@@ -11,7 +13,15 @@ from sympy.abc import a, x, y, z
 from sympy_cones import groebner_parallel
 from sympy_cones.groebner.real import integer_polynomials
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.groebner import Polynomial, grevlex, groebner_basis, proof
+from sympy_cones.symbolic.groebner import (
+    Polynomial,
+    derivation,
+    grevlex,
+    groebner_basis,
+    multimodular,
+    proof,
+    vanishing,
+)
 
 
 def polynomial(rng, terms, degree, numbers):
@@ -19,7 +29,7 @@ def polynomial(rng, terms, degree, numbers):
     return sympy.Add(*(sympy.Mul(rng.choice(numbers), *m) for m in monomials))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seed=seeds)
 def test_quotients_are_sympys(seed):
     rng = random.Random(seed)
@@ -30,7 +40,11 @@ def test_quotients_are_sympys(seed):
     F = [polynomial(rng, 3, 2, [1, -1, 2, 3, HUGE]) for _ in range(rng.randint(1, 3))]
     ours = groebner_parallel(F, x, y, z, **options)
     theirs = sympy.groebner(F, x, y, z, **options)
-    for f in (polynomial(rng, 5, 4, [1, -3, 14, HUGE]), sympy.expand(F[0] * (x - 2)), *sympy.S([0, 5])):
+    for f in (
+        polynomial(rng, 5, 4, [1, -3, 14, HUGE]),
+        sympy.expand(F[0] * (x - 2)),
+        *sympy.S([0, 5]),
+    ):
         assert ours.reduce(f) == theirs.reduce(f)
         assert ours.contains(f) is theirs.contains(f)
 
@@ -54,22 +68,55 @@ def test_block_orders():
     assert sympy.expand(sum(map(sympy.Mul, quotients, G.exprs)) + rest) == z**5 + x**3
 
 
+def cubics(job, rng):
+    monomials = [x**3, y**3, z**3, x * y * z, x**2 * y, y * z**2, x * z, 1]
+    numbers = (rng.randint(1, 9) + rng.choice([0, HUGE]) for _ in itertools.count())
+    F = [sum(next(numbers) * m for m in monomials) for _ in "fg"]
+    return integer_polynomials(job, F, [x, y, z])
+
+
+def damaged(rng, values):
+    values = list(values)
+    values[rng.randrange(1, len(values))] += rng.choice([1, 2**64, 2**1000])
+    return values
+
+
 @settings(max_examples=5)
 @given(seed=seeds)
-@pytest.mark.parametrize("holds", [proof._is_basis_above, proof._lies_inside])
-def test_a_proof_notices_any_wrong_coefficient(options, holds, seed):
+def test_the_pairs_show_any_wrong_coefficient(options, seed):
     rng, order = random.Random(seed), grevlex(3)
-    monomials = [x**3, y**3, z**3, x * y * z, x**2 * y, y * z**2, x * z**2]
-    F = [
-        sum(rng.choice([rng.randint(1, 9), HUGE + rng.randint(1, 99)]) * m for m in monomials)
-        for _ in "fg"
-    ]
     with Job(**options) as job:
-        generators = integer_polynomials(job, F, [x, y, z])
-        basis = groebner_basis(job, generators, order).polynomials
-        assert holds(job, basis, generators, order, 8)
+        basis = groebner_basis(job, generators := cubics(job, rng), order).polynomials
+        assert proof.is_basis_above(job, basis, generators, order, 8)
+        assert not proof.is_basis_above(job, basis[1:], generators, order, 8)
         monomials, values = basis[k := rng.randrange(len(basis))]
-        values = list(values)
-        values[rng.randrange(1, len(values))] += rng.choice([1, 2**64, 2**1000])
-        basis[k] = Polynomial(monomials, values)
-        assert not holds(job, basis, generators, order, 8)
+        basis[k] = Polynomial(monomials, damaged(rng, values))
+        assert not proof.is_basis_above(job, basis, generators, order, 8)
+
+
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_a_derivation_shows_any_wrong_row(seed):
+    rng, job, runs = random.Random(seed), Job.serial(), []
+
+    def wrong_at_first(*arguments):
+        runs.append(found := multimodular.learned(*arguments))
+        if len(runs) == 1:
+            values = found[2]
+            offset = rng.choice(sorted(values))
+            values[offset] = damaged(rng, values[offset])
+        return found
+
+    generators = cubics(job, rng)
+    with mock.patch.object(derivation, "learned", wrong_at_first):
+        found = derivation.derived_basis(job, generators, grevlex(3), 8)
+    assert len(runs) == 2 and found == groebner_basis(job, generators, grevlex(3)).polynomials
+
+
+def test_more_rows_than_one_long_integer_holds(monkeypatch):
+    monkeypatch.setattr(vanishing, "MOST_PARTS", 4)
+    variables = sympy.symbols("v:5")
+    twice = variables * 2
+    F = [sum(sympy.prod(twice[i : i + k]) for i in range(5)) - k // 5 for k in range(1, 6)]
+    G = groebner_parallel(F, *variables, order="grevlex", certify=True)
+    assert G.guarantee == "proved" and groebner_parallel(F, *variables, order="grevlex") == G

@@ -36,7 +36,13 @@ def random_system(rng):
 
 
 def by_msolve(polys, variables, folder):
-    """None for infinitely many."""
+    """None for infinitely many. msolve can miss solutions that share their last coordinate."""
+    t = sympy.Symbol("t")
+    polys = [
+        *polys,
+        t - sum(c * v for c, v in zip([1009, -317, 2203, 71], variables, strict=False)),
+    ]
+    variables = [*variables, t]
     source, output = folder / "system.ms", folder / "boxes"
     write(PolynomialSystem(polys, variables), source)
     command = [MSOLVE, "-p", "256", "-f", source, "-o", output]
@@ -47,7 +53,7 @@ def by_msolve(polys, variables, folder):
     found = re.findall(r"(-?\d+)( / 2(?:\^(\d+))?)?", text)
     ends = [Fraction(int(p), 2 ** int(k or bool(below))) for p, below, k in found]
     middles = [(low + high) / 2 for low, high in zip(ends[2::2], ends[3::2], strict=True)]
-    return [middles[k : k + len(variables)] for k in range(0, len(middles), len(variables))]
+    return [middles[k : k + len(variables) - 1] for k in range(0, len(middles), len(variables))]
 
 
 @pytest.mark.skipif(not MSOLVE.exists(), reason="msolve is not installed")
