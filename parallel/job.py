@@ -33,6 +33,8 @@ STEP_SECONDS = 0.001
 SPINNING_GAIN = 30
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
+# Where the user chose no processes, their start must pay for itself at once.
+UNASKED_PROCESS_SECONDS = 2.0
 # A step on the ranks costs about 0.2 ms of messages.
 RANK_SECONDS = 0.0005
 PIECES_PER_RANK = 3
@@ -135,7 +137,24 @@ class Job:
         """The system may grant fewer than were asked for."""
         return 1 if self._threads(seconds) == 1 else self._started_pool().size
 
-    def map(self, task: Callable[[Job, Item], T], items: Sequence[Item], seconds: float) -> list[T]:
+    def _backend(self, seconds: float, holds_gil: bool) -> Any:
+        if seconds < PROCESS_SECONDS or self._threads(seconds) == 1:
+            return None
+        wants_processes = holds_gil and seconds >= UNASKED_PROCESS_SECONDS
+        return self._workers.processes if wants_processes else self._workers.backend
+
+    def processes(self, seconds: float) -> int:
+        """How many share a ``map`` of that length whose tasks hold the GIL."""
+        return self.ranks(seconds) * (self._workers.count if self._backend(seconds, True) else 1)
+
+    def map(
+        self,
+        task: Callable[[Job, Item], T],
+        items: Sequence[Item],
+        seconds: float,
+        *,
+        holds_gil: bool = False,
+    ) -> list[T]:
         """``task(job, item)`` for each item, in order, on any backend.
 
         The task (a module-level function or a partial of one), the items and the results must
@@ -149,12 +168,11 @@ class Job:
             ]
             parts = self.on_ranks(shares)
             return [parts[k % size][k // size] for k in range(len(items))]
-        spread = len(items) > 1 and seconds >= PROCESS_SECONDS and self.workers(seconds) > 1
-        if not spread or self._workers.backend is None:
-            return self.share(task, items, seconds)
+        if len(items) < 2 or (backend := self._backend(seconds, holds_gil)) is None:
+            return self.share(task, items, 0 if holds_gil else seconds)
         import joblib
 
-        parallel = joblib.Parallel(n_jobs=self._workers.count, backend=self._workers.backend)
+        parallel = joblib.Parallel(n_jobs=self._workers.count, backend=backend)
         call = joblib.delayed(_run_elsewhere)
         return list(parallel(call(task, self._control, item) for item in items))
 

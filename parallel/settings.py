@@ -20,6 +20,8 @@ class Workers:
     count: int
     # The joblib backend of independent tasks, or None where they run on the job's threads.
     backend: Any = None
+    # The same for long tasks that hold the GIL: processes, unless the user asked for threads.
+    processes: Any = None
 
 
 def check_options(n_jobs: object, backend: object, progress: object) -> None:
@@ -75,7 +77,7 @@ def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
 
     # Preferring threads shows whether the user configured a backend, but hides their n_jobs.
     configured, _ = get_active_backend(prefer="threads")
-    _, configured_jobs = get_active_backend()
+    default, configured_jobs = get_active_backend()
     if n_jobs is None:
         n_jobs = configured_jobs
     if n_jobs is None:
@@ -83,7 +85,10 @@ def choose_workers(n_jobs: int | None, backend: str | None) -> Workers:
         n_jobs = 1 if configured.nesting_level else -1
     count = int(n_jobs) if n_jobs > 0 else max(1, math.ceil(usable_cores()) + 1 + int(n_jobs))
     if backend is not None:
-        return Workers(count, None if backend == "threading" else backend)
+        return Workers(count) if backend == "threading" else Workers(count, backend, backend)
     if isinstance(configured, SequentialBackend):
         return Workers(1)
-    return Workers(count, None if isinstance(configured, ThreadingBackend) else configured)
+    return Workers(
+        count,
+        *(None if isinstance(its, ThreadingBackend) else its for its in (configured, default)),
+    )

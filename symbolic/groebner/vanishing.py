@@ -27,8 +27,8 @@ MOST_PARTS = 128
 SMALL_FACTORS = math.lcm(*range(1, 50)) * 2**8 * 3**4 * 5**2 * 7
 SPARE_BITS = 16
 RANK_BITS = 61
-# An entry of a matrix takes at least this long.
-ENTRY_SECONDS = 1e-6
+# An entry of a matrix takes about this long, and as long again for every 16 rows.
+ENTRY_SECONDS = 7e-7
 
 
 class _Block:
@@ -120,10 +120,10 @@ def all_hold(job: Job, values: Rows, claims: Sequence[Claim]) -> bool:
         ):
             pieces.append((matrix, range(*ends), pivots or ()))
             owners.append(owner)
-    seconds = sum(ENTRY_SECONDS * len(matrix.columns) for matrix, _, _ in pieces)
+    seconds = sum(ENTRY_SECONDS * len(m.columns) * (1 + len(rows) / 16) for m, rows, _ in pieces)
     squares: dict[int, list[list[int]]] = {}
     for owner, found in zip(
-        owners, job.map(partial(_multipliers, values), pieces, seconds), strict=True
+        owners, job.map(partial(_multipliers, values), pieces, seconds, holds_gil=True), strict=True
     ):
         if found is None:
             return False

@@ -59,8 +59,8 @@ class ComplexNumber:
 Number = RealNumber | ComplexNumber
 
 
-def all_points(job: Job, found: Parametrisation) -> Iterator[list[Number]]:
-    for part, own in coordinates(job, found, ComplexRoots):
+def all_points(job: Job, found: Parametrisation, precision: int) -> Iterator[list[Number]]:
+    for part, own in coordinates(job, found, ComplexRoots, precision):
         for index in range(part.real_count):
             yield [RealNumber(coordinate, index) for coordinate in own]
         conjugates = list(map(Conjugates, own))

@@ -19,6 +19,7 @@ from sympy_cones.parallel import Job, isolated
 
 from .aberth import improved
 from .balls import FIRST_PRECISION, Evaluator, as_fraction, precisions
+from .portable import Portable
 from .precision import at_precision
 
 Nodes = NDArray[np.complex128]
@@ -35,13 +36,8 @@ MOST_ROOT_BITS = 300
 ARRIVED = 2.0**-46
 
 
-def _flint_balls(coefficients: list[fmpz], precision: int) -> list[Any]:
-    """As midpoints and radii, which pickle."""
-    roots = at_precision(precision, fmpz_poly(coefficients).complex_roots)
-    return [
-        [(part.mid().man_exp(), part.rad().man_exp()) for part in (root.real, root.imag)]
-        for root, _ in roots
-    ]
+def _flint_balls(polynomial: Portable[fmpz_poly], precision: int) -> Portable[list[acb]]:
+    return Portable([root for root, _ in at_precision(precision, polynomial.value.complex_roots)])
 
 
 def _first_nodes(polynomial: fmpz_poly) -> Nodes | None:
@@ -131,8 +127,8 @@ class ComplexRoots:
     def _from_flint(self) -> list[acb]:
         size = 1 + (self.polynomial.height_bits() + self._flint_precision) / 500
         seconds = ISOLATION_SECONDS * len(self) ** 2 * size
-        found = isolated(seconds, _flint_balls, self.polynomial.coeffs(), self._flint_precision)
-        return [acb(arb(*real), arb(*imaginary)) for real, imaginary in found]
+        given = Portable(self.polynomial)
+        return isolated(seconds, _flint_balls, given, self._flint_precision).value
 
     def _newton(self, job: Job, point: acb, accuracy: int) -> acb:
         """The step from a point that has about that many right bits."""

@@ -7,6 +7,7 @@ from sympy_cones.parallel import Job, isolated
 
 from ..groebner import Polynomial
 from ..groebner.polynomials import from_flint, to_flint
+from .portable import Portable
 
 # Measured on dense polynomials of degree 200 to 1,000, over Z and modulo a small prime.
 FACTORING_SECONDS = 1e-6
@@ -80,8 +81,8 @@ def _is_irreducible(job: Job, polynomial: fmpz_poly) -> bool:
     return not possible
 
 
-def _factors(coefficients: list[fmpz]) -> list[list[fmpz]]:
-    return [factor.coeffs() for factor, _ in fmpz_poly(coefficients).factor()[1]]
+def _factors(polynomial: Portable[fmpz_poly]) -> Portable[list[fmpz_poly]]:
+    return Portable([factor for factor, _ in polynomial.value.factor()[1]])
 
 
 def irreducible_factors(job: Job, polynomial: fmpz_poly) -> list[fmpz_poly]:
@@ -90,4 +91,4 @@ def irreducible_factors(job: Job, polynomial: fmpz_poly) -> list[fmpz_poly]:
     if degree >= PATTERN_DEGREE and _is_irreducible(job, polynomial):
         return [polynomial]
     seconds = FACTORING_SECONDS * degree**2 * (1 + polynomial.height_bits() / 500)
-    return list(map(fmpz_poly, isolated(seconds, _factors, polynomial.coeffs())))
+    return isolated(seconds, _factors, Portable(polynomial)).value

@@ -176,7 +176,9 @@ class _Attempt:
             more = (
                 math.inf if bits is None else heights.primes_for(bits, found) - len(images.primes)
             )
-            if bits and (more + BASIS_PRIMES * (not self._is_generic)) * source.seconds < exact:
+            if bits and (
+                more + BASIS_PRIMES * (not self._is_generic)
+            ) * source.seconds < exact * job.workers(exact) / job.processes(exact):
                 if not (self._is_generic or self._is_whole_basis()):
                     raise Unlucky
                 heights.proved(job, source, images, self._primes, bits, found)

@@ -1,8 +1,10 @@
 """The real points of a parametrisation. Every decision rests on Arb's rigorous enclosures."""
 
+import math
 import operator
-from collections.abc import Callable, Iterator
-from functools import cached_property
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly, nmod_poly
@@ -15,12 +17,15 @@ from .factors import irreducible_factors
 from .isolation import RealRoots
 from .minimal import minimal_polynomial
 from .parametrisation import Parametrisation
+from .portable import Portable
 from .precision import at_precision
 
 T = TypeVar("T")
 
 # Any prime would do, to see at once that most coordinates are irrational.
 SIEVING_PRIME = 2**61 - 1
+# Roots of a lower degree take too little time to send to other processes.
+SHARED_DEGREE = 16
 
 
 class Algebraic(NamedTuple):
@@ -93,17 +98,20 @@ class Coordinate:
 
     def enclosure(self, job: Job, index: int, precision: int) -> Any:
         """An ``arb`` at a real root, and else an ``acb``."""
-        if self._above is None:
-            return self.part.root(job, index, precision)
         if index >= self.part.real_count and (index - self.part.real_count) % 2 == 0:
             return self.enclosure(job, index + 1, precision).conjugate(exact=True)
         known, ball = self._balls.get(index, (0, None))
         if known < precision:
+            if self._above is None:
+                return self.part.root(job, index, precision)
             above, below = self._numerator
             value = self.part.value(job, above, index, precision)
             ball = at_precision(precision, operator.truediv, value, below)
-            self._balls[index] = precision, ball
+            self.remember(index, precision, ball)
         return ball
+
+    def remember(self, index: int, precision: int, ball: Any) -> None:
+        self._balls[index] = precision, ball
 
     def minimal_polynomial(self, job: Job) -> tuple[int, ...]:
         if self._minimal is None:
@@ -188,20 +196,52 @@ class RealNumber:
         return Algebraic(self.minimal_polynomial(job), rank)
 
 
+def _enclosures(
+    own: Portable[list[Coordinate]], precision: int, job: Job, indices: Sequence[int]
+) -> Portable[list[list[Any]]]:
+    return Portable([[c.enclosure(job, k, precision) for c in own.value] for k in indices])
+
+
+def _enclose_on_workers(job: Job, part: Part, own: list[Coordinate], precision: int) -> None:
+    """If that pays, by the time that a root takes once the first has shown what cancels."""
+    indices = [*range(part.real_count), *range(part.real_count + 1, len(part.roots), 2)]
+    if part.factor.degree() < SHARED_DEGREE or len(indices) < 4 or job.processes(math.inf) == 1:
+        return
+    given = Portable(own := [c for c in own if c.rational is None])
+    task = partial(_enclosures, given, precision)
+    task(job, indices[:1])
+    started = time.perf_counter()
+    task(job, indices[1:2])
+    seconds = (time.perf_counter() - started) * len(indices)
+    if (count := job.processes(seconds)) > 1:
+        shares = [indices[2 + k :: count] for k in range(count)]
+        for share, found in zip(
+            shares, job.map(task, shares, seconds, holds_gil=True), strict=True
+        ):
+            for index, balls in zip(share, found.value, strict=True):
+                for coordinate, ball in zip(own, balls, strict=True):
+                    coordinate.remember(index, precision, ball)
+
+
 def coordinates(
-    job: Job, found: Parametrisation, isolate: Callable[[Job, fmpz_poly], RealRoots | ComplexRoots]
+    job: Job,
+    found: Parametrisation,
+    isolate: Callable[[Job, fmpz_poly], RealRoots | ComplexRoots],
+    precision: int,
 ) -> Iterator[tuple[Part, list[Coordinate]]]:
-    """For each irreducible factor of the eliminant."""
+    """For each irreducible factor of the eliminant. Their values will be asked to that precision."""
     eliminant, whole = found.eliminant, found.eliminant.numer()
-    own = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
-    scaled = [None if above == own else above * eliminant.denom() for above in found.numerators]
+    itself = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
+    scaled = [None if above == itself else above * eliminant.denom() for above in found.numerators]
     for factor in irreducible_factors(job, whole):
         job.check()
         part = Part(factor, whole.derivative(), isolate(job, factor), found.measure_bits)
-        yield part, [Coordinate(part, above) for above in scaled]
+        own = [Coordinate(part, above) for above in scaled]
+        _enclose_on_workers(job, part, own, precision)
+        yield part, own
 
 
-def real_points(job: Job, found: Parametrisation) -> Iterator[list[RealNumber]]:
-    for part, own in coordinates(job, found, RealRoots):
+def real_points(job: Job, found: Parametrisation, precision: int) -> Iterator[list[RealNumber]]:
+    for part, own in coordinates(job, found, RealRoots, precision):
         for index in range(part.real_count):
             yield [RealNumber(coordinate, index) for coordinate in own]

@@ -32,9 +32,14 @@ def _blocks(
 
 
 def solutions(
-    job: Job, system: Sequence[Polynomial], size: int, certify: bool, only_real: bool
+    job: Job,
+    system: Sequence[Polynomial],
+    size: int,
+    certify: bool,
+    only_real: bool,
+    precision: int,
 ) -> list[list[Number]]:
-    """Each once. No polynomial may be zero."""
+    """Each once. No polynomial may be zero. Workers prepare the values to that precision."""
     if not all(any(map(any, monomials)) for monomials, _ in system):
         return []
     found, places, refusal = [], [], None
@@ -50,7 +55,7 @@ def solutions(
     if refusal:
         raise refusal
     listed: Any = real_points if only_real else all_points
-    parts = [list(listed(job, its)) for its in found]
+    parts = [list(listed(job, its, precision)) for its in found]
     if math.prod(map(len, parts)) > MAX_POINTS:
         raise LimitError(f"the system has more than {MAX_POINTS:,} solutions")
     order, points = sorted(range(size), key=places.__getitem__), []

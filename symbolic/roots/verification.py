@@ -1,6 +1,7 @@
 """Exact proofs that a parametrisation's points solve a system, and that none is missing."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
@@ -12,6 +13,7 @@ from ..groebner.fglm import standard_monomials
 from ..groebner.orders import shifted
 from ..groebner.polynomials import from_flint, to_flint
 from .heights import total_degree
+from .portable import Portable
 
 # A product of polynomials, for each bit of the result.
 BIT_SECONDS = 5e-9
@@ -43,6 +45,15 @@ def _value(job: Job, terms: dict[Monomial, int], values: Sequence[fmpz_poly]) ->
     return total
 
 
+def _vanishes(
+    given: Portable[tuple[fmpz_poly, list[fmpz_poly]]], job: Job, polynomial: Polynomial
+) -> bool:
+    """The divisor is primitive, so by Gauss's lemma the quicker division over Z tells."""
+    (divisor, values), degree = given.value, total_degree(polynomial)
+    terms = {(*m, degree - sum(m)): int(c) for m, c in zip(*polynomial, strict=True)}
+    return not _value(job, terms, values) % divisor
+
+
 def solves(
     job: Job, system: Sequence[Polynomial], eliminant: fmpq_poly, numerators: Sequence[fmpq_poly]
 ) -> bool:
@@ -56,14 +67,9 @@ def solves(
     for numerator in numerators:
         common = common.lcm(numerator.denom())
     values = [(part * common).numer() for part in (*numerators, slope)]
-    for k, polynomial in enumerate(system):
-        job.report("verification", k, len(system))
-        degree = total_degree(polynomial)
-        terms = {(*m, degree - sum(m)): int(c) for m, c in zip(*polynomial, strict=True)}
-        # The divisor is primitive, so by Gauss's lemma the quicker division over Z tells.
-        if _value(job, terms, values) % whole:
-            return False
-    return True
+    seconds = substitution_seconds(system, whole.degree(), whole.height_bits())
+    task = partial(_vanishes, Portable((whole, values)))
+    return all(job.map(task, system, seconds, holds_gil=True))
 
 
 def _equations(eliminant: fmpq_poly, numerators: Sequence[fmpq_poly]) -> list[Polynomial]:

@@ -10,6 +10,7 @@ import sympy
 from flint import acb, arb, fmpq, fmpz_poly
 
 from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.roots.balls import bits_for
 from sympy_cones.symbolic.roots.complex import Number, is_principal_root
 from sympy_cones.symbolic.roots.discs import ComplexRoots
 from sympy_cones.symbolic.roots.precision import at_precision
@@ -69,7 +70,9 @@ class _Finite:
     def points(self, polynomials: Sequence[Any]) -> Iterable[Point]:
         job, form = self._job, self._form
         variables = [form.field.generator, *form.variables] if form.field else form.variables
-        return points_of(job, polynomials, variables, self._wanted.certify, self._is_real)
+        return points_of(
+            job, polynomials, variables, self._wanted.certify, self._is_real, bits_for(self._fine)
+        )
 
     def is_on_branch(self, point: Point) -> bool:
         job, form = self._job, self._form

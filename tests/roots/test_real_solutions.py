@@ -8,7 +8,7 @@ from oracles import HUGE, seeds
 from sympy import CRootOf, Rational, sqrt
 from sympy.abc import x, y, z
 
-from sympy_cones import InputError, LimitError, read, real_solutions
+from sympy_cones import InputError, LimitError, read, real_solutions, solve_system
 
 
 def check_seed(seed, **options):
@@ -97,3 +97,11 @@ def test_equations_without_a_common_variable_are_solved_apart():
         (u, v) for u in (-1.007, 1.007) for v in (-1.011, 1.011)
     ]
     assert real_solutions([x**2 + 1, y**2 - 1]) == real_solutions([x - 1, x - 2], x, y) == []
+
+
+@pytest.mark.parametrize("function", [real_solutions, solve_system])
+def test_workers_share_the_roots(options, function):
+    system = [sympy.chebyshevt(7, x) - y / 9, sympy.chebyshevt(5, y) - x / 7 - Rational(1, 11)]
+    found = function(system, tolerance=1e-40, **options)
+    assert len(found) == 35 and len({s[x] for s in found}) == 35
+    assert all(abs(f.subs(s)) < 1e-37 for f in system for s in found)
