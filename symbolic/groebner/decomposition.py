@@ -41,7 +41,7 @@ def _factor(terms: Terms) -> list[tuple[Terms, int]]:
     return found
 
 
-def _factors(polynomial: Polynomial) -> tuple[Ideal, bool]:
+def factors_of(polynomial: Polynomial) -> tuple[Ideal, bool]:
     """The distinct irreducible factors, and whether they are proper ones."""
     terms = dict(zip(polynomial.monomials, map(int, polynomial.coefficients), strict=True))
     words = sum(1 + c.bit_length() // 64 for c in terms.values())
@@ -105,7 +105,7 @@ class _Decomposition:
             wide = self._basis([*_widened(basis), _polynomial(form)], bound, [self._count], free)
             inside = (p for p in wide if not any(p.monomials[0][k] for k in bound))
             minimal = min(inside, key=lambda p: p.monomials[0][-1])
-            factors, are_proper = _factors(minimal)
+            factors, are_proper = factors_of(minimal)
             if are_proper:
                 given = [*_widened(basis), _polynomial(form)]
                 return [self._narrowed([*given, f]) for f in factors if not self._is_unit(f)]
@@ -123,7 +123,7 @@ class _Decomposition:
         """Perhaps a prime, and larger ideals that have the rest of the solutions."""
         for member in reversed(basis):
             self._job.check()
-            factors, are_proper = _factors(member)
+            factors, are_proper = factors_of(member)
             if are_proper:
                 return None, [[*basis, f] for f in factors if not self._is_unit(f)]
         if len(basis) < 2:
@@ -185,7 +185,7 @@ def _leading_factors(basis: Ideal, bound: list[int]) -> Ideal:
             for m, c in zip(monomials, coefficients, strict=True)
             if [m[k] for k in bound] == top
         }
-        found |= {(*f[0], *f[1]): f for f in _factors(_polynomial(terms))[0]}
+        found |= {(*f[0], *f[1]): f for f in factors_of(_polynomial(terms))[0]}
     return list(found.values())
 
 

@@ -10,9 +10,8 @@ from sympy_cones.parallel import Job
 
 from .balls import precisions
 from .discs import ComplexRoots
-from .parametrisation import Parametrisation
 from .precision import at_precision
-from .real import Coordinate, Part, RealNumber, coordinates
+from .real import Coordinate, Part, RealNumber
 
 # An imaginary part that is still not told from 0 then is tested exactly.
 TELLING_PRECISIONS = (64, 256)
@@ -59,13 +58,13 @@ class ComplexNumber:
 Number = RealNumber | ComplexNumber
 
 
-def all_points(job: Job, found: Parametrisation, precision: int) -> Iterator[list[Number]]:
-    for part, own in coordinates(job, found, ComplexRoots, precision):
-        for index in range(part.real_count):
-            yield [RealNumber(coordinate, index) for coordinate in own]
-        conjugates = list(map(Conjugates, own))
-        for index in range(part.real_count, part.factor.degree()):
-            yield [ComplexNumber(its, index) for its in conjugates]
+def points(part: Part, own: list[Coordinate]) -> Iterator[list[Number]]:
+    """At those of the part's roots that were isolated."""
+    for index in range(part.real_count):
+        yield [RealNumber(coordinate, index) for coordinate in own]
+    conjugates = list(map(Conjugates, own))
+    for index in range(part.real_count, len(part.roots)):
+        yield [ComplexNumber(its, index) for its in conjugates]
 
 
 def is_principal_root(job: Job, root: Number, power: Number, degree: int) -> bool:

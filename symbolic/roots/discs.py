@@ -1,7 +1,7 @@
-"""All roots of an irreducible polynomial: doubles guess them, and Arb's balls prove the guess.
+"""All roots of a polynomial, each simple and irrational: doubles guess, and Arb's balls prove.
 
-Some root lies within n·|f(z)/f′(z)| of any z. So n such discs that are disjoint hold one root each,
-and that of a disc around a real point is real, being its own conjugate.
+Some root lies within n·|f(z)/f′(z)| of any z. So disjoint discs of that size above the real axis
+hold one root each, if they are as many as the real roots leave over.
 """
 
 import math
@@ -19,6 +19,7 @@ from sympy_cones.parallel import Job, isolated
 
 from .aberth import improved
 from .balls import FIRST_PRECISION, Evaluator, as_fraction, precisions
+from .isolation import RealRoots
 from .portable import Portable
 from .precision import at_precision
 
@@ -83,9 +84,9 @@ def _guess(job: Job, f: Evaluator) -> Nodes | None:
         better = improved(job, nodes, values, shifts)
         moved = abs(better - nodes) > ARRIVED * abs(nodes)
         if not moved.any():
-            return better
+            break
         nodes = np.where(moved, better, nodes)
-    return None
+    return better
 
 
 def _are_disjoint(balls: list[acb]) -> bool:
@@ -114,11 +115,12 @@ class ComplexRoots:
     def __init__(self, job: Job, polynomial: fmpz_poly) -> None:
         self.polynomial, self._flint_precision = polynomial, FIRST_PRECISION
         self._value, self._slope = Evaluator(polynomial), Evaluator(polynomial.derivative())
-        guessed = self._from_guess(job) if polynomial.degree() > SMALL_DEGREE else None
-        found = guessed or self._from_flint()
-        self._balls = sorted((b for b in found if b.imag.is_zero()), key=lambda b: b.real.mid())
-        self.real_count = len(self._balls)
-        self._balls += [its for b in found if b.imag > 0 for its in (_mirrored(b), b)]
+        self._real = RealRoots(job, polynomial)
+        self.real_count = self._real.real_count
+        self._balls: list[acb] = []  # around the upper roots
+        if pairs := (len(self) - self.real_count) // 2:
+            guessed = self._from_guess(job, pairs) if len(self) > SMALL_DEGREE else None
+            self._balls = guessed or self._from_flint()
         self._cells = self._balls.copy()
 
     def __len__(self) -> int:
@@ -128,7 +130,8 @@ class ComplexRoots:
         size = 1 + (self.polynomial.height_bits() + self._flint_precision) / 500
         seconds = ISOLATION_SECONDS * len(self) ** 2 * size
         given = Portable(self.polynomial)
-        return isolated(seconds, _flint_balls, given, self._flint_precision).value
+        found = isolated(seconds, _flint_balls, given, self._flint_precision).value
+        return [ball for ball in found if ball.imag > 0]
 
     def _newton(self, job: Job, point: acb, accuracy: int) -> acb:
         """The step from a point that has about that many right bits."""
@@ -144,29 +147,24 @@ class ComplexRoots:
         radius = (step.abs_upper() * (2 * len(self))).upper()
         return acb(arb(centre.real, radius), arb(centre.imag, radius))
 
-    def _from_guess(self, job: Job) -> list[acb] | None:
+    def _from_guess(self, job: Job, pairs: int) -> list[acb] | None:
         if (nodes := _guess(job, self._value)) is None:
             return None
-        is_real = abs(nodes.imag) < 16 * ARRIVED * abs(nodes)
-        real, upper = nodes[is_real].real.tolist(), nodes[~is_real & (nodes.imag > 0)].tolist()
         squares = []
-        for centre in map(acb, real + upper):
+        for centre in map(acb, nodes[(nodes.imag / abs(nodes)).argsort()[-pairs:]].tolist()):
             job.check()
             squares.append(self._square(centre, self._newton(job, centre, 53)))
-        above = squares[len(real) :]
-        if len(real) + 2 * len(upper) != len(self) or not all(b.imag > 0 for b in above):
-            return None
-        if not (all(b.is_finite() for b in squares) and _are_disjoint(squares)):
-            return None
-        return [*(acb(square.real) for square in squares[: len(real)]), *above]
+        are_upper = all(square.is_finite() and square.imag > 0 for square in squares)
+        return squares if are_upper and _are_disjoint(squares) else None
 
     def ball(self, job: Job, index: int, precision: int) -> acb:
-        if index >= self.real_count and (index - self.real_count) % 2 == 0:
-            return _mirrored(self.ball(job, index + 1, precision))
-        while self._balls[index].rel_accuracy_bits() < precision:
-            if not self._refined(job, index, precision):
+        if index < self.real_count:
+            return acb(self._real.ball(job, index, precision))
+        pair, is_upper = divmod(index - self.real_count, 2)
+        while self._balls[pair].rel_accuracy_bits() < precision:
+            if not self._refined(job, pair, precision):
                 self._refine_all(precision)
-        return self._balls[index]
+        return self._balls[pair] if is_upper else _mirrored(self._balls[pair])
 
     def _refined(self, job: Job, index: int, precision: int) -> bool:
         """By Newton's method, if that leads to a small square that meets no other root's."""
@@ -177,9 +175,11 @@ class ComplexRoots:
             step = self._newton(job, centre, min(known, goal // 2) + 16)
             if (square := self._square(centre, step)).rel_accuracy_bits() >= precision:
                 others = (cell for k, cell in enumerate(self._cells) if k != index)
-                if not self._cells[index].contains(square) and any(map(square.overlaps, others)):
+                if not square.imag > 0 or (
+                    not self._cells[index].contains(square) and any(map(square.overlaps, others))
+                ):
                     return False
-                self._balls[index] = acb(square.real) if index < self.real_count else square
+                self._balls[index] = square
                 return True
             known = min(goal, 2 * max(8, square.rel_accuracy_bits() + len(self).bit_length()))
             centre = at_precision(known + 16, operator.sub, centre, step).mid()
@@ -196,7 +196,10 @@ class ComplexRoots:
 
     def meeting(self, job: Job, ball: acb, precision: int) -> list[int]:
         """The roots that may lie in a ball. If there are several, they are refined."""
-        near = [k for k, cell in enumerate(self._cells) if cell.overlaps(ball)]
+        near = self._real.meeting(ball.real) if ball.imag.contains(0) else []
+        sides = _mirrored(ball), ball
+        for pair, cell in enumerate(self._cells):
+            near += [self.real_count + 2 * pair + k for k in (0, 1) if cell.overlaps(sides[k])]
         own = partial(self.ball, job, precision=precision)
         return near if len(near) == 1 else [k for k in near if own(k).overlaps(ball)]
 

@@ -6,6 +6,7 @@ from flint import fmpq_mpoly_ctx, fmpz, fmpz_poly, nmod_poly
 from sympy_cones.parallel import Job, isolated
 
 from ..groebner import Polynomial
+from ..groebner.decomposition import factors_of
 from ..groebner.polynomials import from_flint, to_flint
 from .portable import Portable
 
@@ -14,6 +15,8 @@ FACTORING_SECONDS = 1e-6
 MODULAR_SECONDS = 1e-7
 # From this degree on, the degrees of the factors modulo a few primes are tried first.
 PATTERN_DEGREE = 40
+# Until its factors may have this many bits, FLINT's own search costs little more.
+PATTERN_BITS = 250
 SMALL_PRIMES = [p for p in range(2, 100) if gmpy2.is_prime(p)]
 MOST_IDLE_PRIMES = 4
 # Repeated factors are sought only where that is quick.
@@ -34,11 +37,21 @@ def squarefree_part(polynomial: fmpz_poly) -> fmpz_poly:
     return part // (part.content() if part.leading_coefficient() > 0 else -part.content())
 
 
+def _is_small(polynomial: Polynomial) -> bool:
+    degree, size = max(map(sum, polynomial.monomials)), len(polynomial.monomials)
+    return 1 < degree <= MOST_SQUAREFREE_DEGREE and size <= MOST_SQUAREFREE_TERMS
+
+
+def distinct_factors(polynomial: Polynomial) -> list[Polynomial]:
+    """Those of a small one, by rising degree."""
+    found = factors_of(polynomial)[0] if _is_small(polynomial) else [polynomial]
+    return sorted(found, key=lambda factor: max(map(sum, factor.monomials)))
+
+
 def squarefree(job: Job, polynomial: Polynomial) -> Polynomial:
     """With the same zeros, and if it is small, without repeated factors."""
     job.check()
-    degree, size = max(map(sum, polynomial.monomials)), len(polynomial.monomials)
-    if not 1 < degree <= MOST_SQUAREFREE_DEGREE or size > MOST_SQUAREFREE_TERMS:
+    if not _is_small(polynomial):
         return polynomial
     ring = fmpq_mpoly_ctx.get(("x", len(polynomial.monomials[0])), "degrevlex")
     repeated = whole = to_flint(polynomial, ring)
@@ -67,8 +80,7 @@ def _is_irreducible(job: Job, polynomial: fmpz_poly) -> bool:
     possible, idle = (1 << degree) - 2, 0
     if _is_eisenstein(coefficients) or _is_eisenstein(coefficients[::-1]):
         return True
-    # FLINT's own search costs little more than this one, unless the numbers are long.
-    for prime in SMALL_PRIMES if polynomial.height_bits() > 200 else ():
+    for prime in SMALL_PRIMES if polynomial.height_bits() + degree > PATTERN_BITS else ():
         job.check()
         image = [int(c % prime) for c in coefficients]
         if degrees := isolated(MODULAR_SECONDS * degree**2, _factor_degrees, image, prime):
@@ -92,3 +104,12 @@ def irreducible_factors(job: Job, polynomial: fmpz_poly) -> list[fmpz_poly]:
         return [polynomial]
     seconds = FACTORING_SECONDS * degree**2 * (1 + polynomial.height_bits() / 500)
     return isolated(seconds, _factors, Portable(polynomial)).value
+
+
+def has_no_rational_root(polynomial: fmpz_poly) -> bool:
+    """True if it has none modulo some small prime, at infinity either."""
+    for prime in SMALL_PRIMES:
+        image = nmod_poly(polynomial, prime)
+        if image.degree() == polynomial.degree() and all(map(image, range(prime))):
+            return True
+    return False

@@ -1,4 +1,4 @@
-"""The real roots of an irreducible polynomial: Descartes' rule isolates, and secants refine.
+"""Real roots that are simple and irrational: Descartes' rule isolates, and secants refine.
 
 Each sign is exact or has a proved margin, and the job is polled between steps.
 """
@@ -88,8 +88,13 @@ def _accuracy(low: fmpq, high: fmpq) -> int:
     return int((max(abs(low), abs(high)) / (high - low)).floor().bit_length())
 
 
+def _around(number: fmpq, precision: int) -> Interval:
+    scale = fmpz(1) << precision + number.q.bit_length() + 2
+    return fmpq((number * scale).floor() - 1, scale), fmpq((number * scale).ceil() + 1, scale)
+
+
 class RealRoots:
-    """Disjoint open intervals, ascending, around each root that is irrational."""
+    """Disjoint open intervals, ascending, around the roots. Only a linear one may be rational."""
 
     def __init__(self, job: Job, polynomial: fmpz_poly) -> None:
         self._evaluate, coefficients = Evaluator(polynomial), polynomial.coeffs()
@@ -97,23 +102,28 @@ class RealRoots:
         positive = list(_positive_roots(job, coefficients))
         negative = positive if mirrored == coefficients else list(_positive_roots(job, mirrored))
         self._intervals = [*((-high, -low) for low, high in negative[::-1]), *positive]
-        self._gains = [2] * len(self._intervals)
-        self.real_count = 1 if polynomial.degree() == 1 else len(self._intervals)
+        if polynomial.degree() == 1:
+            self._intervals = [_around(fmpq(-coefficients[0], coefficients[1]), 0)]
+        self._gains, self.real_count = [2] * len(self._intervals), len(self._intervals)
 
     def __len__(self) -> int:
         return len(self._intervals)
 
+    def meeting(self, ball: arb) -> list[int]:
+        """The roots that may lie in it, by what is known of them so far."""
+        if not ball.is_finite():
+            return list(range(len(self)))
+        middle, radius = as_fraction(ball.mid()), as_fraction(ball.rad())
+        least, most = middle - radius, middle + radius
+        return [k for k, (low, high) in enumerate(self._intervals) if low <= most and least <= high]
+
     def index(self, job: Job, enclosure: Callable[[int], arb]) -> int:
         """Of a number that is known to be a root, from its balls at each precision."""
         for bits in precisions(job):
-            if (ball := enclosure(bits)).is_finite():
-                middle, radius = as_fraction(ball.mid()), as_fraction(ball.rad())
-                spans = enumerate(self._intervals)
-                near = [k for k, (low, high) in spans if low - radius < middle < high + radius]
-                if len(near) == 1:
-                    break
-                for index in near:
-                    self.interval(job, index, bits)
+            if len(near := self.meeting(enclosure(bits))) == 1:
+                break
+            for index in near:
+                self.interval(job, index, bits)
         return near[0]
 
     def ball(self, job: Job, index: int, precision: int) -> arb:
@@ -127,6 +137,8 @@ class RealRoots:
         This is Abbott's quadratic refinement: the secant picks the nearest of 2**gain marks, its
         neighbour confirms the guess, and each right guess doubles the gain.
         """
+        if (line := self._evaluate.polynomial).degree() == 1:
+            return _around(fmpq(-line[0], line[1]), precision)
         (low, high), gain = self._intervals[index], self._gains[index]
         values = None
 

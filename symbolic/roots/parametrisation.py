@@ -173,12 +173,9 @@ class _Attempt:
         if self._certify:
             bits = self._height_bits(system, count)
             exact = substitution_seconds(system, count, eliminant.numer().height_bits())
-            more = (
-                math.inf if bits is None else heights.primes_for(bits, found) - len(images.primes)
-            )
-            if bits and (
-                more + BASIS_PRIMES * (not self._is_generic)
-            ) * source.seconds < exact * job.workers(exact) / job.processes(exact):
+            exact *= job.workers(exact) / job.processes(exact)
+            more = heights.primes_for(bits or 0, found) - len(images.primes)
+            if bits and (more + BASIS_PRIMES * (not self._is_generic)) * source.seconds < exact:
                 if not (self._is_generic or self._is_whole_basis()):
                     raise Unlucky
                 heights.proved(job, source, images, self._primes, bits, found)

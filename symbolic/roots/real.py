@@ -1,4 +1,4 @@
-"""The real points of a parametrisation. Every decision rests on Arb's rigorous enclosures."""
+"""A parametrisation's coordinates and real numbers. Decisions rest on Arb's enclosures."""
 
 import math
 import operator
@@ -13,7 +13,6 @@ from sympy_cones.parallel import Job
 
 from .balls import GUARD_BITS, as_fraction, bits_for, decimal_in, more_loss, precisions
 from .discs import ComplexRoots
-from .factors import irreducible_factors
 from .isolation import RealRoots
 from .minimal import minimal_polynomial
 from .parametrisation import Parametrisation
@@ -36,7 +35,10 @@ class Algebraic(NamedTuple):
 
 
 class Part:
-    """An irreducible factor of the eliminant, and the denominator that the coordinates share."""
+    """A factor of the eliminant, and the denominator that the coordinates share.
+
+    It is irreducible, unless its roots are the only coordinate, irrational, and only approximated.
+    """
 
     def __init__(
         self,
@@ -226,22 +228,17 @@ def _enclose_on_workers(job: Job, part: Part, own: list[Coordinate], precision: 
 def coordinates(
     job: Job,
     found: Parametrisation,
+    factors: Sequence[fmpz_poly],
     isolate: Callable[[Job, fmpz_poly], RealRoots | ComplexRoots],
     precision: int,
 ) -> Iterator[tuple[Part, list[Coordinate]]]:
-    """For each irreducible factor of the eliminant. Their values will be asked to that precision."""
-    eliminant, whole = found.eliminant, found.eliminant.numer()
+    """For these factors of the eliminant. Their values will be asked to that precision."""
+    eliminant, slope = found.eliminant, found.eliminant.numer().derivative()
     itself = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
     scaled = [None if above == itself else above * eliminant.denom() for above in found.numerators]
-    for factor in irreducible_factors(job, whole):
+    for factor in factors:
         job.check()
-        part = Part(factor, whole.derivative(), isolate(job, factor), found.measure_bits)
+        part = Part(factor, slope, isolate(job, factor), found.measure_bits)
         own = [Coordinate(part, above) for above in scaled]
         _enclose_on_workers(job, part, own, precision)
         yield part, own
-
-
-def real_points(job: Job, found: Parametrisation, precision: int) -> Iterator[list[RealNumber]]:
-    for part, own in coordinates(job, found, RealRoots, precision):
-        for index in range(part.real_count):
-            yield [RealNumber(coordinate, index) for coordinate in own]

@@ -1,9 +1,10 @@
 """Exact proofs that a parametrisation's points solve a system, and that none is missing."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
+from typing import Any
 
-from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from sympy_cones.parallel import Job
 
@@ -12,6 +13,7 @@ from ..groebner.division import Divisors
 from ..groebner.fglm import standard_monomials
 from ..groebner.orders import shifted
 from ..groebner.polynomials import from_flint, to_flint
+from ..modular import random_primes
 from .heights import total_degree
 from .portable import Portable
 
@@ -25,18 +27,15 @@ def substitution_seconds(system: Sequence[Polynomial], degree: int, height: int)
     return BIT_SECONDS * degree * height * sum(sizes)
 
 
-def _value(job: Job, terms: dict[Monomial, int], values: Sequence[fmpz_poly]) -> fmpz_poly:
+def _value(job: Job, terms: dict[Monomial, int], values: Sequence[Any]) -> Any:
     """Horner's scheme, in the last variable first. Its coefficients are forms of lower degree."""
+    total = values[0] * 0
     if sum(next(iter(terms))) <= 1:
-        return sum(
-            (c * values[m.index(1)] if any(m) else fmpz_poly([c]) for m, c in terms.items()),
-            fmpz_poly(),
-        )
+        return sum((c * values[m.index(1)] if any(m) else c for m, c in terms.items()), total)
     last = max(k for m in terms for k, e in enumerate(m) if e)
     groups: dict[int, dict[Monomial, int]] = {}
     for m, c in terms.items():
         groups.setdefault(m[last], {})[m[:last]] = c
-    total = fmpz_poly()
     for power in range(max(groups), -1, -1):
         job.check()
         total *= values[last]
@@ -45,13 +44,40 @@ def _value(job: Job, terms: dict[Monomial, int], values: Sequence[fmpz_poly]) ->
     return total
 
 
+def _at(job: Job, polynomial: Polynomial, values: Sequence[Any]) -> Any:
+    """Times a power of the last value, which is the others' denominator."""
+    degree = total_degree(polynomial)
+    terms = {(*m, degree - sum(m)): int(c) for m, c in zip(*polynomial, strict=True)}
+    return _value(job, terms, values)
+
+
+def _over_integers(eliminant: fmpq_poly, numerators: Sequence[fmpq_poly]) -> list[fmpz_poly]:
+    common = reduce(fmpz.lcm, (part.denom() for part in numerators), eliminant.denom())
+    return [(part * common).numer() for part in (*numerators, eliminant.derivative())]
+
+
 def _vanishes(
     given: Portable[tuple[fmpz_poly, list[fmpz_poly]]], job: Job, polynomial: Polynomial
 ) -> bool:
     """The divisor is primitive, so by Gauss's lemma the quicker division over Z tells."""
-    (divisor, values), degree = given.value, total_degree(polynomial)
-    terms = {(*m, degree - sum(m)): int(c) for m, c in zip(*polynomial, strict=True)}
-    return not _value(job, terms, values) % divisor
+    divisor, values = given.value
+    return not _at(job, polynomial, values) % divisor
+
+
+def away_from(
+    job: Job,
+    polynomials: Sequence[Polynomial],
+    eliminant: fmpq_poly,
+    numerators: Sequence[fmpq_poly],
+) -> fmpz_poly:
+    """The eliminant's factor at whose points none of them is 0. A prime shows most not to be."""
+    rest, values = eliminant.numer(), _over_integers(eliminant, numerators)
+    prime = next(random_primes(job.random, 61, int(eliminant.denom())))
+    image, *images = (nmod_poly(part, prime) for part in (rest, *values))
+    for polynomial in polynomials:
+        if _at(job, polynomial, images).gcd(image).degree():
+            rest //= rest.gcd(_at(job, polynomial, values))
+    return rest
 
 
 def solves(
@@ -63,12 +89,8 @@ def solves(
         return False
     if whole.gcd(whole.derivative()).degree():
         return False
-    common = eliminant.denom()
-    for numerator in numerators:
-        common = common.lcm(numerator.denom())
-    values = [(part * common).numer() for part in (*numerators, slope)]
     seconds = substitution_seconds(system, whole.degree(), whole.height_bits())
-    task = partial(_vanishes, Portable((whole, values)))
+    task = partial(_vanishes, Portable((whole, _over_integers(eliminant, numerators))))
     return all(job.map(task, system, seconds, holds_gil=True))
 
 

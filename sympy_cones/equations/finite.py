@@ -71,7 +71,13 @@ class _Finite:
         job, form = self._job, self._form
         variables = [form.field.generator, *form.variables] if form.field else form.variables
         return points_of(
-            job, polynomials, variables, self._wanted.certify, self._is_real, bits_for(self._fine)
+            job,
+            polynomials,
+            variables,
+            certify=self._wanted.certify,
+            only_real=self._is_real,
+            only_near=self._wanted.tolerance is not None and all(map(is_bare, form.unknowns)),
+            precision=bits_for(self._fine),
         )
 
     def is_on_branch(self, point: Point) -> bool:

@@ -10,9 +10,8 @@ from sympy.polys.polyroots import preprocess_roots
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.groebner import Polynomial
-from sympy_cones.symbolic.roots.balls import FIRST_PRECISION
 from sympy_cones.symbolic.roots.real import Algebraic, RealNumber
-from sympy_cones.symbolic.roots.solutions import solutions
+from sympy_cones.symbolic.roots.solutions import Wanted, solutions
 
 from ..internals import product_of, root_of
 from ..reading.numbers import clear_denominators, to_sympy
@@ -91,15 +90,8 @@ def integer_polynomials(job: Job, items: Sequence[Any], gens: Sequence[Any]) -> 
 
 
 def points_of(
-    job: Job,
-    items: Sequence[Any],
-    gens: Sequence[Any],
-    certify: bool,
-    only_real: bool,
-    precision: int = FIRST_PRECISION,
+    job: Job, items: Sequence[Any], gens: Sequence[Any], **wanted: Any
 ) -> list[dict[Any, Any]]:
     """The solutions as the engine holds them, without regard to assumptions."""
-    found = solutions(
-        job, integer_polynomials(job, items, gens), len(gens), certify, only_real, precision
-    )
+    found = solutions(job, integer_polynomials(job, items, gens), len(gens), Wanted(**wanted))
     return [dict(zip(gens, point, strict=True)) for point in found]

@@ -26,7 +26,7 @@ Point = dict[Any, "RealNumber"]
 def real_points(job: Job, polynomials: Sequence[Any], symbols: Sequence[Any]) -> list[Point]:
     from ..groebner.real import points_of
 
-    return points_of(job, polynomials, symbols, certify=True, only_real=True)
+    return points_of(job, polynomials, symbols, only_real=True)
 
 
 def exact(job: Job, number: "RealNumber") -> Any:

@@ -105,3 +105,21 @@ def test_workers_share_the_roots(options, function):
     found = function(system, tolerance=1e-40, **options)
     assert len(found) == 35 and len({s[x] for s in found}) == 35
     assert all(abs(f.subs(s)) < 1e-37 for f in system for s in found)
+
+
+def test_factors_are_solved_apart_and_shared_solutions_listed_once(options):
+    lines = [x - k for k in range(6)], [y - k * x for k in range(-2, 4)]
+    found = real_solutions([sympy.prod(lines[0]) * (x**2 - 2), sympy.prod(lines[1])], **options)
+    expected = {(u, k * u) for u in [*range(6), sqrt(2), -sqrt(2)] for k in range(-2, 4)}
+    assert len(found) == len(expected) and {(s[x], s[y]) for s in found} == expected
+    curve = sympy.prod(lines[0]) * (x - y), sympy.prod(lines[1])
+    with pytest.raises(InputError, match="positive dimension"):
+        real_solutions(curve, **options)
+
+
+def test_one_variable_needs_no_factors_for_a_tolerance():
+    f = (x**900 - x - 1) * (x**2 + 1) * (x**2 - 3)
+    assert len(real_solutions(f, tolerance=1e-20, time_limit=20)) == 4
+    assert {x: Rational(1, 3)} in real_solutions((x**50 - x - 1) * (3 * x - 1), tolerance=1e-3)
+    found = [s[x] for s in solve_system((x**40 - 2) * (x**2 + 1), tolerance=1e-9)]
+    assert len(found) == 42 and sympy.I in found
