@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from .boolean import BooleanBasis as BooleanBasis
     from .boolean import boolean_groebner as boolean_groebner
+    from .equations import eliminate as eliminate
     from .equations import real_solutions as real_solutions
     from .equations import solve_system as solve_system
     from .formats import read as read
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from .gdcc import GdccFailure as GdccFailure
     from .gdcc import run_gdcc as run_gdcc
     from .groebner import PolynomialSystem as PolynomialSystem
-    from .groebner import eliminate as eliminate
     from .groebner import groebner_parallel as groebner_parallel
     from .inequalities import Bounds as Bounds
     from .inequalities import fourier_motzkin as fourier_motzkin
@@ -53,10 +53,10 @@ if TYPE_CHECKING:
 # A name's module is imported on first use, so that nobody pays for engines they do not call.
 _MODULES = {
     "boolean": ["BooleanBasis", "boolean_groebner"],
-    "equations": ["real_solutions", "solve_system"],
+    "equations": ["eliminate", "real_solutions", "solve_system"],
     "formats": ["read", "write"],
     "gdcc": ["GdccDeadlock", "GdccFailure", "run_gdcc"],
-    "groebner": ["PolynomialSystem", "eliminate", "groebner_parallel"],
+    "groebner": ["PolynomialSystem", "groebner_parallel"],
     "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
     "linear": ["det_crt", "solve_exact_crt"],
     "loops": ["LoopNest", "integer_point", "loop_nest"],

@@ -9,10 +9,10 @@ from sympy_cones.parallel import InputError
 from .. import formats
 from ..boolean import boolean_groebner
 from ..display.printing import text
-from ..equations import real_solutions
+from ..equations import eliminate, real_solutions
 from ..formats import ms
 from ..formats.source import Source
-from ..groebner import GroebnerBasis, eliminate, groebner_parallel
+from ..groebner import GroebnerBasis, groebner_parallel
 from ..groebner.orders import NAMES
 from ..groebner.writing import written
 from .common import Report, job_options, load, parse_text, solutions_report

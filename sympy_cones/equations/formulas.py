@@ -1,61 +1,105 @@
-"""The roots of one irreducible polynomial whose coefficients hold symbols."""
+"""The roots of one polynomial without multiple roots, as radicals."""
 
 import math
 from typing import Any
 
 import sympy
-from sympy.polys.polyroots import roots_cubic
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.roots.complex import all_points
 from sympy_cones.symbolic.roots.parametrisation import parametrise
 
 from ..groebner.real import integer_polynomials
+from ..reading.symbols import symbols_in
+from .balls import is_real_number, sign_of_number
+from .ring import Unsettled, is_identity, is_nonzero
 from .values import Values
 
-
-def _stride(poly: Any) -> int:
-    """The greatest k for which it is a polynomial in x**k."""
-    return math.gcd(*(exponent for (exponent,) in poly.monoms()))
+MAX_FORMULA_DEGREE = 4
 
 
-def _is_rational(poly: Any) -> bool:
-    return all(c.is_Rational for c in poly.coeffs())
+class NoFormula(Unsettled):
+    def __init__(self) -> None:
+        super().__init__(
+            "some solutions cannot be written as explicit expressions; "
+            "groebner_parallel(…).components() describes them by equations"
+        )
 
 
-def has_formula(poly: Any) -> bool:
-    return _is_rational(poly) or poly.degree() <= 3 * _stride(poly)
+def stride_of(coefficients: list[Any]) -> int:
+    """The greatest k for which it is a polynomial in x**k. Coefficients come highest first."""
+    return math.gcd(*(e for e, c in enumerate(reversed(coefficients)) if c != 0))
 
 
-def _square_root(value: Any) -> Any:
-    """One of the two, with square factors taken out."""
-    content, factors = sympy.factor_list(value) if value.is_polynomial() else (value, [])
-    outside = sympy.Mul(*(f ** (k // 2) for f, k in factors))
-    return outside * sympy.sqrt(sympy.Mul(content, *(f for f, k in factors if k % 2)))
+def formula_degree(coefficients: list[Any]) -> int:
+    return (len(coefficients) - 1) // stride_of(coefficients)
 
 
-def _neat(value: Any) -> Any:
-    return sympy.factor_terms(sympy.expand(value))
+def _is_zero(job: Job, value: Any) -> bool:
+    if value != 0 and is_nonzero(job, value):
+        return False
+    if value == 0 or is_identity(value):
+        return True
+    raise NoFormula
 
 
-def _up_to_cubic(coefficients: list[Any]) -> list[Any]:
-    if len(coefficients) == 2:
-        return [_neat(-coefficients[1]) / _neat(coefficients[0])]
-    if len(coefficients) == 4:
-        return list(roots_cubic(sympy.Poly(coefficients, sympy.Dummy(), domain=sympy.EX)))
-    a, b, c = coefficients
-    gap = _square_root(sympy.expand(b * b - 4 * a * c))
-    return [sympy.factor_terms((_neat(-b) + sign * gap) / (2 * _neat(a))) for sign in (-1, 1)]
+def _sign(job: Job, value: Any) -> int | None:
+    return None if symbols_in(value) else sign_of_number(job, value)
 
 
-def roots_of(job: Job, poly: Any, values: dict[Any, Any]) -> list[Any]:
-    """``values`` are those of the symbols in the coefficients."""
-    if _is_rational(poly):
-        found = parametrise(job, integer_polynomials(job, [poly.as_expr()], poly.gens), 1, True)
+def _binomial(job: Job, power: Any, degree: int) -> list[Any]:
+    """A real root of a number is written without complex ones."""
+    is_mirrored = degree % 2 and (power.is_negative or _sign(job, power) == -1)
+    first = -sympy.root(-power, degree) if is_mirrored else sympy.root(power, degree)
+    turns = [2 * sympy.pi * k / degree for k in range(degree)]
+    return [(sympy.cos(turn) + sympy.I * sympy.sin(turn)) * first for turn in turns]
+
+
+def _cubic(job: Job, p: Any, q: Any) -> list[Any]:
+    """Of y³ + py + q, by Cardano's formula, or by Viète's if all are real numbers."""
+    if _is_zero(job, p):
+        return _binomial(job, -q, 3)
+    gap = q**2 / 4 + p**3 / 27
+    if _sign(job, gap) == -1 and _sign(job, p) == -1 and is_real_number(job, q):
+        angle = sympy.acos(3 * q / (2 * p) * sympy.sqrt(-3 / p)) / 3
+        return [2 * sympy.sqrt(-p / 3) * sympy.cos(angle - 2 * sympy.pi * k / 3) for k in range(3)]
+    return [u - p / (3 * u) for u in _binomial(job, sympy.sqrt(gap) - q / 2, 3)]
+
+
+def _quartic(job: Job, p: Any, q: Any, r: Any) -> list[Any]:
+    """Of y⁴ + py² + qy + r. A root of the resolvent is the square of the sum of two roots."""
+    if _is_zero(job, q):
+        return [y for square in _monic(job, [p, r]) for y in _binomial(job, square, 2)]
+    squares = _monic(job, [2 * p, p**2 - 4 * r, -(q**2)])
+    root = sympy.sqrt(next((s for s in squares if _sign(job, s) == 1), squares[0]))
+    return [
+        (total + sign * sympy.sqrt(-(root**2) - 2 * p - 2 * q / total)) / 2
+        for total in (-root, root)
+        for sign in (-1, 1)
+    ]
+
+
+def _monic(job: Job, lower: list[Any]) -> list[Any]:
+    """From the coefficients after the leading 1."""
+    size = len(lower)
+    shift, given = -lower[0] / size, [1, *lower]
+    centred = [
+        sympy.Add(*(math.comb(size - j, k - j) * given[j] * shift ** (k - j) for j in range(k + 1)))
+        for k in range(2, size + 1)
+    ]
+    if size < 3:
+        return [shift + y for y in (_binomial(job, -centred[0], 2) if centred else [0])]
+    return [shift + y for y in (_cubic(job, *centred) if size == 3 else _quartic(job, *centred))]
+
+
+def roots_of(job: Job, coefficients: list[Any]) -> list[Any]:
+    if formula_degree(coefficients) > 1 and all(c.is_Rational for c in coefficients):
+        poly = sympy.Poly(coefficients, sympy.Dummy())
+        found = parametrise(job, integer_polynomials(job, [poly], poly.gens), 1, True)
         exact = Values(job, radicals=True).exact
         return [exact(number) for (number,) in all_points(job, found)] if found else []
-    stride = 1 if poly.degree() == 2 else _stride(poly)
-    powers = _up_to_cubic([c.xreplace(values) for c in poly.all_coeffs()[::stride]])
-    turns = [2 * sympy.pi * k / stride for k in range(stride)]
-    unities = [sympy.cos(turn) + sympy.I * sympy.sin(turn) for turn in turns]
-    return [unity * power ** sympy.Rational(1, stride) for power in powers for unity in unities]
+    if formula_degree(coefficients) > MAX_FORMULA_DEGREE:
+        raise NoFormula
+    lead, *lower = coefficients[:: (stride := stride_of(coefficients))]
+    powers = _monic(job, [c / lead for c in lower])
+    return [root for power in powers for root in _binomial(job, power, stride)]

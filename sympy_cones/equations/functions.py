@@ -1,19 +1,25 @@
 """``solve_system`` and ``real_solutions``."""
 
+from collections.abc import Callable
 from typing import Any
 
 from flint import fmpq
 
 from sympy_cones.parallel import InputError, Job, collective
-from sympy_cones.symbolic.roots.parametrisation import InfinitelyMany
 
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, Number, Variables
 from ..reading.numbers import read_rational
 from ..reading.symbols import sort_symbols, symbols_in
-from .finite import Wanted, finite_solutions
-from .generic import generic_solutions
+from .angles import Change
+from .finite import Wanted
 from .reading import read_form
+from .ring import Unsettled
+from .routes import all_solutions, finitely_many, rounded
+from .selection import Solution
+from .system import PolynomialForm
+
+Route = Callable[[Job, PolynomialForm, Wanted], list[Solution]]
 
 
 def _read_tolerance(tolerance: Any) -> fmpq | None:
@@ -21,6 +27,22 @@ def _read_tolerance(tolerance: Any) -> fmpq | None:
     if accuracy is not None and accuracy <= 0:
         raise InputError(f"the tolerance must be positive, not {excerpt(tolerance)}")
     return accuracy
+
+
+def _solved(
+    job: Job, route: Route, form: PolynomialForm, change: Change, wanted: Wanted
+) -> list[Solution]:
+    try:
+        own = route(job, form, wanted._replace(tolerance=None) if change.values else wanted)
+    except Unsettled as error:
+        raise InputError(*error.args) from None
+    if not change.values:
+        return own
+    found = map(change.undone, own)
+    solutions = [solution for solution in found if solution is not None]
+    if (tolerance := wanted.tolerance) is None:
+        return solutions
+    return [{x: rounded(job, s.get(x, x), tolerance) for x in change.unknowns} for s in solutions]
 
 
 @collective
@@ -72,13 +94,8 @@ def solve_system(
         raise InputError(f"real must be True, False or None, not {excerpt(real)}")
     wanted = Wanted(_read_tolerance(tolerance), certify, radicals=True)
     with Job(n_jobs, backend, time_limit, progress) as job:
-        form = read_form(job, equations, unknowns, real)
-        if not (form.parameters or form.knowns):
-            try:
-                return finite_solutions(job, form, form.polynomials, wanted)
-            except InfinitelyMany:
-                pass
-        return generic_solutions(job, form, wanted)
+        form, change = read_form(job, equations, unknowns, real)
+        return _solved(job, all_solutions, form, change, wanted)
 
 
 @collective
@@ -107,7 +124,7 @@ def real_solutions(
     """
     accuracy = _read_tolerance(tolerance)
     with Job(n_jobs, backend, time_limit, progress) as job:
-        form = read_form(job, F, gens, True)
+        form, change = read_form(job, F, gens, True)
         for stray in sort_symbols(set().union(*map(symbols_in, form.parameters.values()))):
             raise InputError(
                 f"{stray} is not among the unknowns; give it a value first, "
@@ -115,5 +132,7 @@ def real_solutions(
             )
         for number in form.parameters.values():
             raise InputError(f"{excerpt(number)} is not an algebraic number; solve_system takes it")
-        wanted = Wanted(accuracy, certify, radicals=bool(form.field or form.roots or form.angles))
-        return finite_solutions(job, form, form.polynomials, wanted)
+        wanted = Wanted(
+            accuracy, certify, radicals=bool(form.constants or form.roots or form.angles)
+        )
+        return _solved(job, finitely_many, form, change, wanted)

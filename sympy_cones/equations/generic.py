@@ -1,8 +1,9 @@
-"""Solutions as expressions in parameters and free unknowns, one component at a time.
+"""Solutions as expressions in parameters, constants and free unknowns.
 
-Over the rational functions of those, a component's lex basis is a tower: each member is monic in
-one more variable. Where a leading coefficient vanishes, the tower says nothing, and the smaller set
-there is solved in turn.
+Pseudo-division finds the towers of most systems. Where it meets several families of solutions, the
+system is split into components instead, and a component's lex basis over the rational functions of
+its free unknowns is a tower. Where a leading coefficient vanishes, that says nothing, and the smaller
+set there is solved in turn.
 """
 
 import itertools
@@ -11,202 +12,187 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from sympy_cones.parallel import InputError, Job, warn
+from sympy_cones.parallel import InputError, Job
 
 from ..display.printing import excerpt
 from ..groebner.functions import basis_of
-from ..groebner.geometry import components
+from ..groebner.geometry import components_of
 from ..groebner.result import GroebnerBasis
-from ..reading.aliases import require_distinct_entries
-from ..reading.assumptions import broken_assumption
-from ..reading.symbols import is_bare, replaced, symbols_in
-from .finite import Wanted, finite_solutions, holds
-from .formulas import has_formula, roots_of
-from .system import Known, PolynomialForm, Root
+from .explicit import Explicit
+from .fields import with_field
+from .finite import Wanted, finite_solutions
+from .formulas import MAX_FORMULA_DEGREE, NoFormula
+from .ring import Ring, Unsettled, degree, factored, lead_and_tail, undecided
+from .selection import Selection, Solution
+from .system import Known, PolynomialForm
+from .triangular import Levels, Triangulation
 
 # Choices of the free unknowns that are tried for one component.
 MAX_CHOICES = 20
 
-Solution = dict[Any, Any]
+
+class Found(NamedTuple):
+    solutions: list[Solution]
+    doubts: list[str]
+    is_finite: bool  # whether the polynomials are known to have finitely many
 
 
 class Tower(NamedTuple):
     free: Sequence[Any]
-    levels: list[tuple[Any, Any]]  # each variable with its polynomial, lowest first
-    knowns: dict[Any, Known]
-    poles: list[Any]  # the factors of the leading coefficients that hold a free unknown
+    levels: Levels
+    poles: Sequence[Any] = ()  # the factors of the leading coefficients that hold a free unknown
 
 
-def _undecided(source: Any) -> InputError:
-    return InputError(
-        f"whether a solution fits {excerpt(source)} depends on the parameters or free unknowns: "
-        "give them values or signs"
-    )
+class Families(Unsettled):
+    """There are infinitely many solutions, and no one tower has them all."""
 
 
-def _is_principal(root: Root, values: Solution) -> bool:
-    value, power = values[root.value], values[root.power]
-    principal = power ** sympy.Rational(1, root.degree)
-    if value.is_nonnegative or sympy.expand(principal - value) == 0:
-        return True
-    if value.is_negative or sympy.expand(principal + value) == 0:
-        return False
-    raise _undecided(root.source)
+def _solved(ring: Ring, form: PolynomialForm, towers: Sequence[Tower], most: int) -> Found:
+    found = Found([], [], not any(tower.free for tower in towers))
+    needed = [x for unknown in form.unknowns for x in form.standing_for(unknown)]
+    needed += [x for root in form.roots for x in root[:2]] + [sign.value for sign in form.signs]
+    for free, levels, _ in towers:
+        values = {x: x for x in free if x not in form.angles}
+        for x in (x for x in free if x in form.angles):
+            values |= zip(form.angles[x], (sympy.cos(x), sympy.sin(x)), strict=True)
+        explicit = Explicit(ring, {ring.places[x]: value for x, value in values.items()}, most)
+        selection = Selection(ring.job, form, free)
+        for point in explicit.points(levels, {ring.places[x] for x in needed}):
+            solution = selection.solution({ring.symbols[x]: value for x, value in point.items()})
+            if solution is not None:
+                found.solutions.append(solution)
+        found.doubts.extend(selection.doubts)
+    return found
 
 
-class _Generic:
+def _divided(ring: Ring, form: PolynomialForm, last: int | None) -> list[Tower]:
+    towers: list[Tower] = []
+    for levels, is_exact in Triangulation(ring, len(form.helpers), last).towers(
+        list(map(ring.read, form.polynomials))
+    ):
+        bound = {x for x, _ in levels}
+        free = [ring.symbols[x] for x in range(ring.count) if x not in bound]
+        towers.append(Tower(free, levels))
+        is_alone = len(towers) == 1 and not form.roots and set(free) <= set(form.unknowns)
+        if not is_exact or (any(tower.free for tower in towers) and not is_alone):
+            raise Families("the system has infinitely many solutions")
+    return towers
+
+
+def _height(towers: Sequence[Tower]) -> int:
+    return max((degree(p, x) for tower in towers for x, p in tower.levels), default=0)
+
+
+def by_division(job: Job, form: PolynomialForm, most: int = MAX_FORMULA_DEGREE) -> Found:
+    """``most`` is the highest degree for which a formula is welcome."""
+    ring = Ring(job, form)
+    towers = _divided(ring, form, None)
+    # With another variable at the bottom, a high level may fall into several low ones.
+    for last in range(len(form.helpers), ring.count) if ring.count > 1 else ():
+        if _height(towers) <= 3 or towers[0].free or most < MAX_FORMULA_DEGREE:
+            break
+        try:
+            towers = min(towers, _divided(ring, form, last), key=_height)
+        except Unsettled:
+            break
+    try:
+        return _solved(ring, form, towers, most)
+    except Unsettled as error:
+        if towers[0].free:
+            raise Families(*error.args) from None  # other free unknowns may serve
+        raise
+
+
+class _Components:
     def __init__(self, job: Job, form: PolynomialForm, wanted: Wanted) -> None:
         self._job, self._form, self._wanted = job, form, wanted
-        self._knowns = dict(form.knowns)
+        self._ring, self._knowns = Ring(job, form), dict(form.knowns)
         if field := form.field:
             self._knowns = {field.generator: Known(field.value, len(field.polynomial) - 1)}
             self._knowns |= form.knowns
         self._variables = list(dict.fromkeys([*form.variables, *self._knowns]))
 
-    def _basis(self, polynomials: Sequence[Any], gens: Sequence[Any], order: str) -> GroebnerBasis:
-        arguments = {"order": order, "polys": False}
-        return basis_of(self._job, polynomials, gens, None, self._wanted.certify, arguments)
+    def _choices(self, prime: GroebnerBasis) -> Iterator[Sequence[Any]]:
+        """Of the free unknowns. Later ones come first."""
+        choices = itertools.combinations(self._form.unknowns[::-1], prime.dimension)
+        for tried, free in enumerate(choices):
+            self._job.check()
+            if tried < MAX_CHOICES or _is_independent(prime, self._form, free):
+                yield free
+
+    def _tower(self, prime: GroebnerBasis, free: Sequence[Any], turn: int) -> Tower | None:
+        """None if those unknowns are not free. ``turn`` rotates the order of the others."""
+        form, ring = self._form, self._ring
+        moving = [form.standing_for(x)[-1] for x in free]
+        cosines = {form.angles[x][0]: Known(sympy.cos(x), 2) for x in free if x in form.angles}
+        knowns = self._knowns | cosines
+        own = [x for x in self._variables if x not in (*moving, *knowns, *form.helpers)]
+        if not (gens := [*form.helpers, *own[turn:], *own[:turn], *reversed(knowns)]):
+            return Tower(free, ())
+        arguments = {"order": "lex", "polys": False}
+        basis = basis_of(self._job, prime.exprs, gens, None, self._wanted.certify, arguments)
+        if basis.is_whole_ring:
+            return None
+        members = (ring.read(p.as_numer_denom()[0]) for p in basis.exprs)
+        levels = [(ring.places[x], p) for x, p in zip(gens, members, strict=True)]
+        for x, p in levels:
+            if (known := knowns.get(ring.symbols[x])) and degree(p, x) != known.degree:
+                raise undecided(known.value)
+        factors = (f for x, p in levels for f, _ in factored(lead_and_tail(p, x)[0])[1])
+        names = dict(enumerate(ring.symbols))
+        poles = dict.fromkeys(ring.expression(f, names) for f in factors if ring.unknowns_in(f))
+        return Tower(free, tuple(levels[: len(gens) - len(knowns)]), list(poles))
 
     def _towers(self, prime: GroebnerBasis) -> Iterator[Tower]:
-        """Later unknowns are left free first."""
-        form = self._form
-        choices = itertools.combinations(form.unknowns[::-1], prime.dimension)
-        for tried, free in enumerate(choices):
-            if tried >= MAX_CHOICES and not _is_independent(prime, form, free):
-                continue
-            moving = [form.standing_for(x)[-1] for x in free]
-            knowns = self._knowns | {
-                form.angles[x][0]: Known(sympy.cos(x), 2) for x in free if x in form.angles
-            }
-            bound = [x for x in self._variables if x not in moving and x not in knowns]
-            own = [x for x in bound if x not in form.helpers]
-            for turn in range(max(1, len(own))):
-                gens = [*form.helpers, *own[turn:], *own[:turn], *reversed(knowns)]
-                basis = self._basis(prime.exprs, gens, "lex") if gens else None
-                if basis is not None and basis.is_whole_ring:
+        """Those without poles and of low degree come first."""
+        later = []
+        for free in self._choices(prime):
+            for turn in range(max(1, len(self._form.unknowns) - len(free))):
+                if (tower := self._tower(prime, free, turn)) is None:
                     break
-                members = [] if basis is None else basis.exprs
-                levels = [(x, sympy.Poly(p, x)) for x, p in zip(gens, members, strict=True)][::-1]
-                if all(x in knowns or has_formula(poly) for x, poly in levels):
-                    factors = (f for _, p in levels for f, _ in sympy.factor_list(p.LC())[1])
-                    poles = list(dict.fromkeys(f for f in factors if f.has(*moving)))
-                    yield Tower(free, levels, knowns, poles)
+                if not tower.poles and _height([tower]) <= 3:
+                    yield tower
+                else:
+                    later.append(tower)
+                if _height([tower]) <= 3:
                     break
+            if len(later) >= MAX_CHOICES:
+                break
+        yield from sorted(later, key=lambda tower: max(3, _height([tower])))
 
-    def _on_component(self, prime: GroebnerBasis) -> tuple[list[Solution], list[Any]]:
-        """Its solutions, and polynomials on whose zeros more may lie. Few poles are preferred."""
-        refusal = InputError(
-            "some solutions cannot be written as explicit expressions; "
-            "groebner_parallel(…).components() describes them by equations"
-        )
-        for tower in _without_poles_first(itertools.islice(self._towers(prime), MAX_CHOICES)):
+    def _on_component(self, prime: GroebnerBasis) -> tuple[Found, list[Any]]:
+        """Its solutions, and polynomials on whose zeros more may lie."""
+        refusal: InputError = NoFormula()
+        for tower in itertools.islice(self._towers(prime), MAX_CHOICES):
             try:
-                solutions = [self._solution(values, tower) for values in self._climbed(tower)]
+                found = _solved(self._ring, self._form, [tower], MAX_FORMULA_DEGREE)
             except InputError as error:
-                refusal = error
+                refusal = refusal if isinstance(error, NoFormula) else error
                 continue
-            found = [solution for solution in solutions if solution is not None]
             # The wrong branch of a root is the right one where the root is 0.
-            zeros = [root.value for root in self._form.roots] if tower.free and not found else []
-            return found, [*tower.poles, *zeros]
+            is_lost = tower.free and not found.solutions
+            return found, [*tower.poles, *(root.value for root in self._form.roots if is_lost)]
         raise refusal
 
-    def _climbed(self, tower: Tower) -> list[Solution]:
-        form = self._form
-        start = {form.angles[x][1]: sympy.sin(x) for x in tower.free if x in form.angles}
-        found = [start | form.parameters]
-        for variable, poly in tower.levels:
-            self._job.check()
-            if known := tower.knowns.get(variable):
-                if poly.degree() != known.degree:
-                    raise _undecided(known.value)
-                found = [values | {variable: known.value} for values in found]
-            else:
-                found = [
-                    values | {variable: root}
-                    for values in found
-                    for root in roots_of(self._job, poly, values)
-                ]
-        return found
-
-    def _is_real(self, values: Solution, tower: Tower) -> bool:
-        form = self._form
-        verdicts, complex_unknowns = {}, set(form.unknowns) - form.reals
-        for unknown in (x for x in form.unknowns if x in form.reals and x not in tower.free):
-            for value in (values[x] for x in form.standing_for(unknown)):
-                bare = filter(is_bare, symbols_in(value))
-                real = {x: sympy.Dummy(real=True) for x in bare if x not in complex_unknowns}
-                numerator, denominator = replaced(value, real).as_numer_denom()
-                verdicts[unknown] = numerator.is_real if denominator.is_real else None
-                if verdicts[unknown] is False:
-                    return False
-                if verdicts[unknown] is None:
-                    break
-        for unknown in (x for x, verdict in verdicts.items() if verdict is None):
-            if tower.free or not any(map(symbols_in, form.parameters.values())):
-                raise InputError(
-                    f"cannot tell where {unknown} is real; "
-                    "groebner_parallel(…).components() describes the complex solutions"
-                )
-            warn(f"{unknown} is real only for some values of the parameters")
-        return True
-
-    def _solution(self, values: Solution, tower: Tower) -> Solution | None:
-        form = self._form
-        if not all(_is_principal(root, values) for root in form.roots):
-            return None
-        for value, is_strict, source in form.signs:
-            verdict = values[value].is_positive if is_strict else values[value].is_nonnegative
-            if verdict is None:
-                raise _undecided(source)
-            if not verdict:
-                return None
-        solution = {
-            x: sympy.atan2(*(values[v] for v in form.angles[x][::-1]))
-            if x in form.angles
-            else values[x]
-            for x in form.unknowns
-            if x not in tower.free
-        }
-        if any(broken_assumption(x, value, solution) for x, value in solution.items()):
-            return None
-        if not (self._is_real(values, tower) and all(holds(r, solution) for r in form.on_angles)):
-            return None
-        for x, value in ({x: x for x in tower.free} | solution).items():
-            if (x in form.integers or x.is_integer) and not value.is_integer:
-                if value.is_integer is False:
-                    return None
-                raise _undecided(sympy.Contains(x, sympy.S.Integers, evaluate=False))
-        return solution
-
-    def solutions(self) -> list[Solution]:
+    def solutions(self) -> Found:
         job, form, wanted = self._job, self._form, self._wanted
-        found: list[Solution] = []
-        pending, seen = [form.polynomials], set()
+        found, pending, seen = Found([], [], False), [form.polynomials], set()
+        symbols = self._variables, list(form.parameters)
+        arguments = {"order": "grevlex", "polys": False}
         for polynomials in pending:
-            basis = self._basis(polynomials, self._variables, "grevlex")
-            parts = components(job, basis._found, basis.exprs, wanted.certify)
+            parts = components_of(job, polynomials, *symbols, wanted.certify, arguments)
             for prime in map(GroebnerBasis._of, parts):
                 if prime.is_whole_ring or (key := tuple(prime.exprs)) in seen:
                     continue
                 seen.add(key)
                 if not (prime.dimension or form.parameters or form.knowns):
-                    found += finite_solutions(job, form, prime.exprs, wanted)
+                    found.solutions.extend(finite_solutions(job, form, prime.exprs, wanted))
                     continue
-                solutions, borders = self._on_component(prime)
-                found += solutions
+                own, borders = self._on_component(prime)
+                found.solutions.extend(own.solutions)
+                found.doubts.extend(own.doubts)
                 pending += [[*prime.exprs, border] for border in borders]
         return found
-
-
-def _without_poles_first(towers: Iterator[Tower]) -> Iterator[Tower]:
-    later = []
-    for tower in towers:
-        if tower.poles:
-            later.append(tower)
-        else:
-            yield tower
-    yield from later
 
 
 def _is_independent(prime: GroebnerBasis, form: PolynomialForm, free: Sequence[Any]) -> bool:
@@ -215,14 +201,11 @@ def _is_independent(prime: GroebnerBasis, form: PolynomialForm, free: Sequence[A
     return all(any(e and k not in places for k, e in enumerate(lead)) for lead in prime.leads())
 
 
-def generic_solutions(job: Job, form: PolynomialForm, wanted: Wanted) -> list[Solution]:
-    if wanted.tolerance is not None:
+def by_components(job: Job, form: PolynomialForm, wanted: Wanted) -> Found:
+    if form.related:
         raise InputError(
-            "a tolerance needs finitely many solutions and algebraic numbers as coefficients"
+            f"this system needs every relation between {excerpt(form.related)}, "
+            "and they are not all known: write symbols for them"
         )
-    if not (form.variables or form.field):
-        return [] if any(sympy.expand(p) != 0 for p in form.polynomials) else [{}]
-    found = _Generic(job, form, wanted).solutions()
-    for solution in found:
-        require_distinct_entries(solution, form.unknowns)
-    return list({tuple(solution.items()): solution for solution in found}.values())
+    solutions, doubts, _ = _Components(job, with_field(job, form), wanted).solutions()
+    return Found(list({tuple(s.items()): s for s in solutions}.values()), doubts, False)

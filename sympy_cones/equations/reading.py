@@ -1,22 +1,23 @@
 """From a call's arguments to the polynomial form."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy
+from sympy.core.relational import Relational
 
 from sympy_cones.parallel import InputError, Job
 
 from ..display.printing import excerpt
-from ..reading.gathering import gather, require_characteristic_zero
+from ..reading.gathering import INEQUALITIES, gather, require_characteristic_zero
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.refusals import no_equation_error
 from ..reading.shapes import is_integrality
 from ..reading.symbols import is_bare, listed, symbols_in
 from ..reading.variables import read_symbols
-from .system import Field, PolynomialForm, Sign
+from .angles import Change, changed_angles
+from .system import PolynomialForm, Sign
 from .terms import Terms
-
-_INEQUALITIES = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt)
 
 
 def _side(item: Any) -> Any:
@@ -32,12 +33,16 @@ def _side(item: Any) -> Any:
             f"{excerpt(item)} is neither an equation nor an inequality; "
             "solve_inequalities and Store take other conditions"
         )
+    if plain_symbols(item) is not None:
+        return item
     return exact_floats(item) if isinstance(item, sympy.Expr) else to_sympy(read_rational(item))
 
 
-def _difference(terms: Terms, left: Any, right: Any) -> Any:
+def difference(terms: Terms, left: Any, right: Any) -> Any:
     """Side by side, since SymPy would cancel 1/x from both, and its pole with it."""
-    return terms.polynomial(_side(left)) - terms.polynomial(_side(right))
+    return (
+        terms.polynomial(left) - terms.polynomial(right) if right != 0 else terms.polynomial(left)
+    )
 
 
 def _is_real_but_for_i(terms: Terms, sides: tuple[Any, ...]) -> bool:
@@ -50,83 +55,117 @@ def _is_real_but_for_i(terms: Terms, sides: tuple[Any, ...]) -> bool:
 
 def _in_angles_alone(item: Any, terms: Terms) -> bool:
     """As in 0 < θ < π/2."""
-    if not isinstance(item, (*_INEQUALITIES, sympy.Ne)):
+    if not isinstance(item, (*INEQUALITIES, sympy.Ne)):
         return False
     parts = (x for side in item.args for x in sympy.Add.make_args(side))
-    moving = [x.as_coeff_Mul()[1] for x in parts if terms.moves(x)]
-    return bool(moving) and all(x in terms.angles for x in moving)
+    moving = [[f for f in sympy.Mul.make_args(x) if terms.moves(f)] for x in parts]
+    return any(moving) and all(x in terms.angles for factors in moving for x in factors)
 
 
-def _add_condition(terms: Terms, item: Any) -> None:
+def add_condition(terms: Terms, item: Any) -> None:
     if isinstance(item, sympy.Ne):
-        terms.inverse(_difference(terms, *item.args))
+        terms.inverse(difference(terms, *item.args))
     else:
-        value = terms.named(_difference(terms, item.gts, item.lts))
+        value = terms.named(difference(terms, item.gts, item.lts))
         terms.signs.append(Sign(value, isinstance(item, sympy.Lt | sympy.Gt), item))
 
 
-def _field(constants: dict[Any, Any]) -> tuple[Field, dict[Any, Any]]:
-    """With one generator, no conjugate system has more solutions than the given one."""
-    generator = sympy.Dummy("w")
-    minimal, weights, forms = sympy.primitive_element(
-        list(constants), generator, ex=True, polys=True
-    )
-    value = sympy.Add(*(k * c for k, c in zip(weights, constants, strict=True)))
-    coefficients = minimal.clear_denoms(convert=True)[1].all_coeffs()[::-1]
-    expressions = (sympy.Poly(form, generator, domain=sympy.QQ).as_expr() for form in forms)
-    field = Field(generator, value, tuple(map(int, coefficients)))
-    return field, dict(zip(constants.values(), expressions, strict=True))
+def plain_symbols(side: Any) -> set[Any] | None:
+    """Those of an expanded polynomial over Q, else None. One quick pass serves large input."""
+    found = set()
+    for term in side.args if type(side) is sympy.Add else (side,):
+        for factor in term.args if type(term) is sympy.Mul else (term,):
+            if type(factor) is sympy.Pow:
+                factor, exponent = factor.args
+                if not (exponent.is_Integer and exponent.p > 0 and type(factor) is sympy.Symbol):
+                    return None
+            if type(factor) is sympy.Symbol:
+                found.add(factor)
+            elif not isinstance(factor, sympy.Rational):
+                return None
+    return found
 
 
-def read_form(job: Job, source: Any, unknowns: Any, real: bool | None) -> PolynomialForm:
-    unknowns = listed(unknowns)
-    given = require_characteristic_zero(gather(source, unknowns, equations=True))
-    symbols = set().union(*map(symbols_in, given.items))
-    unknowns = (
-        read_symbols(unknowns, symbols, "unknowns") if unknowns else given.with_others(symbols)
-    )
-    reals = {x for x in unknowns if real or (not is_bare(x) and x.is_real)}
-    terms, equations, conditions = Terms(unknowns, reals), [], []
-    integers = set(given.integers).intersection(unknowns)
-    for item in given.items:
+def exact_item(item: Any) -> Any:
+    """An unevaluated relation between expressions without floats."""
+    if isinstance(item, Relational):
+        return item.func(*map(_side, item.args), evaluate=False)
+    return sympy.Eq(_side(item), 0, evaluate=False)
+
+
+def polynomials_of(job: Job, terms: Terms, equations: Iterable[Any]) -> list[Any]:
+    found = []
+    for equation in equations:
         job.check()
-        if isinstance(item, (*_INEQUALITIES, sympy.Ne)):
-            conditions.append(item)
-        elif is_integrality(item) and item.args[0] in unknowns:
-            integers.add(item.args[0])
-        else:
-            sides = tuple(map(_side, item.args if isinstance(item, sympy.Eq) else (item, 0)))
-            equations.append(_difference(terms, *sides))
-            if sympy.I in terms.constants and _is_real_but_for_i(terms, sides):
-                mirrored = (side.xreplace({sympy.I: -sympy.I}) for side in sides)
-                equations.append(_difference(terms, *mirrored))
-    if unknowns and not equations:
-        for item in conditions:
-            if not isinstance(item, sympy.Ne):
-                raise no_equation_error(item, "no equation, and there is none beside it")
-    on_angles = [item for item in conditions if _in_angles_alone(item, terms)]
-    for item in conditions:
-        if item not in on_angles:
-            _add_condition(terms, item)
+        found.append(difference(terms, *equation.args))
+        if sympy.I in terms.constants.values() and _is_real_but_for_i(terms, equation.args):
+            mirrored = (side.xreplace({sympy.I: -sympy.I}) for side in equation.args)
+            found.append(difference(terms, *mirrored))
+    return found
+
+
+def require_separate_angles(terms: Terms) -> None:
     for angle in terms.angles:
         if angle in terms.plain:
             raise InputError(f"{angle} stands both inside a sine or cosine and outside")
-    polynomials, field = [*equations, *terms.equations], None
-    if terms.constants:
-        field, values = _field(terms.constants)
-        minimal = sympy.Poly(field.polynomial[::-1], field.generator).as_expr()
-        polynomials = [*(p.xreplace(values) for p in polynomials), minimal]
-    return PolynomialForm(
-        unknowns,
+
+
+def _form(
+    job: Job, terms: Terms, plain: list[Any], items: list[Any]
+) -> tuple[list[Any], list[Any]]:
+    """The polynomials, and the conditions on the angles themselves."""
+    polynomials = plain + polynomials_of(job, terms, (x for x in items if isinstance(x, sympy.Eq)))
+    conditions = [item for item in items if not isinstance(item, sympy.Eq)]
+    on_angles = [item for item in conditions if _in_angles_alone(item, terms)]
+    for item in conditions:
+        if item not in on_angles:
+            add_condition(terms, item)
+    require_separate_angles(terms)
+    return polynomials + terms.equations, on_angles
+
+
+def read_form(
+    job: Job, source: Any, unknowns: Any, real: bool | None
+) -> tuple[PolynomialForm, Change]:
+    """The form is in the unknowns that the change leaves."""
+    unknowns = listed(unknowns)
+    given = require_characteristic_zero(gather(source, unknowns, equations=True))
+    scans = [plain_symbols(item) for item in given.items]
+    pairs = list(zip(given.items, scans, strict=True))
+    symbols = set().union(*(symbols_in(item) if own is None else own for item, own in pairs))
+    unknowns = (
+        read_symbols(unknowns, symbols, "unknowns") if unknowns else given.with_others(symbols)
+    )
+    integers, items = set(given.integers).intersection(unknowns), []
+    is_plain = None not in scans and symbols.issubset(unknowns)
+    for item in () if is_plain else given.items:
+        job.check()
+        if is_integrality(item) and item.args[0] in unknowns:
+            integers.add(item.args[0])
+        else:
+            items.append(exact_item(item))
+    if unknowns and not any(isinstance(item, sympy.Eq) for item in items):
+        for item in (item for item in items if not isinstance(item, sympy.Ne)):
+            raise no_equation_error(item, "no equation, and there is none beside it")
+    items, change = changed_angles(items, unknowns, integers)
+    reals = {x for x in change.left if real or (not is_bare(x) and x.is_real)}
+    terms = Terms(change.left, reals)
+    polynomials, on_angles = _form(job, terms, given.items if is_plain else [], items)
+    form = PolynomialForm(
+        change.left,
         reals | set(terms.angles),
         terms.angles,
         terms.helpers,
         terms.knowns,
         terms.parameters,
-        field,
+        None,
         polynomials,
         terms.roots,
         terms.signs,
-        [item.func(*map(_side, item.args), evaluate=False) for item in on_angles],
+        on_angles,
         integers,
+        terms.constants,
+        terms.relations,
+        terms.related,
     )
+    return form, change

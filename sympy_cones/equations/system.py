@@ -41,13 +41,16 @@ class PolynomialForm(NamedTuple):
     angles: dict[Any, tuple[Any, Any]]  # unknowns, by the variables for their cosine and sine
     helpers: list[Any]  # variables for inverses, roots and the sides of inequalities
     knowns: dict[Any, Known]
-    parameters: dict[Any, Any]  # by what each stands for; they are algebraically independent
+    parameters: dict[Any, Any]  # by what each stands for
     field: Field | None
     polynomials: list[Any]
     roots: list[Root]
     signs: list[Sign]
     on_angles: list[Any]  # relations in the angles themselves
     integers: set[Any]
+    constants: dict[Any, Any]  # algebraic numbers by their variables, until a field replaces them
+    relations: dict[Any, Any]  # for some fixed variables, a polynomial in it and no later ones
+    related: list[Any]  # the values of parameters, if they are not known to be independent
 
     def standing_for(self, unknown: Any) -> tuple[Any, ...]:
         return self.angles.get(unknown, (unknown,))

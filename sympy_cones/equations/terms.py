@@ -10,11 +10,15 @@ from sympy_cones.parallel import InputError, LimitError
 
 from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
+from .balls import FUNCTIONS
 from .system import Known, Root, Sign
 
 MAX_MULTIPLE = 1000
 # Each doubles the solutions of the polynomials, of which the engine takes 4,096.
 MAX_ABSOLUTES = 12
+MAX_ROOT_DEGREE = 4096
+# sin(k*a) and exp(k*a) of a parameter are written in sin(a) and exp(a) up to this k.
+MAX_EXPANDED_MULTIPLE = 12
 # As a numerator and a denominator, from the cosine and the sine.
 _QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
     sympy.cos: lambda c, s: (c, 1),
@@ -30,14 +34,14 @@ def _is_algebraic_leaf(term: Any) -> bool:
     if term is sympy.I or isinstance(term, sympy.CRootOf):
         return True
     if term.is_Pow and term.exp.is_Rational and not term.exp.is_Integer:
-        return _is_algebraic(term.base)
+        return is_algebraic(term.base)
     return term.func in (sympy.sin, sympy.cos) and (term.args[0] / sympy.pi).is_Rational
 
 
-def _is_algebraic(term: Any) -> bool:
+def is_algebraic(term: Any) -> bool:
     is_arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer)
     if is_arithmetic:
-        return all(map(_is_algebraic, term.args))
+        return all(map(is_algebraic, term.args))
     return bool(term.is_Rational or _is_algebraic_leaf(term))
 
 
@@ -46,6 +50,18 @@ def _not_algebraic(term: Any) -> InputError:
         f"{excerpt(term)} is not made of arithmetic, roots, Abs, Min, Max and the sines and "
         "cosines of whole multiples of angles"
     )
+
+
+def _is_analytic(term: Any) -> bool:
+    """Whether samples tell where it vanishes, as they do not for floor(a) or a Piecewise."""
+    if isinstance(term, SYMBOL_TYPES) or is_algebraic(term) or term in (sympy.pi, sympy.E):
+        return True
+    is_known = term.is_Add or term.is_Mul or term.is_Pow or term.func in (*FUNCTIONS, sympy.atan2)
+    return bool(is_known and all(map(_is_analytic, term.args)))
+
+
+def _is_monomial(term: Any) -> bool:
+    return all(isinstance(x, SYMBOL_TYPES) or x == 1 for x in sympy.Mul.make_args(term))
 
 
 class Terms:
@@ -63,6 +79,15 @@ class Terms:
         self.parameters: dict[Any, Any] = {}
         self.roots: list[Root] = []
         self.signs: list[Sign] = []
+        self.relations: dict[Any, Any] = {}
+        self._are_independent = True
+
+    @property
+    def related(self) -> list[Any]:
+        """The parameters that are no symbols, unless they are known to be independent."""
+        values = [x for x in self.parameters.values() if not isinstance(x, SYMBOL_TYPES)]
+        numbers = [value for value in values if not symbols_in(value)]
+        return [] if self._are_independent and len(numbers) < 2 else values
 
     def moves(self, term: Any) -> bool:
         """Whether it holds an unknown."""
@@ -115,16 +140,46 @@ class Terms:
     def _parameter(self, term: Any) -> Any:
         symbol = term if term.is_Symbol else sympy.Dummy("p")
         self.parameters[symbol] = term
-        if sum(not symbols_in(value) for value in self.parameters.values()) > 1:
-            numbers = [value for value in self.parameters.values() if not symbols_in(value)]
-            raise InputError(
-                f"nobody knows every relation between {excerpt(numbers)}: write symbols for them"
-            )
         return symbol
 
+    def _constant(self, term: Any) -> Any:
+        if term.is_Pow and term.exp.p != 1:
+            root = self.polynomial(sympy.root(term.base, term.exp.q))
+            return self._whole_power(root, term.exp.p)
+        variable = sympy.Dummy("c")
+        if term is sympy.I:
+            self.relations[variable] = variable**2 + 1
+        elif term.is_Pow:
+            self.relations[variable] = self._root_relation(variable, term.base, term.exp.q)
+        elif term.func in _QUOTIENTS:
+            partner = (sympy.sin if term.func is sympy.cos else sympy.cos)(term.args[0])
+            if partner in self._done:
+                sine = variable if term.func is sympy.sin else self._done[partner]
+                self.relations[sine] = variable**2 + self._done[partner] ** 2 - 1
+        self.constants[variable] = term
+        return variable
+
+    def _root_relation(self, root: Any, base: Any, degree: int) -> Any:
+        above, below = map(self.polynomial, base.as_numer_denom())
+        return below * root**degree - above
+
+    def _known(self, value: Any, base: Any, degree: int) -> Any:
+        """A variable for a root of the base."""
+        relation = self._root_relation(variable := sympy.Dummy("r"), base, degree)
+        self.knowns[variable] = Known(value, degree)
+        self.equations.append(relation)
+        if symbols_in(relation).isdisjoint(self.helpers):
+            self.relations[variable] = relation
+        return variable
+
     def _other(self, term: Any) -> Any:
+        if term.is_Pow and term.exp.is_Rational and term.exp.q > MAX_ROOT_DEGREE:
+            raise LimitError(
+                f"{excerpt(term)} is a root of a degree above {MAX_ROOT_DEGREE:,}; "
+                "write exponents as Rational(1, 3), since floats are read digit by digit"
+            )
         if _is_algebraic_leaf(term):
-            return self.constants.setdefault(term, sympy.Dummy("c"))
+            return self._constant(term)
         if term.is_Pow and term.exp.is_Integer:
             return self.inverse(self.polynomial(term.base)) ** -term.exp
         if term.is_Pow and term.exp.is_Rational:
@@ -132,6 +187,8 @@ class Terms:
         if term.func in _QUOTIENTS:
             above, below = _QUOTIENTS[term.func](*self._turn(term))
             return above if below == 1 else above * self.inverse(below)
+        if isinstance(term, sympy.Abs) and not (self.moves(term) or self.is_real(term.args[0])):
+            return self._unrelated(term, term.args[0])
         if isinstance(term, sympy.Abs):
             return self._absolute(term.args[0], term)
         if isinstance(term, sympy.Max | sympy.Min):
@@ -145,6 +202,18 @@ class Terms:
             raise _not_algebraic(term)
         return self._transcendental(term)
 
+    def _whole_power(self, base: Any, exponent: int) -> Any:
+        return (base if exponent > 0 else self.inverse(base)) ** abs(exponent)
+
+    def _unrelated(self, term: Any, inner: Any) -> Any:
+        """A parameter whose relations to the others are not known."""
+        if not _is_analytic(inner):
+            raise InputError(
+                f"the coefficient {excerpt(term)} is not understood: write a symbol for it"
+            )
+        self._are_independent = False
+        return self._parameter(term)
+
     def _transcendental(self, term: Any) -> Any:
         if isinstance(term, SYMBOL_TYPES) or term is sympy.pi:
             return self._parameter(term)
@@ -152,31 +221,30 @@ class Terms:
             exponent = term.as_base_exp()[1]
             if (exponent / sympy.pi / sympy.I).is_Rational:
                 return self.polynomial(term.rewrite(sympy.cos).expand())
-            multiple, unit = self._multiple(exponent, term)
+            for x in self._unknowns:
+                # SymPy writes exp(t)**2 as exp(2*t), which hides the unknown.
+                if isinstance(x, sympy.exp) and symbols_in(x) & symbols_in(term):
+                    raise InputError(f"{excerpt(term)} depends on {x}: write a symbol for that")
+            multiple, unit = self._multiple(exponent, term, "exp")
             if (key := ("exp", unit)) not in self._done:
                 self._done[key] = self._parameter(sympy.exp(unit))
-            return (self._done[key] if multiple > 0 else self.inverse(self._done[key])) ** abs(
-                multiple
-            )
+            return self._whole_power(self._done[key], multiple)
         if isinstance(term, sympy.log) and (term.args[0].is_Symbol or term.args[0].is_Rational):
             return self._parameter(term)
-        raise InputError(
-            f"the coefficient {excerpt(term)} is not understood: write a symbol for it"
-        )
+        return self._unrelated(term, term)
 
     def _power(self, term: Any) -> Any:
         degree = term.exp.q
         if (key := ("root", term.base, degree)) not in self._done:
-            power, source = self.polynomial(term.base), term.base ** sympy.Rational(1, degree)
+            source = sympy.root(term.base, degree)
             if self.moves(term.base):
-                power, value = self.named(power), self._helper()
+                power, value = self.named(self.polynomial(term.base)), self._helper()
                 self.roots.append(Root(value, power, degree, source))
+                self.equations.append(value**degree - power)
             else:
-                self.knowns[value := sympy.Dummy("r")] = Known(source, degree)
-            self.equations.append(value**degree - power)
+                value = self._known(source, term.base, degree)
             self._done[key] = value
-        value = self._done[key]
-        return (value if term.exp.p > 0 else self.inverse(value)) ** abs(term.exp.p)
+        return self._whole_power(self._done[key], term.exp.p)
 
     def _absolute(self, inner: Any, source: Any) -> Any:
         if not self.is_real(inner):
@@ -184,6 +252,8 @@ class Terms:
                 f"{excerpt(source)} is algebraic only for real arguments: "
                 "pass real=True, and declare parameters real"
             )
+        if not self.moves(inner):
+            return self._known(abs(inner), inner**2, 2)
         self._absolutes += 1
         if self._absolutes > MAX_ABSOLUTES:
             raise LimitError(
@@ -195,20 +265,24 @@ class Terms:
         self.signs.append(Sign(value, False, source))
         return value
 
-    def _multiple(self, term: Any, source: Any) -> tuple[int, Any]:
-        """As a whole multiple of a unit, which is independent of the other units."""
+    def _multiple(self, term: Any, source: Any, kind: str) -> tuple[int, Any]:
+        """As a whole multiple of a unit, if possible of one that is independent of the others."""
         coefficient, base = term.as_coeff_Mul(rational=True)
-        if not all(isinstance(x, SYMBOL_TYPES) or x == 1 for x in sympy.Mul.make_args(base)):
-            raise _not_algebraic(source)
-        if self.moves(base) and (base not in self._unknowns or coefficient.q > 1):
-            raise _not_algebraic(source)
-        is_fraction = base == 1 and coefficient.q > 1
-        unit = self._units.setdefault(base, coefficient if is_fraction else base / coefficient.q)
-        if not (multiple := term / unit).is_Integer:
-            raise InputError(f"{excerpt(source)} holds no whole multiple of {unit}, as others do")
-        if abs(multiple) > MAX_MULTIPLE:
-            raise LimitError(f"{excerpt(source)} holds a multiple above {MAX_MULTIPLE:,}")
-        return int(multiple), unit
+        if self.moves(base):
+            if base not in self._unknowns or coefficient.q > 1:
+                raise _not_algebraic(source)
+            if abs(coefficient) > MAX_MULTIPLE:
+                raise LimitError(f"{excerpt(source)} holds a multiple above {MAX_MULTIPLE:,}")
+            return int(coefficient), base
+        if not _is_analytic(base):
+            self._unrelated(source, base)
+        is_fixed_angle = kind == "angle" and base == 1
+        is_own_unit = is_fixed_angle or coefficient.q > 1 or abs(coefficient) > MAX_EXPANDED_MULTIPLE
+        unit = abs(coefficient) * base if is_own_unit else base
+        multiple = term / (first := self._units.setdefault((kind, base), unit))
+        fits = multiple.is_Integer and abs(multiple) <= MAX_EXPANDED_MULTIPLE
+        self._are_independent &= fits and _is_monomial(base)
+        return (int(multiple), first) if fits else (int(term / unit), unit)
 
     def _pair(self, angle: Any) -> tuple[Any, Any]:
         if (key := ("angle", angle)) not in self._done:
@@ -218,6 +292,7 @@ class Terms:
             else:
                 sine = self._parameter(sympy.sin(angle))
                 self.knowns[cosine] = Known(sympy.cos(angle), 2)
+                self.relations[sine] = cosine**2 + sine**2 - 1
             self.equations.append(cosine**2 + sine**2 - 1)
             self._done[key] = cosine, sine
         pair: tuple[Any, Any] = self._done[key]
@@ -230,7 +305,7 @@ class Terms:
             if (term / sympy.pi).is_Rational:
                 c, s = self.polynomial(sympy.cos(term)), self.polynomial(sympy.sin(term))
             else:
-                multiple, unit = self._multiple(term, source)
+                multiple, unit = self._multiple(term, source, "angle")
                 (c, s), k = self._pair(unit), abs(multiple)
                 c, s = sympy.chebyshevt(k, c), multiple // k * s * sympy.chebyshevu(k - 1, c)
             cosine, sine = cosine * c - sine * s, cosine * s + sine * c

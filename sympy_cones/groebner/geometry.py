@@ -5,7 +5,6 @@ from typing import Any
 import sympy
 
 from sympy_cones.parallel import InputError, Job
-from sympy_cones.symbolic.groebner import Polynomial
 from sympy_cones.symbolic.groebner.decomposition import minimal_primes
 
 from ..reading.gathering import gather
@@ -14,6 +13,7 @@ from .computing import computed, like, own_symbols
 from .conversion import Converter
 from .ideal import Found
 from .orders import read_order
+from .real import integer_polynomials
 
 
 def inverse_equation(old: Found, polynomial: Any) -> tuple[Any, Any]:
@@ -28,6 +28,13 @@ def inverse_equation(old: Found, polynomial: Any) -> tuple[Any, Any]:
     return inverse, inverse * sympy.sympify(side, strict=True).as_expr() - 1
 
 
+def _expressions(found: Found) -> list[Any]:
+    if found.reduced is None:
+        return [poly.as_expr() for poly in found.polys]
+    converter = Converter(found.options.gens, found.options.domain, found.positions)
+    return list(map(converter.expression, found.reduced.polynomials))
+
+
 def saturated(job: Job, old: Found, members: list[Any], polynomial: Any, certify: bool) -> Found:
     inverse, equation = inverse_equation(old, polynomial)
     new = sort_symbols(symbols_in(equation) - own_symbols(old) - {inverse})
@@ -35,15 +42,29 @@ def saturated(job: Job, old: Found, members: list[Any], polynomial: Any, certify
     order = read_order("grevlex", [[inverse], gens], [inverse, *gens])
     blocked = arguments | {"order": order, "polys": False}
     wide = computed(job, [*members, equation], [inverse, *gens], None, certify, blocked)
-    if wide.reduced is None:
-        expressions = [poly.as_expr() for poly in wide.polys]
-    else:
-        converter = Converter(wide.options.gens, wide.options.domain, wide.positions)
-        expressions = list(map(converter.expression, wide.reduced.polynomials))
-    kept = [expression for expression in expressions if not expression.has(inverse)]
+    kept = [expression for expression in _expressions(wide) if not expression.has(inverse)]
     if (own := old.options.domain).is_Composite or own.is_QQ:
         arguments["domain"] = own.unify(wide.options.domain)
     return computed(job, kept, gens, None, certify, arguments).resting_on(wide).resting_on(old)
+
+
+def components_of(
+    job: Job,
+    polynomials: list[Any],
+    gens: list[Any],
+    parameters: list[Any],
+    certify: bool,
+    arguments: dict[str, Any],
+) -> list[Found]:
+    """The minimal primes' bases, for ``arguments`` as in ``sympy.groebner``. Some may be {1}."""
+    symbols = gens + parameters
+    ideal = integer_polynomials(job, polynomials, symbols)
+    converter, found = Converter(symbols, sympy.ZZ, range(len(symbols))), []
+    for prime in minimal_primes(job, ideal, len(symbols), len(parameters), certify):
+        expressions = list(map(converter.expression, prime.polynomials))
+        basis = computed(job, expressions, gens, None, certify, arguments)
+        found.append(basis.resting_on(Found(None, prime.guarantee)))
+    return found
 
 
 def components(job: Job, old: Found, members: list[Any], certify: bool) -> list[Found]:
@@ -56,16 +77,6 @@ def components(job: Job, old: Found, members: list[Any], certify: bool) -> list[
     gens, arguments = like(old, [])
     arguments["domain"] = domain
     parameters = list(domain.symbols) if domain.is_Composite else []
-    symbols = gens + parameters
-    ideal = []
-    for member in members:
-        job.check()
-        whole = sympy.together(member).as_numer_denom()[0] if parameters else member
-        terms = sympy.Poly(whole, *symbols).clear_denoms(convert=True)[1].as_dict(native=True)
-        ideal.append(Polynomial(list(terms), list(map(int, terms.values()))))
-    converter, found = Converter(symbols, sympy.ZZ, range(len(symbols))), []
-    for prime in minimal_primes(job, ideal, len(symbols), len(parameters), certify):
-        expressions = list(map(converter.expression, prime.polynomials))
-        basis = computed(job, expressions, gens, None, certify, arguments)
-        found.append(basis.resting_on(Found(None, prime.guarantee)).resting_on(old))
-    return found
+    whole = [sympy.together(p).as_numer_denom()[0] for p in members] if parameters else members
+    found = components_of(job, whole, gens, parameters, certify, arguments)
+    return [basis.resting_on(old) for basis in found]

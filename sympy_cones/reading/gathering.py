@@ -32,7 +32,7 @@ from .variables import read_symbols
 # Takes a formula and some integers of it, and says where those exist.
 Eliminator = Callable[[Any, list[Any]], Any]
 
-_INEQUALITIES = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt)
+INEQUALITIES = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt)
 
 PYTHON_TRUE = (
     "a constraint is Python's True, which says nothing. `a != b` gives that for SymPy objects: "
@@ -231,7 +231,7 @@ def _for_equations(items: Iterable[Any]) -> Iterator[Any]:
     for item in items:
         if isinstance(item, sympy.Contains) and not is_integrality(item):
             yield from _for_equations(_leaves(membership(item)))
-        elif not (isinstance(item, _INEQUALITIES) and _is_vacuous(item)):
+        elif not (isinstance(item, INEQUALITIES) and _is_vacuous(item)):
             yield item
 
 

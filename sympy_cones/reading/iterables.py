@@ -43,7 +43,8 @@ def drawn(items: Iterable[Any], what: str, most: int = MAX_ITEMS) -> list[Any]:
 
 def is_sparse(value: object) -> bool:
     """Whether it is one of SciPy's sparse matrices or arrays."""
-    return type(value).__module__.startswith("scipy.sparse")
+    # The class of an undefined function has None for its module.
+    return str(type(value).__module__).startswith("scipy.sparse")
 
 
 def is_sequence(value: object) -> bool:

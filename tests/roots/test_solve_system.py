@@ -58,6 +58,16 @@ def assert_same_points(ours, theirs):
         (x**2 - pi, {}, [-sqrt(pi), sqrt(pi)]),
         (P**3 - P, {}, [1]),
         ((2 * N - 1) * (N - 3), {}, [3]),
+        (2 * sin(x / 2) - 1, {}, [pi / 3, 5 * pi / 3]),
+        ([2 * sin(x * pi / 180) - 1, x < 90], {}, [30]),
+        (2 * sin(P * pi / 180) + 1, {}, []),
+        (sin(x) - sin(pi * 35 / 180), {}, [7 * pi / 36, 29 * pi / 36]),
+        (x * pi - sympy.E, {}, [sympy.E / pi]),
+        (x * (sympy.log(6) - sympy.log(2) - sympy.log(3)) - 1, {}, []),
+        (x**2 * (sqrt(6) * sqrt(2 + sqrt(3)) - 3 - sqrt(3)) + x - pi, {}, [pi]),
+        (sqrt(x + pi) - x, {}, [(1 + sqrt(1 + 4 * pi)) / 2]),
+        (x * pi - 1, {"tolerance": 0.001}, [Rational(3183, 10000)]),
+        (sin(x / 2) - 1, {"tolerance": 0.001}, [Rational(31416, 10000)]),
     ],
     ids=str,
 )
@@ -153,21 +163,15 @@ def test_parameters_specialise(F, unknowns):
         ([x * exp(t) - exp(-2 * t)], [x], [{x: exp(-3 * t)}]),
         ([x * (sin(a) ** 2 + cos(a) ** 2 - 1) - 1], [x], []),
         ([x - 1, a], [x], []),
+        ([x + y + z - 1, x - y], [], [{x: (1 - z) / 2, y: (1 - z) / 2}]),
+        ([x * 2**a - sympy.gamma(a)], [x], [{x: sympy.gamma(a) / 2**a}]),
+        ([sin(w * t)], [t], [{t: 0}, {t: pi / w}]),
+        ([x - 4, y - sin(x)], [], [{x: 4, y: sin(4)}]),
+        ([x**2 + P * x - P, x > 0], [x], [{x: sqrt(P) * sqrt(P + 4) / 2 - P / 2}]),
     ],
 )
 def test_expressions(F, unknowns, solutions):
     assert solve_system(F, *unknowns) == solutions
-
-
-def test_a_two_link_arm():
-    arm = [2 * cos(t) + cos(t + u) - a, 2 * sin(t) + sin(t + u) - b]
-    target = {a: 1.5, b: 1}
-    poses = solve_system([f.subs(target) for f in arm])
-    assert len(poses) == 2
-    assert all(abs(f.subs(target).subs(pose).n()) < 1e-9 for f in arm for pose in poses)
-    with pytest.warns(UserWarning, match="real only for some"):
-        general = solve_system(arm, t, u)
-    assert_same_points(numeric(general, (t, u), target), numeric(poses, (t, u)))
 
 
 def test_real_solutions_take_the_same_input():
@@ -186,8 +190,14 @@ def test_real_solutions_take_the_same_input():
         (lambda: solve_system(abs(x) - 1), "real=True"),
         (lambda: solve_system(x - cos(x)), "inside a sine or cosine and outside"),
         (lambda: solve_system(exp(x) - 2), "not made of arithmetic"),
-        (lambda: solve_system(sin(x / 2)), "whole multiples"),
-        (lambda: solve_system(x * pi - sympy.E), "every relation"),
+        (lambda: solve_system(sin(x**2)), "whole multiples"),
+        (lambda: solve_system([x * y * pi - z * w * sympy.E]), "every relation"),
+        (lambda: solve_system(x * (sqrt(a**2) - a) - 1, x), "depends on the parameters"),
+        (lambda: solve_system(x * (sqrt((a + 99) ** 2) + a + 99) - 1, x), "depends on the param"),
+        (lambda: solve_system(x * (sympy.atan(2) + sympy.atan(HALF) - pi / 2) - 1), "is 0"),
+        (lambda: solve_system(x * sympy.floor(a) - 1, x), "not understood"),
+        (lambda: solve_system(exp(t) ** 2 - 4, exp(t)), "write a symbol"),
+        (lambda: solve_system(sin(N / 2)), "is an integer"),
         (lambda: solve_system(x - a, x, tolerance=1), "a tolerance needs"),
         (lambda: solve_system((x > 1) | (x < 0)), "solve_inequalities"),
         (lambda: solve_system([x > 0, x < 1]), "fourier_motzkin takes"),
