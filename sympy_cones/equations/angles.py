@@ -8,7 +8,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy_cones.parallel import InputError
 
 from ..reading.assumptions import broken_assumption
-from ..reading.symbols import is_bare, replaced, symbols_in
+from ..reading.symbols import is_bare, plain_symbols, replaced, symbols_in
 
 
 class Change(NamedTuple):
@@ -44,7 +44,9 @@ def _linear(expression: Any, unknowns: set[Any]) -> dict[Any, Any] | None:
 def _multiples(items: list[Any], unknowns: set[Any]) -> dict[Any, list[Any]]:
     """Each unknown's coefficients inside sines and cosines."""
     found: dict[Any, list[Any]] = {}
-    for function in set().union(*(item.atoms(TrigonometricFunction) for item in items)):
+    parts = (part for item in items for side in item.args for part in sympy.Add.make_args(side))
+    others = (part for part in parts if plain_symbols(part) is None)
+    for function in sympy.ordered(set().union(*(x.atoms(TrigonometricFunction) for x in others))):
         for x, coefficient in (_linear(function.args[0], unknowns) or {}).items():
             found.setdefault(x, []).append(coefficient)
     return found

@@ -1,6 +1,6 @@
 """``eliminate``."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
@@ -12,88 +12,63 @@ from ..groebner.functions import eliminated
 from ..inputs import Backend, Constraints, Variables
 from ..reading.problems import require_free_arguments
 from ..reading.refusals import no_equation_error
-from ..reading.symbols import atoms_of, listed, symbols_in
+from ..reading.symbols import INTERPRETED, atoms_of, is_bare, listed, symbols_in
 from ..reading.variables import read_symbols
 from .angles import changed_angles
-from .fields import field_of, minimal_equation
-from .reading import add_condition, difference, exact_item, plain_symbols, require_separate_angles
-from .terms import Terms, is_algebraic
+from .reading import add_condition, difference, exact_item, require_separate_angles
+from .terms import Terms
 
 _EQUATIONS = (sympy.Expr, sympy.Eq, sympy.Ne, sympy.logic.boolalg.BooleanAtom)
-_PIECES = (sympy.Abs, sympy.Min, sympy.Max)
-
-
-class _Reading(NamedTuple):
-    polynomials: list[Any]
-    gone: list[Any]  # with the variables for inverses, roots, sines and cosines
-    constants: dict[Any, Any]
-    circles: list[Any]
 
 
 class _KeptTerms(Terms):
-    """What is not eliminated and no arithmetic, such as f(a), sin(a) or π, stays as it is."""
+    """Numbers, and such terms as f(a) or sin(a) that hold nothing to eliminate, stay as they are."""
 
-    def __init__(self, gone: list[Any], reals: set[Any]) -> None:
-        super().__init__(gone, reals)
+    def __init__(self, gone: list[Any]) -> None:
+        super().__init__(gone, {x for x in gone if not is_bare(x) and x.is_real})
         self.circles: list[Any] = []  # cos² + sin² − 1, for kept angles in sums with others
+        self.stand_ins: dict[Any, Any] = {}  # for kept terms that cannot be generators
 
     def moves(self, term: Any) -> bool:
         return not self._unknowns.isdisjoint(symbols_in(term, self._unknowns))
 
     def _other(self, term: Any) -> Any:
-        is_power = (term.is_Pow and term.exp.is_Rational) or term is sympy.GoldenRatio
-        is_read = is_power or self.moves(term) or is_algebraic(term) or isinstance(term, _PIECES)
-        if is_read:
+        if self.moves(term) or (term.is_Pow and term.exp.is_Rational and symbols_in(term)):
             return super()._other(term)
-        if not (symbols_in(term) or term.is_finite):
+        if isinstance(term, INTERPRETED):
+            self.stand_ins[term] = sympy.Dummy("p")
+        if not symbols_in(term) and (term is sympy.nan or term.is_finite is False):
             raise InputError(f"{excerpt(term)} is not a finite number")
         return term
 
     def _pair(self, angle: Any) -> tuple[Any, Any]:
         if angle in self._unknowns:
             return super()._pair(angle)
-        cosine, sine = sympy.cos(angle), sympy.sin(angle)
-        self.circles.append(cosine**2 + sine**2 - 1)
-        return cosine, sine
+        pair = sympy.cos(angle), sympy.sin(angle)
+        self.circles.append(pair[0] ** 2 + pair[1] ** 2 - 1)
+        if not symbols_in(angle):
+            self.stand_ins |= {
+                x: sympy.Dummy("p") for x in pair if x.func in (sympy.cos, sympy.sin)
+            }
+        return pair
 
 
-def _as_polynomials(job: Job, items: list[Any], gone: list[Any]) -> _Reading:
+def _as_polynomials(job: Job, items: list[Any], gone: list[Any]) -> tuple[_KeptTerms, list[Any]]:
+    """They become the terms' equations. Also gives the variables to eliminate from them."""
     for item in items:
         if isinstance(item, sympy.Basic) and not isinstance(item, _EQUATIONS):
             raise no_equation_error(item, "neither a polynomial nor an equation")
     relations, change = changed_angles(list(map(exact_item, items)), gone, set())
-    terms, polynomials = _KeptTerms(change.left, {x for x in change.left if x.is_real}), []
+    terms = _KeptTerms(change.left)
     for relation in relations:
         job.check()
         if isinstance(relation, sympy.Eq):
-            polynomials.append(difference(terms, *relation.args))
+            terms.equations.append(difference(terms, *relation.args))
         elif isinstance(relation, sympy.Ne):
             add_condition(terms, relation)
     require_separate_angles(terms)
-    own = [x for unknown in change.left for x in terms.angles.get(unknown, (unknown,))]
-    polynomials += terms.equations + terms.circles
-    inner = [*terms.helpers, *terms.knowns, *own]
-    return _Reading(polynomials, inner, terms.constants, terms.circles)
-
-
-def _over_field(
-    job: Job, reading: _Reading, kept: list[Any], certify: bool, modulus: Any
-) -> list[Any]:
-    """The constants' generator is one more variable, below all others."""
-    if modulus:
-        numbers = list(reading.constants.values())
-        raise InputError(f"a modulus does not go with the coefficients {excerpt(numbers)}")
-    field, forms = field_of(job, reading.constants)
-    system = [*(p.xreplace(forms) for p in reading.polynomials), minimal_equation(field)]
-    basis = eliminated(job, system, reading.gone, kept, certify, None, [field.generator])
-    found = []
-    for lead, member in basis.items():
-        if not lead[-1]:
-            job.check()
-            scale = member.coeff(sympy.Mul(*map(sympy.Pow, kept, lead))) if any(lead) else member
-            scale = scale.xreplace(dict.fromkeys(kept, 0))
-            found.append(sympy.expand((member / scale).xreplace({field.generator: field.value})))
-    return found
+    own = (x for unknown in change.left for x in terms.angles.get(unknown, (unknown,)))
+    return terms, [*terms.helpers, *terms.knowns, *own]
 
 
 @collective
@@ -126,23 +101,16 @@ def eliminate(
             raise InputError("name the variables to eliminate")
         given = read_polynomials(F, (), variables, modulus)
         items = [item.as_expr() if isinstance(item, sympy.Poly) else item for item in given.items]
-        scans = list(map(plain_symbols, items))
-        is_plain = None not in scans
-        symbols = set(given.variables).union(*(scans if is_plain else [atoms_of(items)]))
-        gone = read_symbols(variables, symbols.union(*map(symbols_in, () if is_plain else items)))
-        reading = _Reading(given.items, gone, {}, [])
-        if not is_plain:
-            own = _as_polynomials(job, items, gone)
-            if own.gone != gone or own.constants:
-                reading, symbols = own, atoms_of(own.polynomials).union(given.variables)
-                symbols -= {*own.gone, *own.constants}
+        symbols = atoms_of(items).union(given.variables)
+        gone = read_symbols(variables, symbols.union(*map(symbols_in, items)))
+        terms, inner = _as_polynomials(job, items, gone)
+        system = given.items
+        if inner != gone or terms.stand_ins:
+            system = [p.xreplace(terms.stand_ins) for p in terms.equations + terms.circles]
+            symbols = atoms_of(system).union(given.variables).difference(inner)
         kept = [x for x in given.with_others(symbols) if x not in gone]
         require_free_arguments(kept, gone)
-        if reading.constants:
-            found = _over_field(job, reading, kept, certify, given.modulus)
-        else:
-            system = reading.polynomials
-            found = list(
-                eliminated(job, system, reading.gone, kept, certify, given.modulus).values()
-            )
-        return [member for member in found if member not in reading.circles]
+        basis = eliminated(job, system, inner, kept, certify, given.modulus).values()
+        back = {symbol: term for term, symbol in terms.stand_ins.items()}
+        found = (member.xreplace(back) for member in basis) if back else basis
+        return [member for member in found if member not in terms.circles]

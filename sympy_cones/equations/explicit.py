@@ -52,6 +52,15 @@ class Explicit:
     def __init__(self, ring: Ring, free: Mapping[int, Any], most: int) -> None:
         """``free`` has the values of variables without a level. ``most`` limits ``formula_degree``."""
         self._ring, self._free, self._most = ring, free, most
+        # Polynomials in the free variables, on whose zeros the expressions so far are undefined.
+        self.poles: list[fmpq_mpoly] = []
+
+    def _note_poles(self, denominator: fmpq_mpoly) -> None:
+        for factor, _ in factored(denominator)[1] if self._free else ():
+            if not set(inside := self._ring.unknowns_in(factor)).issubset(self._free):
+                raise NoFormula
+            if inside and factor not in self.poles:
+                self.poles.append(factor)
 
     def _conjugate(self, polynomial: fmpq_mpoly, x: int) -> fmpq_mpoly:
         return polynomial - 2 * self._ring.context.gen(x) * polynomial.derivative(x)
@@ -151,6 +160,11 @@ class Explicit:
             quotient = above * ring.context.gen(x) + shift * below, quotient[1] * below
         elif not is_rational and formula_degree(parts) > self._most:
             raise NoFormula
+        self._note_poles(parts[0])
+        if formula_degree(parts) == 3:
+            a, b, c, _ = parts[:: size // 3]
+            # Where this is 0, Cardano's formula may divide by 0.
+            self._note_poles(product(b, b) - 3 * product(a, c) or one)
         branches = []
         for values in done.branches:
             monic = [self._neat((c, parts[0]), values) for c in parts]
@@ -177,6 +191,8 @@ class Explicit:
         for x, p in reversed(levels):
             found = [higher for done in found for higher in self._solved(x, p, done)]
         for quotients, _, branches in found:
+            for above, below in (q for x, q in quotients.items() if x in wanted and self._free):
+                self._note_poles(below / below.gcd(above))
             for values in branches:
                 own = {x: self._neat(q, values) for x, q in quotients.items() if x in wanted}
                 yield {**self._free, **own}

@@ -22,7 +22,7 @@ from .explicit import Explicit
 from .fields import with_field
 from .finite import Wanted, finite_solutions
 from .formulas import MAX_FORMULA_DEGREE, NoFormula
-from .ring import Ring, Unsettled, degree, factored, lead_and_tail, undecided
+from .ring import Ring, Unsettled, degree, lead_and_tail, undecided
 from .selection import Selection, Solution
 from .system import Known, PolynomialForm
 from .triangular import Levels, Triangulation
@@ -35,12 +35,12 @@ class Found(NamedTuple):
     solutions: list[Solution]
     doubts: list[str]
     is_finite: bool  # whether the polynomials are known to have finitely many
+    poles: list[Any]  # polynomials in the free unknowns, on whose zeros more solutions may lie
 
 
 class Tower(NamedTuple):
     free: Sequence[Any]
     levels: Levels
-    poles: Sequence[Any] = ()  # the factors of the leading coefficients that hold a free unknown
 
 
 class Families(Unsettled):
@@ -48,10 +48,10 @@ class Families(Unsettled):
 
 
 def _solved(ring: Ring, form: PolynomialForm, towers: Sequence[Tower], most: int) -> Found:
-    found = Found([], [], not any(tower.free for tower in towers))
+    found = Found([], [], not any(tower.free for tower in towers), [])
     needed = [x for unknown in form.unknowns for x in form.standing_for(unknown)]
     needed += [x for root in form.roots for x in root[:2]] + [sign.value for sign in form.signs]
-    for free, levels, _ in towers:
+    for free, levels in towers:
         values = {x: x for x in free if x not in form.angles}
         for x in (x for x in free if x in form.angles):
             values |= zip(form.angles[x], (sympy.cos(x), sympy.sin(x)), strict=True)
@@ -62,6 +62,9 @@ def _solved(ring: Ring, form: PolynomialForm, towers: Sequence[Tower], most: int
             if solution is not None:
                 found.solutions.append(solution)
         found.doubts.extend(selection.doubts)
+        found.poles.extend(
+            ring.expression(p, dict(enumerate(ring.symbols))) for p in explicit.poles
+        )
     return found
 
 
@@ -96,7 +99,7 @@ def by_division(job: Job, form: PolynomialForm, most: int = MAX_FORMULA_DEGREE) 
         except Unsettled:
             break
     try:
-        return _solved(ring, form, towers, most)
+        return _solved(ring, form, towers, 2 if towers and towers[0].free else most)
     except Unsettled as error:
         if towers[0].free:
             raise Families(*error.args) from None  # other free unknowns may serve
@@ -138,10 +141,7 @@ class _Components:
         for x, p in levels:
             if (known := knowns.get(ring.symbols[x])) and degree(p, x) != known.degree:
                 raise undecided(known.value)
-        factors = (f for x, p in levels for f, _ in factored(lead_and_tail(p, x)[0])[1])
-        names = dict(enumerate(ring.symbols))
-        poles = dict.fromkeys(ring.expression(f, names) for f in factors if ring.unknowns_in(f))
-        return Tower(free, tuple(levels[: len(gens) - len(knowns)]), list(poles))
+        return Tower(free, tuple(levels[: len(gens) - len(knowns)]))
 
     def _towers(self, prime: GroebnerBasis) -> Iterator[Tower]:
         """Those without poles and of low degree come first."""
@@ -150,7 +150,8 @@ class _Components:
             for turn in range(max(1, len(self._form.unknowns) - len(free))):
                 if (tower := self._tower(prime, free, turn)) is None:
                     break
-                if not tower.poles and _height([tower]) <= 3:
+                leads = (lead_and_tail(p, x)[0] for x, p in tower.levels)
+                if not any(map(self._ring.unknowns_in, leads)) and _height([tower]) <= 3:
                     yield tower
                 else:
                     later.append(tower)
@@ -163,20 +164,22 @@ class _Components:
     def _on_component(self, prime: GroebnerBasis) -> tuple[Found, list[Any]]:
         """Its solutions, and polynomials on whose zeros more may lie."""
         refusal: InputError = NoFormula()
+        # Where the formula for a quartic is undefined is not worked out.
+        most = 3 if prime.dimension else MAX_FORMULA_DEGREE
         for tower in itertools.islice(self._towers(prime), MAX_CHOICES):
             try:
-                found = _solved(self._ring, self._form, [tower], MAX_FORMULA_DEGREE)
+                found = _solved(self._ring, self._form, [tower], most)
             except InputError as error:
                 refusal = refusal if isinstance(error, NoFormula) else error
                 continue
             # The wrong branch of a root is the right one where the root is 0.
             is_lost = tower.free and not found.solutions
-            return found, [*tower.poles, *(root.value for root in self._form.roots if is_lost)]
+            return found, [*found.poles, *(root.value for root in self._form.roots if is_lost)]
         raise refusal
 
     def solutions(self) -> Found:
         job, form, wanted = self._job, self._form, self._wanted
-        found, pending, seen = Found([], [], False), [form.polynomials], set()
+        found, pending, seen = Found([], [], False, []), [form.polynomials], set()
         symbols = self._variables, list(form.parameters)
         arguments = {"order": "grevlex", "polys": False}
         for polynomials in pending:
@@ -207,5 +210,5 @@ def by_components(job: Job, form: PolynomialForm, wanted: Wanted) -> Found:
             f"this system needs every relation between {excerpt(form.related)}, "
             "and they are not all known: write symbols for them"
         )
-    solutions, doubts, _ = _Components(job, with_field(job, form), wanted).solutions()
-    return Found(list({tuple(s.items()): s for s in solutions}.values()), doubts, False)
+    found = _Components(job, with_field(job, form), wanted).solutions()
+    return found._replace(solutions=list({tuple(s.items()): s for s in found.solutions}.values()))

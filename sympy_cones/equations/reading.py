@@ -13,7 +13,7 @@ from ..reading.gathering import INEQUALITIES, gather, require_characteristic_zer
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.refusals import no_equation_error
 from ..reading.shapes import is_integrality
-from ..reading.symbols import is_bare, listed, symbols_in
+from ..reading.symbols import is_bare, listed, plain_symbols, symbols_in
 from ..reading.variables import read_symbols
 from .angles import Change, changed_angles
 from .system import PolynomialForm, Sign
@@ -40,9 +40,12 @@ def _side(item: Any) -> Any:
 
 def difference(terms: Terms, left: Any, right: Any) -> Any:
     """Side by side, since SymPy would cancel 1/x from both, and its pole with it."""
-    return (
-        terms.polynomial(left) - terms.polynomial(right) if right != 0 else terms.polynomial(left)
-    )
+    left, right = terms.polynomial(left), terms.polynomial(right)
+    if right == 0:
+        return left
+    # Collecting the terms of a long sum would take longer than reading it.
+    negated = (-term for term in sympy.Add.make_args(right))
+    return sympy.Add(*sympy.Add.make_args(left), *negated, evaluate=False)
 
 
 def _is_real_but_for_i(terms: Terms, sides: tuple[Any, ...]) -> bool:
@@ -68,22 +71,6 @@ def add_condition(terms: Terms, item: Any) -> None:
     else:
         value = terms.named(difference(terms, item.gts, item.lts))
         terms.signs.append(Sign(value, isinstance(item, sympy.Lt | sympy.Gt), item))
-
-
-def plain_symbols(side: Any) -> set[Any] | None:
-    """Those of an expanded polynomial over Q, else None. One quick pass serves large input."""
-    found = set()
-    for term in side.args if type(side) is sympy.Add else (side,):
-        for factor in term.args if type(term) is sympy.Mul else (term,):
-            if type(factor) is sympy.Pow:
-                factor, exponent = factor.args
-                if not (exponent.is_Integer and exponent.p > 0 and type(factor) is sympy.Symbol):
-                    return None
-            if type(factor) is sympy.Symbol:
-                found.add(factor)
-            elif not isinstance(factor, sympy.Rational):
-                return None
-    return found
 
 
 def exact_item(item: Any) -> Any:

@@ -129,6 +129,8 @@ def all_solutions(job: Job, form: PolynomialForm, wanted: Wanted) -> list[Soluti
     try:
         found = by_division(job, form)
     except (Families, TooLarge, NoFormula) as error:
+        if isinstance(error, Families) and wanted.tolerance is not None:
+            raise InputError(NEEDS_NUMBERS) from None
         # Only components show the factors that a polynomial has over the constants.
         if isinstance(error, NoFormula) and (form.related or not (form.constants or form.knowns)):
             raise

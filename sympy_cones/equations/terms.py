@@ -9,7 +9,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy_cones.parallel import InputError, LimitError
 
 from ..display.printing import excerpt
-from ..reading.symbols import SYMBOL_TYPES, symbols_in
+from ..reading.symbols import SYMBOL_TYPES, plain_symbols, symbols_in
 from .balls import FUNCTIONS
 from .system import Known, Root, Sign
 
@@ -34,14 +34,14 @@ def _is_algebraic_leaf(term: Any) -> bool:
     if term is sympy.I or isinstance(term, sympy.CRootOf):
         return True
     if term.is_Pow and term.exp.is_Rational and not term.exp.is_Integer:
-        return is_algebraic(term.base)
+        return _is_algebraic(term.base)
     return term.func in (sympy.sin, sympy.cos) and (term.args[0] / sympy.pi).is_Rational
 
 
-def is_algebraic(term: Any) -> bool:
+def _is_algebraic(term: Any) -> bool:
     is_arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer)
     if is_arithmetic:
-        return all(map(is_algebraic, term.args))
+        return all(map(_is_algebraic, term.args))
     return bool(term.is_Rational or _is_algebraic_leaf(term))
 
 
@@ -54,7 +54,7 @@ def _not_algebraic(term: Any) -> InputError:
 
 def _is_analytic(term: Any) -> bool:
     """Whether samples tell where it vanishes, as they do not for floor(a) or a Piecewise."""
-    if isinstance(term, SYMBOL_TYPES) or is_algebraic(term) or term in (sympy.pi, sympy.E):
+    if isinstance(term, SYMBOL_TYPES) or _is_algebraic(term) or term in (sympy.pi, sympy.E):
         return True
     is_known = term.is_Add or term.is_Mul or term.is_Pow or term.func in (*FUNCTIONS, sympy.atan2)
     return bool(is_known and all(map(_is_analytic, term.args)))
@@ -112,6 +112,9 @@ class Terms:
             return term
         if term in self._unknowns:
             self.plain.add(term)
+            return term
+        if (symbols := plain_symbols(term)) is not None and symbols <= self._unknowns:
+            self.plain |= symbols
             return term
         if term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer and term.exp.p > 0):
             parts = tuple(map(self.polynomial, term.args))
@@ -277,7 +280,9 @@ class Terms:
         if not _is_analytic(base):
             self._unrelated(source, base)
         is_fixed_angle = kind == "angle" and base == 1
-        is_own_unit = is_fixed_angle or coefficient.q > 1 or abs(coefficient) > MAX_EXPANDED_MULTIPLE
+        is_own_unit = (
+            is_fixed_angle or coefficient.q > 1 or abs(coefficient) > MAX_EXPANDED_MULTIPLE
+        )
         unit = abs(coefficient) * base if is_own_unit else base
         multiple = term / (first := self._units.setdefault((kind, base), unit))
         fits = multiple.is_Integer and abs(multiple) <= MAX_EXPANDED_MULTIPLE

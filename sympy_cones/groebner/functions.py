@@ -1,6 +1,6 @@
 """``groebner_parallel``, and bases for other modules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from sympy_cones.parallel import Job, collective
@@ -56,14 +56,9 @@ def eliminated(
     kept: list[Any],
     certify: bool = False,
     modulus: Any = None,
-    lowest: Sequence[Any] = (),
 ) -> dict[tuple[int, ...], Any]:
-    """The grevlex basis of the ideal's part in ``kept``, by the exponents of each lead.
-
-    ``lowest`` are kept too, as a block below those.
-    """
+    """The grevlex basis of the ideal's part in ``kept``, by the exponents of each lead."""
     arguments = {"order": "grevlex", "modulus": modulus, "polys": False}
-    blocks = [gone, kept, list(lowest)] if lowest else [gone, kept]
-    basis = basis_of(job, items, [*gone, *kept, *lowest], blocks, certify, arguments)
+    basis = basis_of(job, items, gone + kept, [gone, kept], certify, arguments)
     leads = enumerate(basis.leads())
     return {lead[len(gone) :]: basis[k] for k, lead in leads if not any(lead[: len(gone)])}

@@ -60,6 +60,22 @@ def symbols_in(expression: Any, atoms: Container[Any] = ()) -> set[Any]:
     return found
 
 
+def plain_symbols(side: Any) -> set[Any] | None:
+    """The symbols of an expanded polynomial over Q, else None. One quick pass serves large input."""
+    found = set()
+    for term in side.args if type(side) is sympy.Add else (side,):
+        for factor in term.args if type(term) is sympy.Mul else (term,):
+            if type(factor) is sympy.Pow:
+                factor, exponent = factor.args
+                if not (exponent.is_Integer and exponent.p > 0 and type(factor) is sympy.Symbol):
+                    return None
+            if type(factor) is sympy.Symbol:
+                found.add(factor)
+            elif not isinstance(factor, sympy.Rational):
+                return None
+    return found
+
+
 def is_opaque(node: Any) -> bool:
     """Whether it is no arithmetic on its symbols, as sin(a), 2**n and an integral are not."""
     if not isinstance(node, sympy.Expr) or node.is_Atom or node.is_Add or node.is_Mul:
@@ -73,7 +89,8 @@ def opaque_parts(expression: Any) -> set[Any]:
     """The outermost ones that hold a symbol."""
     if is_opaque(expression):
         return {expression} if symbols_in(expression) else set()
-    inner = () if isinstance(expression, SYMBOL_TYPES) else expression.args
+    is_leaf = isinstance(expression, SYMBOL_TYPES) or plain_symbols(expression) is not None
+    inner = () if is_leaf else expression.args
     return set().union(*map(opaque_parts, inner))
 
 

@@ -13,6 +13,7 @@ from sympy.abc import a, b, x, y, z
 from sympy_cones import InputError, solve_system
 from sympy_cones.equations.fields import field_of, minimal_equation
 from sympy_cones.parallel import Job
+from sympy_cones.reading.symbols import replaced
 
 GENERIC = {a: Rational(1013, 709), b: Rational(-877, 1301)}
 TOLERANCE = Rational(1, 10**12)
@@ -20,7 +21,7 @@ TOLERANCE = Rational(1, 10**12)
 
 def points(solutions, unknowns, values):
     values = {symbol: sympy.N(value, 40) for symbol, value in values.items()}
-    return [[complex(s.get(v, v).xreplace(values).n(20)) for v in unknowns] for s in solutions]
+    return [[complex(replaced(s.get(v, v), values).n(20)) for v in unknowns] for s in solutions]
 
 
 def is_among(point, others):
@@ -71,6 +72,9 @@ def check_slice(seed):
         for point in special:
             (own,) = points([point], unknowns, {})
             assert is_among(own, points(families, unknowns, point))
+    for single in (s for s in families or () if len(s) == 3) if special is not None else ():
+        others = points([s for s in families if s is not single], unknowns, single)
+        assert not is_among(points([single], unknowns, {})[0], others)
 
 
 @settings(max_examples=25)
