@@ -42,6 +42,13 @@ def in_symbols(size):
     return [[a ** (k % 3) + k * b - c ** (k % 4) * (k % 7) for k in row] for row in matrix(size, 9)]
 
 
+def linear_in_symbols(size):
+    v = sympy.symbols(f"v:{size}")
+    return sympy.Matrix(size, size, sympy.symbols(f"a:{size**2}")) * sympy.Matrix(v) - sympy.ones(
+        size, 1
+    ), v
+
+
 CALLS = {
     "elimination": lambda: partial(cones.fourier_motzkin, *random_inequalities((90, 14, 0.1), 0)),
     "cases": lambda: partial(
@@ -62,6 +69,8 @@ CALLS = {
         cones.groebner_parallel, cyclic(7), order="grevlex", certify=True
     ),
     "real solutions": lambda: partial(cones.real_solutions, cyclic(7)),
+    "system": lambda: partial(cones.solve_system, cyclic(7)),
+    "formulas": lambda: partial(cones.solve_system, *linear_in_symbols(9)),
     "boolean": lambda: partial(cones.boolean_groebner, quadrics_mod_2(60)),
     "crt": lambda: partial(cones.solve_exact_crt, matrix(700, 200), [1] * 700, method="crt"),
     "dixon": lambda: partial(cones.solve_exact_crt, matrix(700, 200), [1] * 700, method="dixon"),

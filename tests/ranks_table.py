@@ -74,6 +74,7 @@ def table(**options):
         "over Q": cones.groebner_parallel(CYCLIC, order="grevlex", **options),
         "one prime": cones.groebner_parallel(CYCLIC, modulus=32003, **options),
         "real": cones.real_solutions([x**3 - 2 * y, y**2 - x - 1], **options),
+        "system": cones.solve_system([1 / x + y - 3, x**2 + y**2 + 1], **options),
         "boolean": cones.boolean_groebner(*queens(4), **options).exprs,
         "milp": knapsack(**options),
         "loops": cones.loop_nest("{ [i] : 0 <= i < 9 }", tile=[4], **options).to_c(),

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import sympy
-from sympy import I, Rational, cos, sin, sqrt
+from sympy import I, Rational, cos, pi, sin, sqrt
 from sympy.abc import a, b, c, x, y, z
 
 from sympy_cones import PolynomialSystem, real_solutions, solve_system, write
@@ -71,6 +71,16 @@ SMALL = {
     "sum and product": ([x + y - a, x * y - b], (x, y)),
     "circle of radius a": ([x**2 + y**2 - a**2, y - b * x], (x, y)),
     "a free unknown": ([x + y + z - 1, x - y], (x, y, z)),
+    "two families": ([x * z, y * z], (x, y, z)),
+    "a hyperbola": ([x * z - 1], (x, z)),
+    "a circle": ([x**2 + z**2 - 1], (x, z)),
+    "a quotient in parameters": ([1 / x + 1 / a - 1 / b], (x,)),
+    "one product": ([a * x - b], (x,)),
+    "linear in surds": ([sqrt(2) * x + sqrt(3) * y - 1, sqrt(5) * x - y], (x, y)),
+    "degrees": ([x * cos(7 * pi / 36) - y, x * sin(7 * pi / 36) + y - 100], (x, y)),
+    "disc of area 1": ([pi * x**2 - 1], (x,)),
+    "predator and prey": ([a * x - b * x * y, x * y - c * y], (x, y)),
+    "general cubic": ([x**3 + a * x + b], (x,)),
 }
 
 
@@ -144,8 +154,11 @@ def small(function, equations, unknowns, clock, n_jobs=None):
     with clock:
         found = function(equations, *unknowns, **options)
     values = {a: Rational(7, 3), b: Rational(2, 5), c: Rational(-3, 7), z: Rational(5, 11)}
+    values |= {x: Rational(4, 9), y: Rational(8, 13)} if len(unknowns) > len(equations) else {}
     numbers = ([complex(s.get(v, v).subs(values)) for v in unknowns] for s in found)
-    if any(e.has(sin) for e in equations):  # SymPy's angles are not all in (−π, π]
+    if any(
+        s.has(*unknowns) for e in equations for s in e.atoms(sin)
+    ):  # SymPy's angles are not all in (−π, π]
         numbers = ([complex(sympy.exp(I * v)) for v in point] for point in numbers)
     return {tuple((round(v.real, 8), round(v.imag, 8)) for v in point) for point in numbers}
 
@@ -153,7 +166,9 @@ def small(function, equations, unknowns, clock, n_jobs=None):
 def cases():
     for name, (equations, unknowns) in SMALL.items():
         peer = partial(small, sympy.solve, equations, unknowns)
-        yield Case("small", name, partial(small, solve_system, equations, unknowns), {"SymPy": peer})
+        yield Case(
+            "small", name, partial(small, solve_system, equations, unknowns), {"SymPy": peer}
+        )
     for group, product, agree in [
         ("real", partial(approximately, real_solutions), same_points),
         ("complex", partial(approximately, solve_system), same_points),

@@ -53,7 +53,7 @@ def _multiples(items: list[Any], unknowns: set[Any]) -> dict[Any, list[Any]]:
 
 
 def _solved_for_one(equation: Any, unknowns: list[Any], angles: set[Any]) -> dict[Any, Any]:
-    """If it is linear and holds an angle, as a + b = π/2 does. Other unknowns are solved for first."""
+    """If it is linear and holds an angle, as a + b = π/2 does; if possible, for no angle."""
     side = equation.lhs - equation.rhs
     linear = _linear(side, set(unknowns)) or {}
     if angles.isdisjoint(linear) or not all(c.is_number and c.is_real for c in linear.values()):

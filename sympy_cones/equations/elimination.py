@@ -22,7 +22,7 @@ _EQUATIONS = (sympy.Expr, sympy.Eq, sympy.Ne, sympy.logic.boolalg.BooleanAtom)
 
 
 class _KeptTerms(Terms):
-    """Numbers, and such terms as f(a) or sin(a) that hold nothing to eliminate, stay as they are."""
+    """Numbers stay as they are, and so do f(a) or sin(a) if they hold nothing to eliminate."""
 
     def __init__(self, gone: list[Any]) -> None:
         super().__init__(gone, {x for x in gone if not is_bare(x) and x.is_real})

@@ -50,7 +50,7 @@ def _is_square_root(level: Level) -> bool:
 
 class Explicit:
     def __init__(self, ring: Ring, free: Mapping[int, Any], most: int) -> None:
-        """``free`` has the values of variables without a level. ``most`` limits ``formula_degree``."""
+        """``free`` has values for variables without a level. ``most`` limits a formula's degree."""
         self._ring, self._free, self._most = ring, free, most
         # Polynomials in the free variables, on whose zeros the expressions so far are undefined.
         self.poles: list[fmpq_mpoly] = []

@@ -2,8 +2,8 @@
 
 Pseudo-division finds the towers of most systems. Where it meets several families of solutions, the
 system is split into components instead, and a component's lex basis over the rational functions of
-its free unknowns is a tower. Where a leading coefficient vanishes, that says nothing, and the smaller
-set there is solved in turn.
+its free unknowns is a tower. Where a leading coefficient vanishes, that says nothing, and the
+smaller set there is solved in turn.
 """
 
 import itertools
@@ -29,6 +29,8 @@ from .triangular import Levels, Triangulation
 
 # Choices of the free unknowns that are tried for one component.
 MAX_CHOICES = 20
+
+_GREVLEX = {"order": "grevlex", "polys": False}
 
 
 class Found(NamedTuple):
@@ -177,23 +179,36 @@ class _Components:
             return found, [*found.poles, *(root.value for root in self._form.roots if is_lost)]
         raise refusal
 
+    def _vanish(self, polynomials: Sequence[Any], prime: GroebnerBasis) -> bool:
+        system, certify = [*prime.exprs, *polynomials], self._wanted.certify
+        wider = basis_of(self._job, system, self._variables, None, certify, _GREVLEX)
+        return wider.leads() == prime.leads()
+
+    def _is_listed(self, prime: GroebnerBasis, family: GroebnerBasis, borders: list[Any]) -> bool:
+        """Whether the expressions for a larger component give its solutions too."""
+        is_inside = prime.dimension < family.dimension and self._vanish(family.exprs, prime)
+        return is_inside and not any(self._vanish([border], prime) for border in borders)
+
     def solutions(self) -> Found:
         job, form, wanted = self._job, self._form, self._wanted
         found, pending, seen = Found([], [], False, []), [form.polynomials], set()
         symbols = self._variables, list(form.parameters)
-        arguments = {"order": "grevlex", "polys": False}
+        listed: list[tuple[GroebnerBasis, list[Any]]] = []
         for polynomials in pending:
-            parts = components_of(job, polynomials, *symbols, wanted.certify, arguments)
+            parts = components_of(job, polynomials, *symbols, wanted.certify, _GREVLEX)
             for prime in map(GroebnerBasis._of, parts):
                 if prime.is_whole_ring or (key := tuple(prime.exprs)) in seen:
                     continue
                 seen.add(key)
+                if any(self._is_listed(prime, *family) for family in listed):
+                    continue
                 if not (prime.dimension or form.parameters or form.knowns):
                     found.solutions.extend(finite_solutions(job, form, prime.exprs, wanted))
                     continue
                 own, borders = self._on_component(prime)
                 found.solutions.extend(own.solutions)
                 found.doubts.extend(own.doubts)
+                listed += [(prime, borders)] if own.solutions else []
                 pending += [[*prime.exprs, border] for border in borders]
         return found
 

@@ -1,4 +1,4 @@
-"""Which points of a tower are solutions: on the principal branches, real, and of the right signs."""
+"""Which points of a tower are solutions: on principal branches, real, and of the right signs."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -46,8 +46,8 @@ class Selection:
                 return (-1) ** signs.count(-1) if value.is_Mul else signs[0]
             if value.is_Add and (found := self._sign_with_root(value)):
                 return found
-        elif value.is_Pow and value.exp.is_Rational and (base := self._sign(value.base)):
-            if base > 0 or value.exp.is_Integer:
+        elif value.is_Pow and value.exp.is_Rational:
+            if (base := self._sign(value.base)) == 1 or (base and value.exp.is_Integer):
                 return -1 if base < 0 and value.exp.p % 2 else 1
         if not _is_short(value) or is_bare(value):
             return None

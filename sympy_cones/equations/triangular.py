@@ -1,9 +1,9 @@
 """Equations as disjoint towers, by pseudo-division in the manner of Wang's elimination.
 
 A tower has one polynomial for each variable in turn, which holds no later ones. On the way down,
-the cases where a leading coefficient or an earlier factor is 0 are set apart. On the way up, greatest
-common divisors over the lower levels remove those cases, and multiple roots. Parameters are never
-variables of a Gröbner basis here, so their number costs little.
+the cases where a leading coefficient or an earlier factor is 0 are set apart. On the way up,
+greatest common divisors over the lower levels remove those cases, and multiple roots. Parameters
+are never variables of a Gröbner basis here, so their number costs little.
 """
 
 from collections.abc import Iterator
@@ -178,8 +178,8 @@ class Triangulation:
     def towers(self, equations: list[fmpq_mpoly]) -> Iterator[tuple[Levels, bool]]:
         """Each with whether it is exact.
 
-        A variable without a level is free. Then a tower is exact if no value of the free variables
-        is special; otherwise it only shows that there are infinitely many solutions.
+        A variable without a level is free. Divisors on the way up hold for its generic values, so a
+        tower that they changed is not exact: it only shows that solutions are infinitely many.
         """
         ring, pending = self._ring, [_Case(tuple(equations))]
         for _ in range(MAX_STEPS):
@@ -191,7 +191,6 @@ class Triangulation:
                 step = self._by_factors if case.fresh else self._by_pivot
                 pending += reversed(list(step(case)))
                 continue
-            has_poles = any(ring.unknowns_in(lead_and_tail(p, x)[0]) for x, p in case.levels)
             for tower in self._regular(case):
-                yield tower, len(tower) == ring.count or (tower == case.levels and not has_poles)
+                yield tower, len(tower) == ring.count or tower == case.levels
         raise TooLarge

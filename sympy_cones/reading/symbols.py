@@ -61,7 +61,7 @@ def symbols_in(expression: Any, atoms: Container[Any] = ()) -> set[Any]:
 
 
 def plain_symbols(side: Any) -> set[Any] | None:
-    """The symbols of an expanded polynomial over Q, else None. One quick pass serves large input."""
+    """The symbols of an expanded polynomial over Q, else None. It is quick on large input."""
     found = set()
     for term in side.args if type(side) is sympy.Add else (side,):
         for factor in term.args if type(term) is sympy.Mul else (term,):

@@ -10,7 +10,7 @@ import sympy
 from hypothesis import given, settings
 from oracles import seeds
 from sympy import Eq, I, Max, Ne, Rational, cbrt, cos, exp, pi, sin, sqrt, tan
-from sympy.abc import a, b, c, t, u, w, x, y, z
+from sympy.abc import a, b, c, t, w, x, y, z
 
 from sympy_cones import InputError, LimitError, TimeLimitError, real_solutions, solve_system
 from sympy_cones.cli import main
@@ -154,6 +154,7 @@ def test_parameters_specialise(F, unknowns):
         ([], [x], [{}]),
         ([x * z, y * z], [], [{z: 0}, {x: 0, y: 0}]),
         ([x * y - z], [], [{z: x * y}]),
+        ([z * (x * z - y), y * (x * z - y)], [], [{y: x * z}]),
         ([x * y - z * w], [], [{w: x * y / z}, {x: 0, z: 0}, {y: 0, z: 0}]),
         ([x * (x - 1), x * (y**2 - 2)], [], [{x: 0}, {x: 1, y: -sqrt(2)}, {x: 1, y: sqrt(2)}]),
         ([y - sqrt(x)], [], [{y: sqrt(x)}]),

@@ -5,8 +5,6 @@ import random
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
-from oracles import seeds
 from sympy import I, Ne, Rational, cbrt, cos, pi, sin, sqrt
 from sympy.abc import a, b, x, y, z
 
@@ -77,14 +75,13 @@ def check_slice(seed):
         assert not is_among(points([single], unknowns, {})[0], others)
 
 
-@settings(max_examples=25)
-@given(seed=seeds)
+@pytest.mark.parametrize("seed", range(30))
 def test_parameters_specialise(seed):
     check_specialisation(seed)
 
 
-@settings(max_examples=15)
-@given(seed=seeds)
+# At 165 a tower has poles that its expressions lack; at 368 a pole lies on another component.
+@pytest.mark.parametrize("seed", [*range(20), 165, 368])
 def test_families_hold_every_slice(seed):
     check_slice(seed)
 
