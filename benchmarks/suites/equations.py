@@ -71,7 +71,7 @@ SMALL = {
     "sum and product": ([x + y - a, x * y - b], (x, y)),
     "circle of radius a": ([x**2 + y**2 - a**2, y - b * x], (x, y)),
     "a free unknown": ([x + y + z - 1, x - y], (x, y, z)),
-    "two families": ([x * z, y * z], (x, y, z)),
+    "a line and a point": ([x * y - y, x**2 - x], (x, y)),
     "a hyperbola": ([x * z - 1], (x, z)),
     "a circle": ([x**2 + z**2 - 1], (x, z)),
     "a quotient in parameters": ([1 / x + 1 / a - 1 / b], (x,)),
@@ -154,7 +154,7 @@ def small(function, equations, unknowns, clock, n_jobs=None):
     with clock:
         found = function(equations, *unknowns, **options)
     values = {a: Rational(7, 3), b: Rational(2, 5), c: Rational(-3, 7), z: Rational(5, 11)}
-    values |= {x: Rational(4, 9), y: Rational(8, 13)} if len(unknowns) > len(equations) else {}
+    values[y] = Rational(8, 13)
     numbers = ([complex(s.get(v, v).subs(values)) for v in unknowns] for s in found)
     if any(
         s.has(*unknowns) for e in equations for s in e.atoms(sin)

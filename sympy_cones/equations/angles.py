@@ -58,6 +58,8 @@ def _solved_for_one(equation: Any, unknowns: list[Any], angles: set[Any]) -> dic
     linear = _linear(side, set(unknowns)) or {}
     if angles.isdisjoint(linear) or not all(c.is_number and c.is_real for c in linear.values()):
         return {}
+    if side.has(sympy.I):
+        return {}
     present = [x for x in reversed(unknowns) if x in linear and linear[x].is_nonzero]
     if not present or any(p.exp.is_negative for p in equation.atoms(sympy.Pow) if p.has(*unknowns)):
         return {}

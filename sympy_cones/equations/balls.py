@@ -27,6 +27,7 @@ FUNCTIONS = {
     )
     for name in names.split()
 }
+BESSEL_FUNCTIONS = {getattr(sympy, f"bessel{k}"): getattr(acb, f"bessel_{k}") for k in "jyik"}
 SAMPLE_SEED = 15
 
 Values = Mapping[Any, Any]
@@ -60,6 +61,8 @@ def ball(expression: Any, job: Job, precision: int, values: Values | None = None
             return exactly(acb.pi) if term is sympy.pi else exactly(acb(1).exp)
         if isinstance(term, SYMBOL_TYPES) or not isinstance(term, sympy.Expr):
             return acb("nan")
+        if isinstance(term, sympy.factorial):
+            return inner(sympy.gamma(term.args[0] + 1, evaluate=False))
         parts = list(map(inner, term.args))
         if term.is_Add or term.is_Mul:
             return reduce(partial(exactly, operator.add if term.is_Add else operator.mul), parts)
@@ -71,6 +74,8 @@ def ball(expression: Any, job: Job, precision: int, values: Values | None = None
             return acb(exactly(abs, parts[0]))
         if isinstance(term, sympy.atan2) and all(part.imag.is_zero() for part in parts):
             return acb(exactly(acb(parts[1].real, parts[0].real).arg))
+        if term.func in BESSEL_FUNCTIONS:
+            return exactly(BESSEL_FUNCTIONS[term.func], *parts[::-1])
         if term.func in FUNCTIONS and len(parts) == 1:
             return exactly(FUNCTIONS[term.func], parts[0])
         return acb("nan")

@@ -6,7 +6,6 @@ import sympy
 
 from sympy_cones.parallel import InputError, Job, collective
 
-from ..display.printing import excerpt
 from ..groebner.computing import read_polynomials
 from ..groebner.functions import eliminated
 from ..inputs import Backend, Constraints, Variables
@@ -16,7 +15,7 @@ from ..reading.symbols import INTERPRETED, atoms_of, is_bare, listed, symbols_in
 from ..reading.variables import read_symbols
 from .angles import changed_angles
 from .reading import add_condition, difference, exact_item, require_separate_angles
-from .terms import Terms
+from .terms import Terms, require_finite
 
 _EQUATIONS = (sympy.Expr, sympy.Eq, sympy.Ne, sympy.logic.boolalg.BooleanAtom)
 
@@ -37,8 +36,7 @@ class _KeptTerms(Terms):
             return super()._other(term)
         if isinstance(term, INTERPRETED):
             self.stand_ins[term] = sympy.Dummy("p")
-        if not symbols_in(term) and (term is sympy.nan or term.is_finite is False):
-            raise InputError(f"{excerpt(term)} is not a finite number")
+        require_finite(term)
         return term
 
     def _pair(self, angle: Any) -> tuple[Any, Any]:

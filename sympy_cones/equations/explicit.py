@@ -14,8 +14,18 @@ from flint import fmpq, fmpq_mpoly
 
 from ..reading.numbers import read_rational, to_sympy
 from .formulas import NoFormula, formula_degree, roots_of
-from .ring import Ring, Unsettled, coefficients, degree, factored, lead_and_tail, primitive, product
-from .triangular import Level, Levels
+from .ring import (
+    Level,
+    Ring,
+    Unsettled,
+    coefficients,
+    degree,
+    factored,
+    lead_and_tail,
+    primitive,
+    product,
+)
+from .triangular import Levels
 
 # A numeric denominator is made rational if it holds at most so many square roots.
 MAX_RATIONALISED = 3
@@ -132,7 +142,7 @@ class Explicit:
         scale, _, rest = coefficients(equation, x)
         more, inside = self._root(-product(scale, rest))
         above, below = product(outside, more), 2 * product(a, scale)
-        if inside == 1:
+        if inside.is_one():
             for sign in (-1, 1):
                 quotient = sign * above - product(b, scale), below
                 yield done._replace(quotients=done.quotients | {x: quotient})
@@ -173,8 +183,9 @@ class Explicit:
 
     def _solved(self, x: int, p: fmpq_mpoly, done: _Partial) -> Iterator[_Partial]:
         ring = self._ring
-        for lower, quotient in done.quotients.items():
-            p = _substituted(p, lower, quotient)
+        # A quotient holds no variable of a higher level, so it brings in nothing to replace.
+        for lower in filter(set(ring.unknowns_in(p)).__contains__, done.quotients):
+            p = _substituted(p, lower, done.quotients[lower])
         p = self._rationalised(primitive(ring.reduced(p, done.radicals), x), x, done.radicals)
         p = self._shortened(p, x, done.radicals)
         for factor, _ in factored(p)[1] if degree(p, x) > 1 else [(p, 1)]:

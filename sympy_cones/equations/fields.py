@@ -112,7 +112,7 @@ def _generated(job: Job, constants: list[Any]) -> tuple[Any, fmpq_poly, dict[Any
             whole, slope = map(fmpq_poly, parts)
             joined = _minimal(job, whole, value + k * constant)
             common, inverse, _ = whole.derivative().xgcd(joined)
-            if common == 1:
+            if common.is_one():
                 break
         # The generator is a simple root, and moves with k at the speed of the constant.
         new = -slope * inverse % joined

@@ -16,6 +16,8 @@ from .ring import Unsettled, is_identity, is_nonzero
 from .values import Values
 
 MAX_FORMULA_DEGREE = 4
+# Multiples of π over these have short cosines.
+SURD_SHARES = (1, 2, 3, 4, 6)
 
 
 class NoFormula(Unsettled):
@@ -47,12 +49,17 @@ def _sign(job: Job, value: Any) -> int | None:
     return None if symbols_in(value) else sign_of_number(job, value)
 
 
+def _unity(share: Any) -> Any:
+    if share.q not in SURD_SHARES:
+        return sympy.S.NegativeOne**share
+    return sympy.cos(share * sympy.pi) + sympy.I * sympy.sin(share * sympy.pi)
+
+
 def _binomial(job: Job, power: Any, degree: int) -> list[Any]:
     """A real root of a number is written without complex ones."""
     is_mirrored = degree % 2 and (power.is_negative or _sign(job, power) == -1)
     first = -sympy.root(-power, degree) if is_mirrored else sympy.root(power, degree)
-    turns = [2 * sympy.pi * k / degree for k in range(degree)]
-    return [(sympy.cos(turn) + sympy.I * sympy.sin(turn)) * first for turn in turns]
+    return [_unity(sympy.Rational(2 * k, degree)) * first for k in range(degree)]
 
 
 def _cubic(job: Job, p: Any, q: Any) -> list[Any]:

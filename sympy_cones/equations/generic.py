@@ -70,11 +70,10 @@ def _solved(ring: Ring, form: PolynomialForm, towers: Sequence[Tower], most: int
     return found
 
 
-def _divided(ring: Ring, form: PolynomialForm, last: int | None) -> list[Tower]:
+def _divided(ring: Ring, form: PolynomialForm, last: int | None, is_hasty: bool) -> list[Tower]:
     towers: list[Tower] = []
-    for levels, is_exact in Triangulation(ring, len(form.helpers), last).towers(
-        list(map(ring.read, form.polynomials))
-    ):
+    triangulation = Triangulation(ring, len(form.helpers), last, is_hasty)
+    for levels, is_exact in triangulation.towers(list(map(ring.read, form.polynomials))):
         bound = {x for x, _ in levels}
         free = [ring.symbols[x] for x in range(ring.count) if x not in bound]
         towers.append(Tower(free, levels))
@@ -88,16 +87,16 @@ def _height(towers: Sequence[Tower]) -> int:
     return max((degree(p, x) for tower in towers for x, p in tower.levels), default=0)
 
 
-def by_division(job: Job, form: PolynomialForm, most: int = MAX_FORMULA_DEGREE) -> Found:
-    """``most`` is the highest degree for which a formula is welcome."""
+def by_division(job: Job, form: PolynomialForm, most: int, is_hasty: bool) -> Found:
+    """``most`` is the highest degree for which a formula is welcome. Haste suits a first try."""
     ring = Ring(job, form)
-    towers = _divided(ring, form, None)
+    towers = _divided(ring, form, None, is_hasty)
     # With another variable at the bottom, a high level may fall into several low ones.
     for last in range(len(form.helpers), ring.count) if ring.count > 1 else ():
         if _height(towers) <= 3 or towers[0].free or most < MAX_FORMULA_DEGREE:
             break
         try:
-            towers = min(towers, _divided(ring, form, last), key=_height)
+            towers = min(towers, _divided(ring, form, last, is_hasty), key=_height)
         except Unsettled:
             break
     try:

@@ -27,6 +27,9 @@ MAX_FACTORED_TERMS = 20_000
 MAX_FACTORED_DEGREE = 200
 MAX_FACTORED_BITS = 20_000
 
+# A variable, and a polynomial that is solved for it.
+Level = tuple[int, fmpq_mpoly]
+
 
 class Unsettled(InputError):
     """One way of solving does not tell, and another may."""
@@ -104,6 +107,11 @@ class Ring:
         self._reader = PolynomialReader(self.symbols, job.check)
         # None holds the variable of one before it.
         self.relations = [(self.places[x], self.read(p)) for x, p in form.relations.items()][::-1]
+        self._dependent = [
+            self.places[x]
+            for x, value in fixed.items()
+            if x not in form.parameters or value in form.related
+        ]
         self._nonzero: list[fmpq_mpoly] = []
 
     def read(self, expression: Any) -> fmpq_mpoly:
@@ -111,6 +119,11 @@ class Ring:
 
     def unknowns_in(self, polynomial: fmpq_mpoly) -> list[int]:
         return [x for x, e in enumerate(polynomial.degrees()[: self.count]) if e > 0]
+
+    def is_plain(self, polynomial: fmpq_mpoly) -> bool:
+        """Whether the variables in its coefficients are known to be independent."""
+        degrees = polynomial.degrees()
+        return all(degrees[x] <= 0 for x in self._dependent)
 
     def divided(self, a: fmpq_mpoly, b: fmpq_mpoly, x: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         """Quotient and remainder, of a times factors of b's leading coefficient."""
@@ -125,11 +138,13 @@ class Ring:
             a = product(rest, scale) - product(step, tail)
         return quotient, a
 
-    def reduced(self, a: fmpq_mpoly, levels: Iterable[tuple[int, fmpq_mpoly]] = ()) -> fmpq_mpoly:
+    def reduced(self, a: fmpq_mpoly, levels: Iterable[Level] = ()) -> fmpq_mpoly:
         """A nonzero multiple, of lower degrees than the levels (highest first) and relations."""
+        degrees = a.degrees()
         for x, b in (*levels, *self.relations):
-            if degree(a, x) >= degree(b, x):
+            if degrees[x] > 0 and degrees[x] >= degree(b, x):
                 a = self.divided(a, b, x)[1]
+                degrees = a.degrees()
         return a
 
     def expression(self, polynomial: fmpq_mpoly, values: Mapping[int, Any]) -> Any:
@@ -146,8 +161,7 @@ class Ring:
         """For generic values of the parameters. It is reduced, and holds no unknown."""
         if coefficient.is_constant() or coefficient in self._nonzero:
             return not coefficient
-        present = [self.symbols[x] for x, e in enumerate(coefficient.degrees()) if e]
-        if all(self._form.parameters.get(x) is x for x in present):
+        if self.is_plain(coefficient):
             return False
         value = self.expression(coefficient, self.values)
         if is_nonzero(self.job, value) and self._is_nonzero_on_every_branch(coefficient):
@@ -155,9 +169,9 @@ class Ring:
             return False
         if self._vanishes_in_field(coefficient) or is_identity(value):
             return True
-        if symbols_in(value):
-            raise undecided(sympy.Ne(value, 0, evaluate=False))
-        raise Unsettled(f"cannot tell whether {excerpt(value)} is 0: simplify it")
+        raise Unsettled(
+            f"cannot tell whether {excerpt(value)} is 0: simplify it, or write a symbol for it"
+        )
 
     def _is_nonzero_on_every_branch(self, coefficient: fmpq_mpoly) -> bool:
         """sqrt(a**2) - a is 0 for some a, which samples may miss. Its norm is 0 for all."""
@@ -188,7 +202,7 @@ class Ring:
 
 def is_nonzero(job: Job, value: Any) -> bool:
     """Whether it is proved so at samples, and with that near them."""
-    return all(
+    return (value.is_Function and value.is_zero is False) or all(
         any(not found.contains(0) for found in balls(value, job, point))
         for point in samples(symbols_in(value))
     )

@@ -13,12 +13,12 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.roots.parametrisation import InfinitelyMany
 
 from ..reading.aliases import require_distinct_entries
-from ..reading.numbers import to_sympy
+from ..reading.numbers import read_rational, to_sympy
 from ..reading.symbols import symbols_in
 from .balls import PRECISIONS, ball, balls
 from .fields import with_field
 from .finite import Wanted, finite_solutions
-from .formulas import NoFormula
+from .formulas import MAX_FORMULA_DEGREE, NoFormula
 from .generic import Families, Found, by_components, by_division
 from .ring import TooLarge, Unsettled
 from .selection import Solution, warn_of
@@ -27,19 +27,27 @@ from .values import approximation
 
 # Over constants of at most this degree, the finite route is quick and its numbers are short.
 MAX_PLAIN_DEGREE = 4
+# Up to this degree its CRootOf are still better than the formulas for cubics and quartics.
+MAX_INDEXED_DEGREE = 16
 # A number this close to a fraction with a smaller denominator is suspected of being that fraction.
 MAX_HIDDEN_DENOMINATOR = 10**4
-# Pseudo-division would let the coefficients of more equations swell.
+# Pseudo-division would let the coefficients of more nonlinear equations swell.
 MAX_DIVIDED_EQUATIONS = 12
 
 NEEDS_NUMBERS = "a tolerance needs finitely many solutions and numbers as coefficients"
 
 
 def _degree(constant: Any) -> int:
-    if constant is sympy.I:
-        return 2
-    is_surd = constant.is_Pow and constant.base.is_Rational and constant.exp.q == 2
-    return 2 if is_surd else MAX_PLAIN_DEGREE + 1
+    """An estimate."""
+    if constant.func in (sympy.sin, sympy.cos):
+        return int(read_rational(constant.args[0] / sympy.pi).q.euler_phi())
+    if isinstance(constant, sympy.CRootOf):
+        return int(constant.poly.degree())
+    return int(constant.exp.q) if constant.is_Pow else 2
+
+
+def _field_degree(form: PolynomialForm) -> int:
+    return math.prod(map(_degree, form.constants.values()))
 
 
 def _is_linear(term: Any, variables: set[Any]) -> bool:
@@ -51,9 +59,7 @@ def _is_linear(term: Any, variables: set[Any]) -> bool:
 
 def _suits_division(form: PolynomialForm) -> bool:
     """Of a system in numbers. Formulas in constants of high degree beat their ``CRootOf``."""
-    if len(form.polynomials) > MAX_DIVIDED_EQUATIONS:
-        return False
-    if math.prod(map(_degree, form.constants.values())) > MAX_PLAIN_DEGREE:
+    if _field_degree(form) > MAX_PLAIN_DEGREE and len(form.polynomials) <= MAX_DIVIDED_EQUATIONS:
         return True
     variables = set(form.variables)
     return bool(form.constants) and all(_is_linear(p, variables) for p in form.polynomials)
@@ -103,8 +109,9 @@ def _finished(job: Job, form: PolynomialForm, found: Found, wanted: Wanted) -> l
 
 def _by_short_formulas(job: Job, form: PolynomialForm, wanted: Wanted) -> list[Solution] | None:
     """For finitely many solutions in algebraic numbers; None if the finite route may do better."""
+    is_short = _field_degree(form) <= MAX_INDEXED_DEGREE
     with suppress(InputError):
-        found = by_division(job, form, most=2)
+        found = by_division(job, form, 2 if is_short else MAX_FORMULA_DEGREE, is_hasty=True)
         pairs = (pair for solution in found.solutions for pair in solution.items())
         shares = (value / sympy.pi if x in form.angles else value for x, value in pairs)
         if found.is_finite and not any(_hides_fraction(job, share) for share in shares):
@@ -127,7 +134,7 @@ def all_solutions(job: Job, form: PolynomialForm, wanted: Wanted) -> list[Soluti
     if wanted.tolerance is not None and any(map(symbols_in, form.parameters.values())):
         raise InputError(NEEDS_NUMBERS)
     try:
-        found = by_division(job, form)
+        found = by_division(job, form, MAX_FORMULA_DEGREE, is_hasty=False)
     except (Families, TooLarge, NoFormula) as error:
         if isinstance(error, Families) and wanted.tolerance is not None:
             raise InputError(NEEDS_NUMBERS) from None

@@ -47,7 +47,8 @@ class Selection:
             if value.is_Add and (found := self._sign_with_root(value)):
                 return found
         elif value.is_Pow and value.exp.is_Rational:
-            if (base := self._sign(value.base)) == 1 or (base and value.exp.is_Integer):
+            base = self._sign(value.base)
+            if base and (base > 0 or value.exp.is_Integer):
                 return -1 if base < 0 and value.exp.p % 2 else 1
         if not _is_short(value) or is_bare(value):
             return None

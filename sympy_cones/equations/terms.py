@@ -10,7 +10,6 @@ from sympy_cones.parallel import InputError, LimitError
 
 from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES, plain_symbols, symbols_in
-from .balls import FUNCTIONS
 from .system import Known, Root, Sign
 
 MAX_MULTIPLE = 1000
@@ -52,12 +51,9 @@ def _not_algebraic(term: Any) -> InputError:
     )
 
 
-def _is_analytic(term: Any) -> bool:
-    """Whether samples tell where it vanishes, as they do not for floor(a) or a Piecewise."""
-    if isinstance(term, SYMBOL_TYPES) or _is_algebraic(term) or term in (sympy.pi, sympy.E):
-        return True
-    is_known = term.is_Add or term.is_Mul or term.is_Pow or term.func in (*FUNCTIONS, sympy.atan2)
-    return bool(is_known and all(map(_is_analytic, term.args)))
+def require_finite(term: Any) -> None:
+    if term.is_Atom and not term.is_Symbol and not term.is_finite:
+        raise InputError(f"{excerpt(term)} is not a finite number")
 
 
 def _is_monomial(term: Any) -> bool:
@@ -191,7 +187,7 @@ class Terms:
             above, below = _QUOTIENTS[term.func](*self._turn(term))
             return above if below == 1 else above * self.inverse(below)
         if isinstance(term, sympy.Abs) and not (self.moves(term) or self.is_real(term.args[0])):
-            return self._unrelated(term, term.args[0])
+            return self._unrelated(term)
         if isinstance(term, sympy.Abs):
             return self._absolute(term.args[0], term)
         if isinstance(term, sympy.Max | sympy.Min):
@@ -208,12 +204,9 @@ class Terms:
     def _whole_power(self, base: Any, exponent: int) -> Any:
         return (base if exponent > 0 else self.inverse(base)) ** abs(exponent)
 
-    def _unrelated(self, term: Any, inner: Any) -> Any:
+    def _unrelated(self, term: Any) -> Any:
         """A parameter whose relations to the others are not known."""
-        if not _is_analytic(inner):
-            raise InputError(
-                f"the coefficient {excerpt(term)} is not understood: write a symbol for it"
-            )
+        require_finite(term)
         self._are_independent = False
         return self._parameter(term)
 
@@ -234,7 +227,7 @@ class Terms:
             return self._whole_power(self._done[key], multiple)
         if isinstance(term, sympy.log) and (term.args[0].is_Symbol or term.args[0].is_Rational):
             return self._parameter(term)
-        return self._unrelated(term, term)
+        return self._unrelated(term)
 
     def _power(self, term: Any) -> Any:
         degree = term.exp.q
@@ -277,8 +270,6 @@ class Terms:
             if abs(coefficient) > MAX_MULTIPLE:
                 raise LimitError(f"{excerpt(source)} holds a multiple above {MAX_MULTIPLE:,}")
             return int(coefficient), base
-        if not _is_analytic(base):
-            self._unrelated(source, base)
         is_fixed_angle = kind == "angle" and base == 1
         is_own_unit = (
             is_fixed_angle or coefficient.q > 1 or abs(coefficient) > MAX_EXPANDED_MULTIPLE

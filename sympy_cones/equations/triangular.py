@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
-from .ring import Ring, TooLarge, degree, factored, lead_and_tail, primitive
+from .linear import is_linear, linear_levels
+from .ring import Level, Ring, TooLarge, degree, factored, lead_and_tail, primitive
 
 # Past so many steps down, the cases multiply and a Gröbner basis is the better way.
 MAX_STEPS = 5000
+# More linear equations are solved as a matrix.
+MAX_WITHOUT_MATRIX = 3
+MAX_HASTY_DEGREE = 6
 
-Level = tuple[int, fmpq_mpoly]
 # Highest first. Over each point below it, a level keeps its degree and has simple roots.
 Levels = tuple[Level, ...]
 Polynomials = tuple[fmpq_mpoly, ...]
@@ -31,8 +34,12 @@ class _Case(NamedTuple):
 
 
 class Triangulation:
-    def __init__(self, ring: Ring, helpers: int, last: int | None) -> None:
-        """The first ``helpers`` variables are eliminated early, and ``last`` after all others."""
+    def __init__(self, ring: Ring, helpers: int, last: int | None, is_hasty: bool) -> None:
+        """The first ``helpers`` variables are eliminated early, and ``last`` after all others.
+
+        A hasty one gives up at a degree that will hardly lead to a formula.
+        """
+        self._is_hasty = is_hasty
         self._ring, self._helpers, self._last = ring, helpers, last
 
     def _factors(self, polynomial: fmpq_mpoly) -> list[fmpq_mpoly] | None:
@@ -60,28 +67,40 @@ class Triangulation:
 
     def _pivot(self, case: _Case) -> Level:
         ring = self._ring
-        holders = {x: [p for p in case.equations if degree(p, x)] for x in range(ring.count)}
-        is_linear = all(self._is_linear(p) for p in case.equations)
+        holders: dict[int, list[fmpq_mpoly]] = {}
+        for p in case.equations:
+            for x in ring.unknowns_in(p):
+                holders.setdefault(x, []).append(p)
+        are_linear = all(is_linear(ring, p) for p in case.equations)
 
         def cost(level: Level) -> tuple[int, ...]:
             x, p = level
             has_poles = bool(ring.unknowns_in(lead := lead_and_tail(p, x)[0]))
             # Alone in its equation, a variable raises no other's degree.
-            is_shared = len(holders[x]) > 1 and not is_linear
+            is_shared = len(holders[x]) > 1 and not are_linear
             others = max(degree(q, x) for q in holders[x])
             turn = 2 if x == self._last else x >= self._helpers or degree(p, x) > 1
             return turn, is_shared, degree(p, x), has_poles, others, x, len(lead), len(p)
 
-        open_ = holders if case.focus is None else [case.focus]
+        open_ = [case.focus] if case.focus in holders else list(holders)
         return min(((x, p) for x in open_ for p in holders[x]), key=cost)
 
-    def _is_linear(self, polynomial: fmpq_mpoly) -> bool:
-        return all(sum(m[: self._ring.count]) <= 1 for m in polynomial.monoms())
+    def _by_matrix(self, case: _Case) -> _Case | None:
+        ring = self._ring
+        if len(case.equations) > MAX_WITHOUT_MATRIX and all(
+            is_linear(ring, p) for p in case.equations
+        ):
+            levels = linear_levels(ring, case.equations)
+            return None if levels is None else _Case((), (), case.nonzero, (*case.levels, *levels))
+        return None
 
     def _by_pivot(self, case: _Case) -> Iterator[_Case]:
-        if case.focus is not None and not any(degree(p, case.focus) for p in case.equations):
-            case = case._replace(focus=None)
+        if case.focus is None and (solved := self._by_matrix(case)) is not None:
+            yield solved
+            return
         x, pivot = self._pivot(case)
+        if self._is_hasty and degree(pivot, x) > MAX_HASTY_DEGREE * int(pivot.deflation()[1][x]):
+            raise TooLarge
         others = tuple(p for p in case.equations if p is not pivot)
         lead, tail = lead_and_tail(pivot, x)
         if (factors := self._factors(lead)) is None:
@@ -115,7 +134,8 @@ class Triangulation:
         if not (p := ring.reduced(p, levels)):
             yield levels, True
             return
-        place = next((k for k, (x, _) in enumerate(levels) if degree(p, x)), None)
+        degrees = p.degrees()
+        place = next((k for k, (x, _) in enumerate(levels) if degrees[x]), None)
         if place is None:
             yield levels, self._is_zero(p)
             return
@@ -147,6 +167,9 @@ class Triangulation:
         ring = self._ring
         if not (b := ring.reduced(b, lower)):
             yield lower, a
+            return
+        if not lower and ring.is_plain(a) and ring.is_plain(b):
+            yield lower, a.gcd(b)
             return
         lead, tail = lead_and_tail(b, x)
         for part, is_zero in self._split(lead, lower):

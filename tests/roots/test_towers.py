@@ -132,3 +132,20 @@ def test_one_generator_gives_all_constants(constants):
     value = field.value.replace(sympy.CRootOf, lambda *root: sympy.CRootOf(*root).eval_approx(99))
     at = {field.generator: value.n(99)}
     assert all(abs(forms[v].subs(at).n(99) - c.n(9)) < 1e-7 for v, c in named.items())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_linear_systems(seed):
+    """Some rows depend on others only through the relations between the coefficients."""
+    rng, unknowns = random.Random(seed), sympy.symbols("v:6")
+    numbers = [0, 0, 1, -2, a, rng.choice([a, b, I, sqrt(2), cos(a)])]
+    A = sympy.Matrix(rng.choice([4, 5, 6]), 7, lambda *_: rng.choice(numbers))
+    A = A.col_join(
+        (numbers[-1] * A[0, :] + A[1, :]).expand() + seed % 3 // 2 * A[:1, :].applyfunc(lambda _: 1)
+    )
+    found = solve_system(A * sympy.Matrix([*unknowns, 1]), unknowns)
+    numeric = np.array(A.subs(GENERIC), dtype=complex)
+    rank = np.linalg.matrix_rank(numeric[:, :-1])
+    assert [len(s) for s in found] == [rank] * int(rank == np.linalg.matrix_rank(numeric))
+    for point in points(found, unknowns, GENERIC | dict.fromkeys(unknowns, 3)):
+        assert np.allclose(numeric @ [*point, 1], 0)
