@@ -13,7 +13,7 @@ import sympy
 from flint import fmpq, fmpq_mpoly
 
 from ..reading.numbers import read_rational, to_sympy
-from .formulas import NoFormula, formula_degree, roots_of
+from .formulas import NoFormula, filled, formula_degree, is_unwieldy, roots_of
 from .ring import (
     Level,
     Ring,
@@ -64,6 +64,7 @@ class Explicit:
         self._ring, self._free, self._most = ring, free, most
         # Polynomials in the free variables, on whose zeros the expressions so far are undefined.
         self.poles: list[fmpq_mpoly] = []
+        self._held: dict[Any, Any] = {}  # unwieldy radicals, by the symbols that stand in for them
 
     def _note_poles(self, denominator: fmpq_mpoly) -> None:
         for factor, _ in factored(denominator)[1] if self._free else ():
@@ -125,6 +126,10 @@ class Explicit:
                     break
         return sympy.Mul(scale, *(part**k for part, k in parts))
 
+    def _value(self, quotient: Quotient, values: Point) -> Any:
+        value = self._neat(quotient, values)
+        return filled(value, self._held) if self._held else value
+
     def _root(self, power: fmpq_mpoly, size: int = 2) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         """What stands before its root of that degree, and what stays under it."""
         content, powers = factored(power)
@@ -177,8 +182,12 @@ class Explicit:
             self._note_poles(product(b, b) - 3 * product(a, c) or one)
         branches = []
         for values in done.branches:
-            monic = [self._neat((c, parts[0]), values) for c in parts]
-            branches += [values | {x: root} for root in roots_of(ring.job, monic)]
+            monic = [self._value((c, parts[0]), values) for c in parts]
+            for root in roots_of(ring.job, monic):
+                if formula_degree(parts) > 2 and is_unwieldy(ring.job, root):
+                    self._held[stand_in := sympy.Dummy()] = root
+                    root = stand_in
+                branches.append(values | {x: root})
         return _Partial(done.quotients | {x: quotient}, ((x, p), *done.radicals), branches)
 
     def _solved(self, x: int, p: fmpq_mpoly, done: _Partial) -> Iterator[_Partial]:
@@ -205,5 +214,5 @@ class Explicit:
             for above, below in (q for x, q in quotients.items() if x in wanted and self._free):
                 self._note_poles(below / below.gcd(above))
             for values in branches:
-                own = {x: self._neat(q, values) for x, q in quotients.items() if x in wanted}
+                own = {x: self._value(q, values) for x, q in quotients.items() if x in wanted}
                 yield {**self._free, **own}

@@ -1,6 +1,7 @@
 """The roots of one polynomial without multiple roots, as radicals."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -18,6 +19,8 @@ from .values import Values
 MAX_FORMULA_DEGREE = 4
 # Multiples of π over these have short cosines.
 SURD_SHARES = (1, 2, 3, 4, 6)
+# SymPy takes long to deduce anything about a larger expression.
+MAX_DEDUCED_NODES = 150
 
 
 class NoFormula(Unsettled):
@@ -49,6 +52,29 @@ def _sign(job: Job, value: Any) -> int | None:
     return None if symbols_in(value) else sign_of_number(job, value)
 
 
+def is_short(value: Any) -> bool:
+    nodes = sympy.preorder_traversal(value)
+    return not any(count > MAX_DEDUCED_NODES for count, _ in enumerate(nodes))
+
+
+def is_unwieldy(job: Job, value: Any) -> bool:
+    """SymPy takes seconds to form a power of a long or complex number with nested roots."""
+    return not (symbols_in(value) or (is_short(value) and is_real_number(job, value)))
+
+
+def filled(expression: Any, values: dict[Any, Any]) -> Any:
+    """``xreplace``, without evaluation."""
+    if expression in values or not expression.has(*values):
+        return values.get(expression, expression)
+    return expression.func(*(filled(x, values) for x in expression.args), evaluate=False)
+
+
+def _at(job: Job, formula: Callable[[Any], Any], value: Any) -> Any:
+    if not is_unwieldy(job, value):
+        return formula(value)
+    return filled(formula(stand_in := sympy.Dummy()), {stand_in: value})
+
+
 def _unity(share: Any) -> Any:
     if share.q not in SURD_SHARES:
         return sympy.S.NegativeOne**share
@@ -57,7 +83,12 @@ def _unity(share: Any) -> Any:
 
 def _binomial(job: Job, power: Any, degree: int) -> list[Any]:
     """A real root of a number is written without complex ones."""
-    is_mirrored = degree % 2 and (power.is_negative or _sign(job, power) == -1)
+    if degree == 1:
+        return [power]
+    # SymPy takes seconds to tell the sign of a number with nested roots.
+    is_mirrored = degree % 2 and (
+        power.is_negative if symbols_in(power) else _sign(job, power) == -1
+    )
     first = -sympy.root(-power, degree) if is_mirrored else sympy.root(power, degree)
     return [_unity(sympy.Rational(2 * k, degree)) * first for k in range(degree)]
 
@@ -70,7 +101,8 @@ def _cubic(job: Job, p: Any, q: Any) -> list[Any]:
     if _sign(job, gap) == -1 and _sign(job, p) == -1 and is_real_number(job, q):
         angle = sympy.acos(3 * q / (2 * p) * sympy.sqrt(-3 / p)) / 3
         return [2 * sympy.sqrt(-p / 3) * sympy.cos(angle - 2 * sympy.pi * k / 3) for k in range(3)]
-    return [u - p / (3 * u) for u in _binomial(job, sympy.sqrt(gap) - q / 2, 3)]
+    cubic_roots = _binomial(job, sympy.sqrt(gap) - q / 2, 3)
+    return [_at(job, lambda u: u - p / (3 * u), root) for root in cubic_roots]
 
 
 def _quartic(job: Job, p: Any, q: Any, r: Any) -> list[Any]:

@@ -12,18 +12,11 @@ from ..reading.assumptions import broken_assumption
 from ..reading.symbols import is_bare, replaced, symbols_in
 from .balls import balls, is_real_number, sign_of_number
 from .finite import holds
+from .formulas import is_short
 from .ring import Unsettled, undecided
 from .system import PolynomialForm, Root
 
-# SymPy takes long to deduce anything about an expression with more operations.
-MAX_DEDUCED_NODES = 150
-
 Solution = dict[Any, Any]
-
-
-def _is_short(value: Any) -> bool:
-    nodes = sympy.preorder_traversal(value)
-    return not any(count > MAX_DEDUCED_NODES for count, _ in enumerate(nodes))
 
 
 def _is_square_root(term: Any) -> bool:
@@ -50,7 +43,7 @@ class Selection:
             base = self._sign(value.base)
             if base and (base > 0 or value.exp.is_Integer):
                 return -1 if base < 0 and value.exp.p % 2 else 1
-        if not _is_short(value) or is_bare(value):
+        if not is_short(value) or is_bare(value):
             return None
         if self._free:
             return 1 if value.is_positive else -1 if value.is_negative else None
@@ -59,7 +52,7 @@ class Selection:
     def _sign_with_root(self, value: Any) -> int | None:
         """Of two parts with opposite signs, the one with the greater square wins."""
         rooted = [t for t in value.args if any(map(_is_square_root, sympy.Mul.make_args(t)))]
-        if len(rooted) != 1 or not _is_short(value):
+        if len(rooted) != 1 or not is_short(value):
             return None
         rest = value - rooted[0]
         if not (sign := self._sign(rooted[0])) or self._sign(rest) not in (-sign, None):
@@ -99,7 +92,7 @@ class Selection:
         """A parameter without assumptions counts as real here."""
         if not (symbols := symbols_in(value)):
             return is_real_number(self._job, value)
-        if not _is_short(value):
+        if not is_short(value):
             is_rational = all(x.exp.is_Integer for x in value.atoms(sympy.Pow))
             is_plain = all(map(is_bare, symbols)) and symbols.isdisjoint(self._form.unknowns)
             return (is_rational and is_plain and not value.has(sympy.I, sympy.Function)) or None
@@ -142,7 +135,7 @@ class Selection:
         raise undecided(sympy.Contains(x, sympy.S.Integers, evaluate=False))
 
     def _angle(self, cosine: Any, sine: Any) -> Any:
-        if _is_short(cosine) and _is_short(sine):
+        if is_short(cosine) and is_short(sine):
             return sympy.atan2(sine, cosine)
         if symbols_in(cosine) or not (sign := sign_of_number(self._job, cosine)):
             return sympy.atan2(sine, cosine, evaluate=False)
@@ -173,9 +166,9 @@ class Selection:
         plain = {
             x: values[x] for x in form.unknowns if x not in form.angles and x not in self._free
         }
-        if (unsigned := self._unsure_signs(plain)) is None:
+        if (unreal := self._unsure_reals(values)) is None:
             return None
-        if (unreal := self._unsure_reals(values)) is None or not self._meets_conditions(values):
+        if (unsigned := self._unsure_signs(plain)) is None or not self._meets_conditions(values):
             return None
         solution = {
             x: self._angle(*(values[v] for v in form.angles[x])) if x in form.angles else values[x]

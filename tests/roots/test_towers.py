@@ -149,3 +149,34 @@ def test_linear_systems(seed):
     assert [len(s) for s in found] == [rank] * int(rank == np.linalg.matrix_rank(numeric))
     for point in points(found, unknowns, GENERIC | dict.fromkeys(unknowns, 3)):
         assert np.allclose(numeric @ [*point, 1], 0)
+
+
+def check_conditions(seed):
+    """Branches, signs and angles in a constant, against a rational near it."""
+    rng = random.Random(seed)
+    constant = rng.choice([pi, sympy.log(3), cos(pi * 37 / 180)])
+
+    def linear(*terms):
+        return sum(rng.choice([1, -1, 2, -3, a]) * term for term in terms)
+
+    F = rng.choice(
+        [
+            [sqrt(linear(x, y, 1)) + linear(x, 1), linear(x, y) + a],
+            [linear(sqrt(x), sqrt(y), a), linear(x, y, 1), x > y],
+            [linear(cos(x), sin(x), y), linear(y**2, a)],
+            [linear(x**2, y**2, a), linear(x * y, 1), x + y > 0],
+            [linear(cos(x), cos(y), a), linear(sin(x), sin(y), 1)],
+            [linear(cbrt(x), y), linear(y**2, y, a)],
+        ]
+    )
+    near, real = Rational(str(constant.n(14))), rng.choice([None, True])
+    special = solved([f.subs(a, near) for f in F], [x, y], tolerance=TOLERANCE, real=real)
+    if special is not None:
+        ours = points(solve_system([f.subs(a, constant) for f in F], x, y, real=real), [x, y], {})
+        assert len(ours) == len(special)
+        assert all(is_among(point, ours) for point in points(special, [x, y], {}))
+
+
+@pytest.mark.parametrize("seed", range(11, 31))
+def test_conditions_in_constants(seed):
+    check_conditions(seed)
