@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sympy_cones.parallel import Job
 
@@ -6,7 +6,7 @@ from .orders import Monomial, Order
 from .steps import Matrix, Shape, Support
 
 class Basis:
-    def __init__(self, order: Order, bits: int) -> None: ...
+    def __init__(self, order: Order, bits: int, weights: Sequence[int] = ()) -> None: ...
     def add_generator(self, support: Support) -> None: ...
     def add_finished(self, support: Support) -> None: ...
     @property

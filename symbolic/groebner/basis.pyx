@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from polling cimport Poll, poll, start_polling
 
 from .batch cimport Batch
-from .monomials cimport Buffer, Layout, Monomials, sort_descending
+from .monomials cimport Buffer, Layout, Monomials, same, sort_descending
 from .pairs cimport Pairs
 
 import numpy as np
@@ -30,7 +30,7 @@ cdef enum:
 @cython.final
 cdef class Basis:
     """A growing basis. ``select`` or ``rewrite`` gives a matrix, and its echelon form comes back
-    through ``extend`` or ``supports``."""
+    through ``extend`` or ``supports``. Pairs are chosen by their degree under ``weights``."""
 
     cdef Layout layout
     cdef int words
@@ -46,8 +46,8 @@ cdef class Basis:
     cdef int64_t row_count, entry_count, target_count, marked, pivots
     cdef Batch batch
 
-    def __cinit__(self, order, int bits):
-        self.layout = Layout(order, bits)
+    def __cinit__(self, order, int bits, weights=()):
+        self.layout = Layout(order, bits, weights)
         self.words = self.layout.packing.words
         self.pairs = Pairs(self.layout)
         self.known, self.seen = Monomials(self.layout), Monomials(self.layout)
@@ -275,7 +275,9 @@ cdef class Basis:
                     terms[k] = free_columns[columns[starts[i] + k]]
                 self.known.intern(self.layout.one, self.seen.at(0), terms, length, terms)
                 self.pairs.update(self.count - 1, self.lead(self.count - 1), True)
-        if starts.shape[0] > 1 and self.layout.degree(self.lead(self.count - 1)) == 0:
+        if starts.shape[0] > 1 and same(
+            &self.layout.packing, self.lead(self.count - 1), self.layout.one
+        ):
             self.pairs.count, self.waiting = 0, []
 
     def supports(self, shape):

@@ -35,12 +35,14 @@ def f4(
     order: Order,
     bits: int,
     finished: int = 0,
+    weights: Sequence[int] = (),
 ) -> Basis:
     """A Gröbner basis, with exponents packed into ``bits`` bits.
 
     The first ``finished`` generators are a reduced basis, whose pairs need no second look.
+    ``weights`` are the variables' degrees when pairs are chosen, by default all 1.
     """
-    basis = Basis(order, bits)
+    basis = Basis(order, bits, weights)
     for generator in reversed(generators[:finished]):
         basis.add_finished(_monic(job, coefficients, generator))
     for generator in generators[finished:]:

@@ -1,4 +1,4 @@
-"""Coefficients in any field whose elements are Python objects: Q itself, and large primes."""
+"""Coefficients in any field whose elements are Python objects: Q itself, and huge primes."""
 
 from __future__ import annotations
 

@@ -13,6 +13,7 @@ cdef extern from "monomials.h" nogil:
         int64_t count, slot_count
     bint divides(const Packing *, const uint64_t *, const uint64_t *)
     bint same(const Packing *, const uint64_t *, const uint64_t *)
+    bint greater(const Packing *, const uint64_t *, const uint64_t *)
     bint least_multiple(const Packing *, const uint64_t *, const uint64_t *, uint64_t *)
     bint intern_products(
         const Packing *, Table *, const uint64_t *, const uint64_t *, const uint32_t *, int64_t,
@@ -47,6 +48,7 @@ cdef class Layout:
     cdef uint64_t largest
     cdef int *field  # per variable
     cdef int *degree_field  # per variable: that of its block, or -1 in a block of one
+    cdef int *weights  # per variable: what it adds to ``degree``, which the order never looks at
     cdef uint64_t *exponents  # per word: the fields that are not degrees
     cdef uint64_t *one
 

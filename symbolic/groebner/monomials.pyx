@@ -36,7 +36,7 @@ cdef class Buffer:
 cdef class Layout:
     """Where a monomial order puts each exponent and each block's degree."""
 
-    def __cinit__(self, order, int bits):
+    def __cinit__(self, order, int bits, weights=()):
         cdef int size, i, at = 0, variable = 0, place, head
         self.variables = sum([block.size for block in order])
         cdef int fields = self.variables + sum([block.size > 1 for block in order])
@@ -45,11 +45,14 @@ cdef class Layout:
         self.largest = (<uint64_t> 1 << (bits - 1)) - 1
         for i in range(64 // bits):
             self.packing.guards |= (self.largest + 1) << (i * bits)
-        self.field = <int *> calloc(2 * self.variables + 1, sizeof(int))
+        self.field = <int *> calloc(3 * self.variables + 1, sizeof(int))
         self.one = <uint64_t *> calloc(3 * words, 8)
         if not self.field or not self.one:
             raise MemoryError
         self.degree_field = self.field + self.variables
+        self.weights = self.degree_field + self.variables
+        for i in range(self.variables):
+            self.weights[i] = weights[i] if weights else 1
         self.exponents, self.packing.reversed = self.one + words, self.one + 2 * words
         for size, reverse in order:
             head = at if size > 1 else -1
@@ -82,7 +85,7 @@ cdef class Layout:
         cdef int64_t total = 0
         cdef int i
         for i in range(self.variables):
-            total += self.get(monomial, self.field[i])
+            total += self.weights[i] * self.get(monomial, self.field[i])
         return total
 
     cdef int fill_degrees(self, uint64_t *monomial) except -1 nogil:

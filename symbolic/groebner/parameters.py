@@ -1,64 +1,71 @@
-"""Bases over the field of rational functions of parameters.
-
-A basis over Q in an order that ranks the parameters last is one over that field already. What
-remains is to reduce it there, which is done without fractions.
-"""
+"""Bases over the field of rational functions of parameters."""
 
 from collections.abc import Sequence
-from functools import partial, reduce
-from operator import add, ge, sub
+from functools import partial
+from typing import NamedTuple
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from sympy_cones.parallel import Job
 
-from .engine import groebner_basis
-from .orders import Block, Monomial, Order, sort_key
+from .engine import at_any_width
+from .functions import FunctionCoefficients
+from .orders import Monomial, Order
 from .polynomials import Polynomial
+from .routes import reduced_basis, direct, weights_of
+from .rows import parameter_ring
+from .steps import CONSTANTS, Support
+import os
 
-# The coefficient of each monomial in the variables; the first is the lead.
-Parametric = dict[Monomial, fmpz_mpoly]
+class Parametric(NamedTuple):
+    """Greatest term first. The coefficients are coprime, and the first has a positive lead."""
+
+    monomials: Sequence[Monomial]
+    coefficients: Sequence[fmpz_mpoly]
 
 
-def _grouped(polynomial: Polynomial, variables: int, ring: fmpz_mpoly_ctx) -> Parametric:
+def _grouped(polynomial: Polynomial, ring: fmpz_mpoly_ctx) -> dict[Monomial, fmpz_mpoly]:
     groups: dict[Monomial, dict[Monomial, int]] = {}
+    cut = -ring.nvars()
     for monomial, value in zip(*polynomial, strict=True):
-        groups.setdefault(monomial[:variables], {})[monomial[variables:]] = int(value)
+        groups.setdefault(monomial[:cut], {})[monomial[cut:]] = int(value)
     return {monomial: ring.from_dict(terms) for monomial, terms in groups.items()}
 
 
-def _primitive(polynomial: Parametric) -> Parametric:
-    content = reduce(fmpz_mpoly.gcd, sorted(polynomial.values(), key=len))
-    return {monomial: value / content for monomial, value in polynomial.items()}
-
-
-def _reduced(job: Job, polynomial: Parametric, basis: list[Parametric], order: Order) -> Parametric:
-    leads = [(next(iter(member)), member) for member in basis]
-    while steps := [(m, *d) for m in polynomial for d in leads if all(map(ge, m, d[0]))]:
-        job.check()
-        monomial, lead, divisor = max(steps, key=lambda step: sort_key(order, step[0]))
-        common = polynomial[monomial].gcd(divisor[lead])
-        scale, factor = divisor[lead] / common, polynomial[monomial] / common
-        shift = tuple(map(sub, monomial, lead))
-        terms = {m: scale * value for m, value in polynomial.items()}
-        for m, value in divisor.items():
-            target = tuple(map(add, m, shift))
-            terms[target] = terms.get(target, 0) - factor * value
-        polynomial = _primitive({m: value for m, value in terms.items() if value})
-    return polynomial
+def _compute(
+    job: Job,
+    given: list[dict[Monomial, fmpz_mpoly]],
+    order: Order,
+    numbers: int,
+    certify: bool,
+    ring: fmpz_mpoly_ctx,
+    bits: int,
+) -> tuple[list[Parametric], str]:
+    start, generators = list(map(ring.constant, CONSTANTS)), []
+    for terms in given:
+        generators.append(Support(len(start), list(terms)))
+        start += terms.values()
+    field = FunctionCoefficients(start, [ring.constant(1)] * len(start), certify)
+    if os.environ.get("DIRECT"):
+        supports = direct(job, field, generators, order, bits, 0, weights_of(order, numbers))
+    else:
+        supports = reduced_basis(job, field, generators, order, bits, 0, numbers)
+    found = [Parametric(ms, field.values[at : at + len(ms)]) for at, ms in supports]
+    return found, "proved" if field.is_proved else "checked"
 
 
 def parametric_basis(
-    job: Job, polynomials: Sequence[Polynomial], order: Order, parameters: int, certify: bool
+    job: Job,
+    polynomials: Sequence[Polynomial],
+    order: Order,
+    parameters: int,
+    certify: bool,
+    numbers: int = 0,
 ) -> tuple[list[Parametric], str]:
-    """The reduced basis, greatest first, and its guarantee. Monomials end with the parameters."""
-    variables = sum(block.size for block in order)
-    found = groebner_basis(job, polynomials, (*order, Block(parameters)), certify=certify)
-    group = partial(
-        _grouped, variables=variables, ring=fmpz_mpoly_ctx.get(("a", parameters), "lex")
-    )
-    basis: list[Parametric] = []
-    for member in map(group, reversed(found.polynomials)):
-        if not any(all(map(ge, next(iter(member)), next(iter(other)))) for other in basis):
-            basis.append(_reduced(job, _primitive(member), basis, order))
-    return basis[::-1], found.guarantee
+    """The reduced basis, greatest first, and its guarantee.
+
+    The given monomials end with the parameters. ``numbers`` is as for ``groebner_basis``.
+    """
+    ring = parameter_ring(parameters)
+    given = [_grouped(polynomial, ring) for polynomial in polynomials if polynomial.monomials]
+    return at_any_width(partial(_compute, job, given, order, numbers, certify, ring))

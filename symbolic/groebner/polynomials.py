@@ -37,7 +37,8 @@ def laid_out(polynomials: Sequence[Polynomial]) -> tuple[list[int], list[Support
     return start, supports
 
 
-def _integers(values: list[Any], modulus: int) -> list[int]:
+def as_integers(values: list[Any], modulus: int) -> list[int]:
+    """Residues, or rationals times their common denominator."""
     if modulus:
         return [int(value) for value in values]
     common = math.lcm(*(int(value.denominator) for value in values))
@@ -48,6 +49,9 @@ def read_off(computed: Any, supports: list[Support], modulus: int) -> list[Polyn
     polynomials = []
     for offset, monomials in supports:
         values = computed.values[offset : offset + len(monomials)]
-        coefficients = _integers(values, modulus) if isinstance(values, list) else values.copy()
+        if isinstance(values, list):
+            coefficients = as_integers(values, modulus)
+        else:
+            coefficients = values.copy() if values.ndim == 1 else computed.field.integers(values)
         polynomials.append(Polynomial(monomials, coefficients))
     return polynomials

@@ -17,17 +17,18 @@ from ..reading.numbers import clear_denominators
 from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.variables import read_symbols
+from .members import Members
 from .orders import engine_order, read_order
 
 
 class Found(NamedTuple):
-    """A basis as the engine holds it, or else as SymPy's Polys."""
+    """A basis with plain numbers as the engine holds it, or else its members as Polys."""
 
     options: Any  # SymPy's: gens, domain, order
     guarantee: str
     reduced: ReducedBasis | None = None
     positions: Sequence[int] = ()
-    polys: Sequence[Any] = ()
+    polys: Members = Members((), None)
 
     def resting_on(self, other: "Found") -> "Found":
         return self if other.guarantee == "proved" else self._replace(guarantee=other.guarantee)

@@ -22,8 +22,10 @@ from ..stored import reduced
 from . import display
 from .computing import computed, extended
 from .conversion import Converter
+from .extensions import are_equal
 from .geometry import components, inverse_equation, saturated
 from .ideal import Found
+from .members import Members
 
 
 class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
@@ -36,6 +38,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     _guarantee: str
     _reduced: ReducedBasis | None  # None where the coefficients are not numbers of the engine's
     _positions: Sequence[int]
+    _members: Members  # in that case
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
         """SymPy rebuilds objects from their class, and what it computes is its own."""
@@ -55,16 +58,16 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return self
 
     @classmethod
-    def from_polys(cls, polys: Sequence[Any], options: Any, guarantee: str) -> GroebnerBasis:
+    def from_members(cls, members: Members, options: Any, guarantee: str) -> GroebnerBasis:
         self: GroebnerBasis = sympy.Basic.__new__(cls)
         self._reduced, self._options, self._guarantee = None, options, guarantee
-        self._basis, self._expressions = tuple(polys), tuple(p.as_expr() for p in polys)
+        self._members = members
         return self
 
     @classmethod
     def _of(cls, found: Found) -> GroebnerBasis:
         if found.reduced is None:
-            return cls.from_polys(found.polys, found.options, found.guarantee)
+            return cls.from_members(found.polys, found.options, found.guarantee)
         reduced = found.reduced._replace(guarantee=found.guarantee)
         return cls.from_engine(reduced, found.positions, found.options)
 
@@ -74,9 +77,6 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     def _extended(self, job: Job, polynomials: Any, certify: bool) -> GroebnerBasis:
         return self._of(extended(job, self._found, lambda: self.exprs, polynomials, certify))
-
-    def with_guarantee(self, guarantee: str) -> GroebnerBasis:
-        return self.from_polys(self._basis, self._options, guarantee)
 
     @property
     def guarantee(self) -> str:
@@ -91,7 +91,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     def leads(self) -> list[tuple[int, ...]]:
         """The exponents of the leading monomials."""
         if self._reduced is None:
-            return [poly.monoms(self.order)[0] for poly in self._basis]
+            return self._members.leads()
         firsts = Polynomial([polynomial.monomials[0] for polynomial in self._polynomials], [])
         return list(self._converter.monomials(firsts))
 
@@ -202,7 +202,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     def fglm(self, order: MonomialOrder) -> Any:
         """The basis in another order. Unlike SymPy's, it takes any dimension."""
-        if self._reduced is None or (chosen := monomial_key(order)) == self.order:
+        if self._guarantee == "sympy" or (chosen := monomial_key(order)) == self.order:
             return super().fglm(order)
         arguments = {"order": chosen, "domain": self.domain, "polys": bool(self._options.polys)}
         with Job() as job:
@@ -215,10 +215,12 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @cached_property
     def _basis(self) -> tuple[Any, ...]:
-        return tuple(map(self._converter.poly, self._polynomials))
+        return tuple(map(self.poly, range(len(self))))
 
     @cached_property
     def _expressions(self) -> tuple[Any, ...]:
+        if self._reduced is None:
+            return tuple(map(self._members.expression, range(len(self))))
         return tuple(map(self._converter.expression, self._polynomials))
 
     @property
@@ -245,15 +247,17 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     def poly(self, index: int) -> Any:
         """``polys[index]``, without converting the others."""
         if self._reduced is None:
-            return self._basis[index]
+            return self._members[index]
         return self._converter.poly(self._polynomials[index])
 
     def __len__(self) -> int:
-        return len(self._basis if self._reduced is None else self._polynomials)
+        return len(self._members if self._reduced is None else self._polynomials)
 
     def __getitem__(self, item: Any) -> Any:
         if self._reduced is None:
-            return super().__getitem__(item)
+            member = self.poly if self._options.polys else self._members.expression
+            indices = range(len(self))[item]
+            return list(map(member, indices)) if isinstance(item, slice) else member(indices)
         convert = self._converter.poly if self._options.polys else self._converter.expression
         chosen = self._polynomials[item]
         return list(map(convert, chosen)) if isinstance(item, slice) else convert(chosen)
@@ -262,7 +266,11 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         if isinstance(other, sympy.GroebnerBasis):
             # SymPy compares how the options were spelt: order="lex" differs from leaving it out.
             ours, theirs = ((g.gens, g.domain, g.order) for g in (self, other))
-            return bool(ours == theirs and self.polys == other.polys)
+            if ours != theirs:
+                return False
+            if self.polys == other.polys:
+                return True
+            return bool(self.domain.is_EX and are_equal(self.polys, other.polys))
         return bool(super().__eq__(other))
 
     def __hash__(self) -> int:

@@ -9,8 +9,12 @@ from sympy.polys import polyoptions
 from sympy.polys.orderings import ProductOrder
 
 from sympy_cones.symbolic.groebner import Polynomial, ReducedBasis
+from sympy_cones.symbolic.groebner.parameters import Parametric
+from sympy_cones.symbolic.groebner.rows import parameter_ring
 from sympy_cones.symbolic.integers.packed import PackedIntegers
 
+from ..groebner.extensions import Extension
+from ..groebner.members import ExtendedMembers, Members
 from ..groebner.result import GroebnerBasis
 from ..groebner.system import PolynomialSystem
 from ..internals import Exponents
@@ -67,9 +71,33 @@ def _load_coefficients(values: Any) -> Any:
     return PackedIntegers(values) if isinstance(values, np.ndarray) and values.ndim == 2 else values
 
 
+def _dump_extended(members: ExtendedMembers) -> Fields:
+    """A polynomial in the parameters is a dict of integers."""
+
+    def plain(value: Any) -> Any:
+        if not members.extension.parameters:
+            return int(value)
+        return {tuple(map(int, monomial)): int(c) for monomial, c in value.terms()}
+
+    return {
+        "members": [(ms, list(map(plain, values))) for ms, values in members.polynomials],
+        "positions": list(members.positions),
+        "extension": tuple(map(list, members.extension)),
+    }
+
+
+def _load_extended(members: Sequence[Any], parameters: int) -> Sequence[Polynomial | Parametric]:
+    if not parameters:
+        return [Polynomial(*member) for member in members]
+    ring = parameter_ring(parameters)
+    return [Parametric(ms, list(map(ring.from_dict, values))) for ms, values in members]
+
+
 def _dump_basis(basis: GroebnerBasis) -> Fields:
     fields = {"ring": _dump_ring(basis), "guarantee": basis.guarantee}
     if basis._reduced is None:
+        if isinstance(basis._members, ExtendedMembers):
+            return fields | _dump_extended(basis._members)
         return fields | {"members": basis._expressions, "positions": None}
     members = [(p.monomials, _dump_coefficients(p.coefficients)) for p in basis._polynomials]
     return fields | {"members": members, "positions": list(basis._positions)}
@@ -84,15 +112,19 @@ def _load_member(member: Any, options: Any) -> Any:
 
 
 def _load_basis(
-    ring: Fields, guarantee: str, members: Sequence[Any], positions: Sequence[int] | None
+    ring: Fields, guarantee: str, members: Sequence[Any], positions: Sequence[int] | None, extension: tuple[list[Any], list[Any]] | None = None
 ) -> GroebnerBasis:
     """Members are expressions, or else exponents, of the generators at ``positions``, and
-    coefficients.
+    coefficients. An extension lists algebraic numbers, whose exponents follow, and parameters.
     """
     options = _load_ring(ring)
     if positions is None:
         polys = [_load_member(member, options) for member in members]
-        return GroebnerBasis.from_polys(polys, options, guarantee)
+        return GroebnerBasis.from_members(Members(polys, options.order), options, guarantee)
+    if extension is not None:
+        polynomials = _load_extended(members, len(extension[1]))
+        extended = ExtendedMembers(polynomials, positions, Extension(*extension), options)
+        return GroebnerBasis.from_members(extended, options, guarantee)
     found = [Polynomial(monomials, _load_coefficients(values)) for monomials, values in members]
     return GroebnerBasis.from_engine(ReducedBasis(found, guarantee), positions, options)
 

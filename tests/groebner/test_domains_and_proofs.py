@@ -39,9 +39,10 @@ def test_parameters_agree_with_sympy(options, seed):
 @pytest.mark.parametrize(
     ("F", "gens", "arguments", "guarantee"),
     [
-        ([x**2 - sqrt(2) * y, y**2 - 2], (x, y), {}, "sympy"),
-        ([x**2 - sqrt(2) * y, y**2 - 2], (x, y), {"extension": True}, "sympy"),
-        ([x**2 + I * y, x * y - 1], (x, y), {}, "sympy"),
+        ([x**2 - sqrt(2) * y, y**2 - 2], (x, y), {}, "proved"),
+        ([x**2 - sqrt(2) * y, y**2 - 2], (x, y), {"extension": True}, "proved"),
+        ([x**2 - sqrt(a) * y, y**2 - a], (x, y), {}, "sympy"),
+        ([x**2 + I * y, x * y - 1], (x, y), {}, "proved"),
         ([x**2 - a, x * y - 1], (x, y), {"domain": "QQ(a)"}, "proved"),
         ([sin(x) ** 2 - y, y**2 - 1], (), {}, "proved"),
         ([x**2 - 3 * y, x * y - 1], (x, y), {"modulus": 7, "symmetric": False}, "proved"),
@@ -57,7 +58,7 @@ def test_sympys_other_arguments(F, gens, arguments, guarantee):
 
 
 def test_the_time_limit_reaches_sympy():
-    F = [x**4 * y - sqrt(2) * z**3 + 1, y**4 - sqrt(3) * x * z + x, z**4 * x - y**2 + sqrt(5)]
+    F = [x**4 * y - sqrt(a) * z**3 + 1, y**4 - a * x * z + x, z**4 * x - y**2 + sqrt(5)]
     with pytest.raises(LimitError):
         groebner_parallel(F, x, y, z, time_limit=0.2)
 

@@ -31,6 +31,7 @@ def rigged(monkeypatch):
 
     monkeypatch.setattr(multimodular, "random_primes", primes)
     monkeypatch.setattr(engine, "TINY_TERMS", 0)
+    monkeypatch.setattr(engine, "BINOMIAL_TERMS", 0)
 
 
 @pytest.mark.parametrize("order", ["lex", "grevlex"])

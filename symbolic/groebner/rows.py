@@ -1,0 +1,74 @@
+"""Sparse rows of polynomials over Z, which stand for their multiples by rational functions."""
+
+from typing import Any
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
+
+from sympy_cones.parallel import Job, isolated
+
+from ..linear.products import product, quotient
+
+Row = dict[int, fmpz_mpoly]  # the entries that are not 0, by column
+
+# For each term of the shorter polynomial, FLINT's gcd takes up to about this long.
+GCD_SECONDS = 1e-5
+
+
+def _gcd_of_terms(count: int, *terms: dict[Any, Any]) -> dict[Any, Any]:
+    first, second = map(parameter_ring(count).from_dict, terms)
+    return first.gcd(second).to_dict()
+
+
+def parameter_ring(count: int) -> fmpz_mpoly_ctx:
+    return fmpz_mpoly_ctx.get(("a", count), "lex")
+
+
+def gcd(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+    job.check()
+    if (seconds := GCD_SECONDS * min(len(a), len(b))) < 1:
+        return a.gcd(b)
+    ring = a.context()
+    return ring.from_dict(isolated(seconds, _gcd_of_terms, ring.nvars(), a.to_dict(), b.to_dict()))
+
+
+def primitive(job: Job, row: Row) -> Row:
+    """The gcd of two short entries nearly always divides the rest, which spares their gcds."""
+    if len(row) == 1:
+        return {j: value.context().constant(1) for j, value in row.items()}
+    columns = sorted(row, key=lambda j: len(row[j]))
+    content = gcd(job, row[columns[0]], row[columns[1]])
+    done: Row = {}
+    for j in columns:
+        if content.is_one():
+            return row
+        try:
+            done[j] = quotient(job, row[j], content)
+        except (DomainError, ValueError):  # it does not divide
+            smaller = gcd(job, content, row[j])
+            excess, content = quotient(job, content, smaller), smaller
+            if not content.is_one():
+                done = {k: product(job, value, excess) for k, value in done.items()}
+                done[j] = quotient(job, row[j], content)
+    return row if content.is_one() else done
+
+
+def cleared(job: Job, row: Row, column: int, reducer: Row) -> tuple[Row, bool]:
+    """The least combination of the rows without that column, and whether the first was scaled."""
+    factor, scale = row[column], reducer[column]
+    if not scale.is_one() and not (common := gcd(job, factor, scale)).is_one():
+        factor, scale = quotient(job, factor, common), quotient(job, scale, common)
+    del row[column]
+    if not scale.is_one():
+        row = {j: product(job, value, scale) for j, value in row.items()}
+    factor = -factor
+    for j, value in reducer.items():
+        if j != column:
+            term = product(job, factor, value)
+            if j not in row:
+                row[j] = term
+            elif total := row[j] + term:
+                row[j] = total
+            else:
+                del row[j]
+    return row, not scale.is_one()

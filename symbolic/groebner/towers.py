@@ -1,0 +1,136 @@
+"""Number fields as towers: the reduced lex basis of the relations among some algebraic numbers.
+
+The ring's order is lex, and a number that is adjoined later is an earlier variable.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
+
+from sympy_cones.parallel import Job, isolated
+
+from ..roots.precision import at_precision
+from .engine import at_any_width
+from .fglm import standard_monomials
+from .fields import FieldCoefficients
+from .orders import Monomial, lex
+from .polynomials import Polynomial, as_integers, laid_out, read_off
+from .routes import direct
+
+# A characteristic polynomial of this degree takes about a second.
+MAX_ALGEBRA_DIMENSION = 128
+CHARPOLY_SECONDS = 5e-9  # times the fourth power of the dimension
+# Square roots are compared in every combination, 2**12 of which take 5 ms.
+MAX_SQUARE_ROOTS = 12
+# Without a repeated root, the first or second linear form nearly always separates the roots.
+MAX_FORMS = 8
+PRECISIONS = (64, 256, 2048, 16384)
+
+
+class Unsettled(Exception):
+    """The field is too large, or the number cannot be told from its conjugates."""
+
+
+def integral(polynomial: fmpq_mpoly) -> Polynomial:
+    """A multiple with integer coefficients."""
+    monomials = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
+    return Polynomial(monomials, as_integers(polynomial.coeffs(), 0))
+
+
+def normal_form(polynomial: fmpq_mpoly, tower: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
+    for relation in tower:
+        polynomial %= relation
+    return polynomial
+
+
+def _tower(job: Job, relations: Sequence[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    ring = relations[0].context()
+    start, generators = laid_out(list(map(integral, relations)))
+
+    def compute(bits: int) -> list[Polynomial]:
+        exact = FieldCoefficients(list(map(fmpq, start)))
+        return read_off(exact, direct(job, exact, generators, lex(ring.nvars()), bits), 0)
+
+    return [ring.from_dict(dict(zip(*member, strict=True))) for member in at_any_width(compute)]
+
+
+def _are_independent_roots(relations: Sequence[fmpq_mpoly]) -> bool:
+    """Square roots of rationals are, unless some of the radicands multiply to a square."""
+    if len(relations) > MAX_SQUARE_ROOTS:
+        return False
+    products = [1]
+    for relation in relations:
+        if sum(relation.monomial(0)) == 1:
+            continue  # it adds nothing to the field
+        if list(map(sum, relation.monoms())) != [2, 0]:
+            return False
+        radicand = -math.prod(as_integers(relation.coeffs(), 0))
+        products += [radicand * product for product in products]
+    return not any(n >= 0 and math.isqrt(n) ** 2 == n for n in products[1:])
+
+
+def _charpoly_factors(rows: list[list[fmpq]]) -> list[tuple[list[fmpq], int]]:
+    return [(f.coeffs(), power) for f, power in fmpq_mat(rows).charpoly().factor()[1]]
+
+
+def _factors(
+    job: Job, form: fmpq_mpoly, tower: list[fmpq_mpoly], standard: list[Monomial]
+) -> list[tuple[list[fmpq], int]]:
+    """Those of the characteristic polynomial of multiplication by the form."""
+    rows = []
+    for monomial in standard:
+        job.check()
+        image = normal_form(form * form.context().term(exp_vec=monomial), tower).to_dict()
+        rows.append([image.get(other, fmpq(0)) for other in standard])
+    return isolated(CHARPOLY_SECONDS * len(rows) ** 4, _charpoly_factors, rows)
+
+
+def _vanishing(
+    factors: list[list[fmpq]], weights: list[int], enclose: Callable[[], list[acb]]
+) -> list[list[fmpq]]:
+    """Those that may be 0 at this combination of the numbers."""
+    value = sum(map(acb.__mul__, enclose(), weights))
+    return [f for f in factors if acb_poly(fmpq_poly(f))(value).contains(0)]
+
+
+def adjoined(
+    job: Job, tower: list[fmpq_mpoly], equation: fmpq_mpoly, enclose: Callable[[], list[acb]]
+) -> list[fmpq_mpoly]:
+    """The tower with one more number, a simple root of the equation.
+
+    ``enclose`` gives balls at the current precision around all the numbers, the new one first.
+    The roots of a linear form's characteristic polynomial tell the conjugates apart.
+    """
+    ring, tower = equation.context(), [equation, *tower]
+    if sum(map(bool, equation.monomial(0))) > 1:  # its leading coefficient is to be inverted
+        tower = _tower(job, tower)
+    if _are_independent_roots(tower):
+        return tower
+    leads = [tuple(map(int, relation.monomial(0))) for relation in tower]
+    places = [lead.index(sum(lead)) for lead in leads]
+    units = [tuple(int(i == k) for i in range(ring.nvars())) for k in range(ring.nvars())]
+    others = [unit for k, unit in enumerate(units) if k not in places]
+    if (standard := standard_monomials(job, leads + others, MAX_ALGEBRA_DIMENSION)) is None:
+        raise Unsettled
+    for base in range(1, MAX_FORMS + 1):
+        weights = [base**k for k in range(len(tower))]
+        form = sum(weight * ring.gen(k) for weight, k in zip(weights, places, strict=True))
+        found = _factors(job, form, tower, standard)
+        if all(power == 1 for _, power in found):
+            break
+    else:
+        raise Unsettled
+    if len(found) == 1:
+        return tower
+    factors = [factor for factor, _ in found]
+    for precision in PRECISIONS:
+        job.check()
+        factors = at_precision(precision, partial(_vanishing, factors, weights, enclose))
+        if len(factors) == 1:
+            value = ring.constant(0)
+            for coefficient in reversed(factors[0]):
+                value = normal_form(value * form + coefficient, tower)
+            return _tower(job, [*tower, value])
+    raise Unsettled
