@@ -6,6 +6,8 @@ prime tells which they are.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 from flint import fmpz_mpoly
 
@@ -14,26 +16,62 @@ from sympy_cones.symbolic.modular import random_primes
 
 from ..linear.products import product, quotient
 from .coefficients import Coefficients
-from .montgomery import Residues, WideEchelon
-from .rows import Row, cleared, gcd, primitive
+from .montgomery import Residues
+from .rows import Row, add_to, cofactors, primitive, scaled, terms_of
 from .steps import ONE_AT, Matrix, Products, Shape
+from .wide import WideCoefficients
 
 GUIDE_BITS = 62
-# Rows with fewer terms than this in all are reduced faster than the image is taken.
-GUIDED_TERMS = 300
+# Work is counted in products of terms, of about 20 ns. A call into FLINT costs this many.
+CALL_WORK = 100
+STEP_WORK = 5000
+# Until this much work is done, taking the image would cost more than it saves.
+GUIDED_WORK = 100_000
+
+
+class _Image:
+    """The values at a random point, which is drawn again if it is a pole."""
+
+    def __init__(self, job: Job, parameters: int) -> None:
+        self._prime = next(random_primes(job.random, GUIDE_BITS))
+        self._point = [job.random.randrange(self._prime) for _ in range(parameters)]
+        self.field = Residues(self._prime)
+        self.values = self.field.packed([])
+
+    def extend(self, job: Job, values: list[fmpz_mpoly], denominators: list[fmpz_mpoly]) -> bool:
+        """Catch up with the lists. False at a pole."""
+        images, last, inverse = [], None, 1
+        for k in range(len(self.values), len(values)):
+            job.check()
+            if denominators[k] is not last:
+                last = denominators[k]
+                if not (below := int(last(*self._point) % self._prime)):
+                    return False
+                inverse = pow(below, -1, self._prime)
+            is_one = values[k] is last
+            images.append(1 if is_one else inverse * int(values[k](*self._point) % self._prime))
+        self.values = np.concatenate([self.values, self.field.packed(images)])
+        return True
 
 
 class FunctionCoefficients(Coefficients):
-    """The entries of a row, or of a vector, share their denominator."""
+    """The entries of a row, or of a vector, share their denominator.
+
+    ``watch`` is told the work so far before each operation on rows, and may raise.
+    """
 
     def __init__(
-        self, values: list[fmpz_mpoly], denominators: list[fmpz_mpoly], certify: bool
+        self, job: Job, values: list[fmpz_mpoly], certify: bool, watch: Callable[[int], None]
     ) -> None:
-        self.values, self._denominators, self.size = values, denominators, len(values)
-        self._certify, self._one = certify, values[ONE_AT]
-        self.is_proved = True
-        self._field: Residues | None = None
-        self._images = np.empty((0, 1), np.uint64)
+        self._job, self._certify, self._watch = job, certify, watch
+        self.values, self.size, self._one = values, len(values), values[ONE_AT]
+        self._denominators = [self._one] * self.size
+        self.is_proved, self._work = True, 0
+        self._kept_image: _Image | None = None
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        self._watch(self._work)
 
     def _append(self, values: list[fmpz_mpoly], denominator: fmpz_mpoly) -> None:
         self.values += values
@@ -46,64 +84,60 @@ class FunctionCoefficients(Coefficients):
         entries = zip(columns, self.values[offset : offset + length], strict=True)
         return {j: value for j, value in entries if value}
 
-    def _independent_images(self, job: Job, matrix: Matrix) -> list[int] | None:
-        """Rows that are independent at the point, and so everywhere. None at a pole."""
-        if self._field is None:
-            self._prime = next(random_primes(job.random, GUIDE_BITS))
-            self._field = Residues(self._prime)
-            self._point = [job.random.randrange(self._prime) for _ in self._one.context().gens()]
-        images, last, inverse = [], None, 1
-        for k in range(len(self._images), self.size):
-            job.check()
-            if self._denominators[k] is not last:
-                if not (image := self._image(last := self._denominators[k])):
-                    return None
-                inverse = pow(image, -1, self._prime)
-            images.append(self._image(self.values[k]) * inverse)
-        self._images = np.concatenate([self._images, self._field.packed(images)])
-        return WideEchelon(job, self._field, matrix, self._images).origins
+    def _image(self) -> WideCoefficients:
+        """What is independent there is independent."""
+        image = self._kept_image
+        while image is None or not image.extend(self._job, self.values, self._denominators):
+            image = self._kept_image = _Image(self._job, self._one.context().nvars())
+        return WideCoefficients(image.field, image.values)
 
-    def _image(self, value: fmpz_mpoly) -> int:
-        return int(value(*self._point) % self._prime)
+    @property
+    def _is_guided(self) -> bool:
+        return not self._certify and self._work >= GUIDED_WORK
 
-    def _is_large(self, matrix: Matrix) -> bool:
-        terms = 0
-        for _, length, offset in matrix.rows.tolist():
-            if (terms := terms + sum(map(len, self.values[offset : offset + length]))) > GUIDED_TERMS:
-                return True
-        return False
+    def _scaled(self, row: Row, factor: fmpz_mpoly) -> Row:
+        self._spend(CALL_WORK * len(row) + len(factor) * terms_of(row))
+        return scaled(self._job, row, factor)
 
-    def _remainder(self, job: Job, row: Row, reducers: dict[int, Row], matrix: Matrix) -> Row:
-        """Primitive. Pivot rows enter ``reducers`` as they are needed."""
+    def _remainder(self, row: Row, reducers: dict[int, Row], matrix: Matrix) -> Row:
+        """Primitive. Pivot rows enter ``reducers`` as they are needed.
+
+        Among the pivots' sparse rows a common factor is rare, and is removed once, at the end.
+        """
+        job, is_primitive = self._job, False
         for j in range(min(row, default=0), matrix.width):
             if j in row and (j < matrix.pivots or j in reducers):
                 if j not in reducers:
                     reducers[j] = self._row(matrix, j)
-                row, is_scaled = cleared(job, row, j, reducers[j])
-                if row and is_scaled and (j >= matrix.pivots or EAGER):
+                tail = reducers[j].copy()
+                factor, scale = cofactors(job, row.pop(j), tail.pop(j))
+                row = row if scale.is_one() else self._scaled(row, scale)
+                add_to(row, self._scaled(tail, -factor))
+                if is_primitive := j >= matrix.pivots and not scale.is_constant():
                     row = primitive(job, row)
-        return primitive(job, row) if row else row
+        return row if is_primitive else primitive(job, row)
 
-    def _triangulate(self, job: Job, matrix: Matrix, chosen: list[int]) -> dict[int, Row]:
+    def _triangulate(self, matrix: Matrix, chosen: Iterable[int]) -> dict[int, Row]:
         """The remainders that are not zero, by the row that they came from."""
+        self._spend(STEP_WORK)
         reducers: dict[int, Row] = {}
         found = {}
         for k in chosen:
-            if rest := self._remainder(job, self._row(matrix, matrix.pivots + k), reducers, matrix):
+            if rest := self._remainder(self._row(matrix, matrix.pivots + k), reducers, matrix):
                 found[k] = reducers[min(rest)] = rest
         return found
 
     def reduce(self, job: Job, matrix: Matrix) -> Shape:
         chosen = list(range(matrix.targets))
-        if not self._certify and self._is_large(matrix):
-            if (useful := self._independent_images(job, matrix)) is not None:
-                self.is_proved &= useful == chosen
-                chosen = useful
+        if self._is_guided and matrix.pivots:
+            chosen = self._image().independent(job, matrix)
+            self.is_proved &= len(chosen) == matrix.targets
         done: dict[int, Row] = {}
-        for row in sorted(self._triangulate(job, matrix, chosen).values(), key=min, reverse=True):
-            row = self._remainder(job, row, done, matrix) if done else row
-            lead = min(row)
-            done[lead] = {j: -v for j, v in row.items()} if row[lead].leading_coefficient() < 0 else row
+        for row in sorted(self._triangulate(matrix, chosen).values(), key=min, reverse=True):
+            if not done.keys().isdisjoint(row):
+                row = self._remainder(row, done, matrix)
+            is_negative = row[lead := min(row)].leading_coefficient() < 0
+            done[lead] = {j: -value for j, value in row.items()} if is_negative else row
         offset, starts, columns = self.size, [0], []
         for lead, row in reversed(done.items()):
             own = sorted(row)
@@ -113,29 +147,31 @@ class FunctionCoefficients(Coefficients):
         return Shape(offset, np.array(starts, np.int64), np.array(columns, np.uint32))
 
     def multiply(self, job: Job, products: Products) -> None:
-        zero = self._one - self._one
+        zero, rows = 0 * self._one, products.rows.tolist()
         for offset, first, count in products.chain.tolist():
-            used = [k for k in range(count) if self.values[offset + k] and products.rows[first + k, 1]]
-            below = {k: self._denominators[products.rows[first + k, 2]] for k in used}
+            used = [k for k in range(count) if self.values[offset + k] and rows[first + k][1]]
+            below = {k: self._denominators[rows[first + k][2]] for k in used}
             common = self._one
             for denominator in below.values():
-                common = product(job, common, quotient(job, denominator, gcd(job, common, denominator)))
-            sums = [zero] * products.size
+                common = product(job, common, cofactors(job, common, denominator)[1])
+            row = {products.size: product(job, common, self._denominators[offset])}
             for k, denominator in below.items():
                 factor = product(job, self.values[offset + k], quotient(job, common, denominator))
-                for j, value in self._row(products, first + k).items():
-                    sums[j] -= product(job, factor, value)
-            sums.append(product(job, common, self._denominators[offset]))
-            row = primitive(job, {j: value for j, value in enumerate(sums) if value})
-            self._append([row.get(j, zero) for j in range(len(sums))], row[products.size])
+                add_to(row, self._scaled(self._row(products, first + k), -factor))
+            row = primitive(job, row)
+            self._append([row.get(j, zero) for j in range(products.size + 1)], row[products.size])
 
     def independent(self, job: Job, matrix: Matrix) -> list[int]:
-        useful = self._independent_images(job, matrix)
-        if useful == list(range(min(matrix.targets, matrix.width - matrix.pivots))):
-            return useful
-        return list(self._triangulate(job, matrix, list(range(matrix.targets))))
+        if self._work >= GUIDED_WORK:
+            first = list(range(min(matrix.targets, matrix.width - matrix.pivots)))
+            if self._image().independent(job, matrix) == first:
+                return first
+        return list(self._triangulate(matrix, range(matrix.targets)))
 
-    def copy(self) -> FunctionCoefficients:
-        return FunctionCoefficients(self.values.copy(), self._denominators.copy(), self._certify)
-import os
-EAGER = int(os.environ.get("EAGER", 0))
+    def copy(self) -> Coefficients:
+        if self._is_guided:
+            self.is_proved = False
+            return self._image()
+        twin = FunctionCoefficients(self._job, self.values.copy(), self._certify, self._watch)
+        twin._denominators, twin._work = self._denominators.copy(), self._work
+        return twin

@@ -79,8 +79,13 @@ def _normalised(row: list[Gaussian]) -> list[Gaussian]:
     return [(x / norm, y / norm) for x, y in (_times_conjugate(entry, content) for entry in row)]
 
 
-def gaussian_primitive(row: Sequence[dict[Any, fmpz_mpoly]]) -> list[dict[Any, fmpz_mpoly]]:
-    """The entries over their gcd. Each holds its parts under (0,) and (1,); the first is real."""
+def gaussian_primitive(
+    row: Sequence[dict[Any, fmpz_mpoly]], real_lead: bool
+) -> list[dict[Any, fmpz_mpoly]]:
+    """The entries over their gcd. Each holds its parts under (0,) and (1,); the first is real.
+
+    With ``real_lead`` its leading coefficient stays real, and a constant factor may be left.
+    """
     zero = 0 * row[0][0,]
     pairs = [(entry.get((0,), zero), entry.get((1,), zero)) for entry in row]
     for doublings in itertools.count():
@@ -89,4 +94,4 @@ def gaussian_primitive(row: Sequence[dict[Any, fmpz_mpoly]]) -> list[dict[Any, f
             prime = gmpy2.next_prime(prime)
         if (divisor := _candidate(pairs, int(prime))) and (found := _quotients(pairs, divisor)):
             break
-    return [{(0,): real, (1,): imaginary} for real, imaginary in _normalised(found)]
+    return [{(0,): real, (1,): imaginary} for real, imaginary in (found if real_lead else _normalised(found))]

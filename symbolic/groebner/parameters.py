@@ -45,11 +45,12 @@ def _compute(
     for terms in given:
         generators.append(Support(len(start), list(terms)))
         start += terms.values()
-    field = FunctionCoefficients(start, [ring.constant(1)] * len(start), certify)
+    field = FunctionCoefficients(job, start, certify, lambda w: None)
     if os.environ.get("DIRECT"):
         supports = direct(job, field, generators, order, bits, 0, weights_of(order, numbers))
     else:
         supports = reduced_basis(job, field, generators, order, bits, 0, numbers)
+    if os.environ.get('W'): print(field._work)
     found = [Parametric(ms, field.values[at : at + len(ms)]) for at, ms in supports]
     return found, "proved" if field.is_proved else "checked"
 

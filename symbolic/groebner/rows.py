@@ -7,7 +7,7 @@ from flint.utils.flint_exceptions import DomainError
 
 from sympy_cones.parallel import Job, isolated
 
-from ..linear.products import product, quotient
+from ..linear.products import MOST_PRODUCTS, product, quotient
 
 Row = dict[int, fmpz_mpoly]  # the entries that are not 0, by column
 
@@ -34,7 +34,7 @@ def gcd(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
 
 def primitive(job: Job, row: Row) -> Row:
     """The gcd of two short entries nearly always divides the rest, which spares their gcds."""
-    if len(row) == 1:
+    if len(row) < 2:
         return {j: value.context().constant(1) for j, value in row.items()}
     columns = sorted(row, key=lambda j: len(row[j]))
     content = gcd(job, row[columns[0]], row[columns[1]])
@@ -48,27 +48,34 @@ def primitive(job: Job, row: Row) -> Row:
             smaller = gcd(job, content, row[j])
             excess, content = quotient(job, content, smaller), smaller
             if not content.is_one():
-                done = {k: product(job, value, excess) for k, value in done.items()}
+                done = scaled(job, done, excess)
                 done[j] = quotient(job, row[j], content)
     return row if content.is_one() else done
 
 
-def cleared(job: Job, row: Row, column: int, reducer: Row) -> tuple[Row, bool]:
-    """The least combination of the rows without that column, and whether the first was scaled."""
-    factor, scale = row[column], reducer[column]
-    if not scale.is_one() and not (common := gcd(job, factor, scale)).is_one():
-        factor, scale = quotient(job, factor, common), quotient(job, scale, common)
-    del row[column]
-    if not scale.is_one():
-        row = {j: product(job, value, scale) for j, value in row.items()}
-    factor = -factor
-    for j, value in reducer.items():
-        if j != column:
-            term = product(job, factor, value)
-            if j not in row:
-                row[j] = term
-            elif total := row[j] + term:
-                row[j] = total
-            else:
-                del row[j]
-    return row, not scale.is_one()
+def scaled(job: Job, row: Row, factor: fmpz_mpoly) -> Row:
+    job.check()
+    if len(factor) * terms_of(row) <= MOST_PRODUCTS:
+        return {j: value * factor for j, value in row.items()}
+    return {j: product(job, value, factor) for j, value in row.items()}
+
+
+def terms_of(row: Row) -> int:
+    return sum(map(len, row.values()))
+
+
+def add_to(row: Row, other: Row) -> None:
+    for j, term in other.items():
+        if j not in row:
+            row[j] = term
+        elif total := row[j] + term:
+            row[j] = total
+        else:
+            del row[j]
+
+
+def cofactors(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    """Both, divided by their gcd."""
+    if b.is_one() or (common := gcd(job, a, b)).is_one():
+        return a, b
+    return quotient(job, a, common), quotient(job, b, common)

@@ -1,19 +1,22 @@
 """The members of a basis whose coefficients are no plain numbers, converted when asked for."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpz_mpoly
+from flint import fmpz_mpoly
+from gmpy2 import mpq
 
 from sympy_cones.symbolic.groebner import Monomial, Polynomial
 from sympy_cones.symbolic.groebner.gaussian import gaussian_primitive
 from sympy_cones.symbolic.groebner.parameters import Parametric
 
-from ..internals import CANONICAL, coprime, poly_of, product_of, sum_of
-from .conversion import Converter
+from ..internals import poly_of
+from ..reading.symbols import SYMBOL_TYPES
 from .extensions import Extension
+from .terms import Factors, Node, Term, inverse, node_of, total
 
 # A coefficient's integers, or polynomials in the parameters, by the exponents of the numbers.
 Parts = dict[Monomial, Any]
@@ -38,30 +41,36 @@ class Members(Sequence[Any]):
         return self[index].as_expr()
 
 
-def _rational(number: fmpq) -> Any:
-    return sympy.Integer(int(number.p)) if number.q == 1 else coprime(int(number.p), int(number.q))
+def _by_parameters(parts: Parts) -> dict[Monomial, Parts]:
+    terms: dict[Monomial, Parts] = {}
+    for exponents, value in parts.items():
+        for monomial, c in zip(value.monoms(), value.coeffs(), strict=True):
+            terms.setdefault(tuple(map(int, monomial)), {})[exponents] = int(c)
+    return terms
 
 
-def _times(first: Any, second: Any) -> Any:
-    """For factors with no base in common, of which only the first has a rational part."""
-    number, rest = first.as_coeff_Mul()
-    factors = [f for part in (rest, second) for f in sympy.Mul.make_args(part) if f is not _ONE]
-    factors.sort(key=CANONICAL)
-    return product_of(factors if number is _ONE else [number, *factors])
+def _number(ground: Any, parts: Parts, scale: int) -> Any:
+    """An element of Z, Q or one of SymPy's number fields."""
+    count = 1 if () in parts else max(2, max(parts)[0] + 1)
+    values = [parts[()]] if () in parts else [parts.get((k,), 0) for k in range(count)]
+    values = [sympy.QQ(int(c), scale) if ground.is_Field else sympy.ZZ(int(c)) for c in values]
+    if count == 1:
+        return values[0]
+    return ground(values[::-1]) if ground.is_AlgebraicField else ground(*values)
 
 
-def _total(summands: list[Any]) -> Any:
-    """For summands with no like terms."""
-    terms = [term for summand in summands for term in sympy.Add.make_args(summand)]
-    others = sorted((term for term in terms if not term.is_Rational), key=CANONICAL)
-    return sum_of([*(term for term in terms if term.is_Rational), *others])
+def _in_ring(ring: Any, parts: Parts, scale: int = 1) -> Any:
+    terms = _by_parameters(parts).items()
+    return ring.dtype({m: _number(ring.domain, own, scale) for m, own in terms})
 
 
-_ONE = sympy.S.One
+def _are_symbols(items: Sequence[Any]) -> bool:
+    """Products of other terms, such as exp(t), would evaluate."""
+    return all(isinstance(item, SYMBOL_TYPES) or item is sympy.pi for item in items)
 
 
 class ExtendedMembers(Members):
-    """The engine's polynomials, whose monomials end with the numbers. They have rational leads."""
+    """The engine's polynomials, whose monomials end with the numbers. No lead holds a number."""
 
     def __init__(
         self,
@@ -73,9 +82,11 @@ class ExtendedMembers(Members):
         self.polynomials, self.positions, self.extension = polynomials, positions, extension
         self._gens, self._domain = options.gens, options.domain
         self._places = sorted(range(len(positions)), key=positions.__getitem__)
-        self._expansions: dict[Monomial, dict[Any, fmpq]] = {}
-        self._products: dict[Monomial, Any] = {}
         self._converted: dict[int, Any] = {}
+        self._expansions: dict[Monomial, list[tuple[int, Any]]] = {}
+        self._radicals: dict[Any, int] = {}  # the terms of those expansions, numbered
+        self._radical_factors: list[list[Node]] = []
+        self._products: dict[tuple[bool, Monomial], list[Node]] = {}
 
     def __len__(self) -> int:
         return len(self.polynomials)
@@ -83,52 +94,22 @@ class ExtendedMembers(Members):
     def leads(self) -> list[Monomial]:
         return [tuple(monomials[0][k] for k in self._places) for monomials, _ in self.polynomials]
 
-    def _coefficients(self, index: int) -> tuple[dict[Monomial, Parts], Any]:
-        """By monomial, and what they are to be divided by to make the member monic."""
+    def _coefficients(self, index: int) -> tuple[list[Monomial], list[Parts], Any]:
+        """The monomials, their coefficients, and the divisor that gives SymPy's multiple."""
         monomials, values = self.polynomials[index]
+        domain, count, lead = self._domain, len(self._gens), values[0]
         grouped: dict[Monomial, Parts] = {}
         for m, value in zip(monomials, values, strict=True):
-            grouped.setdefault(tuple([m[k] for k in self._places]), {})[m[len(self._gens) :]] = value
-        return grouped, values[0]
-
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[k] for k in range(len(self))[index]]
-        if index not in self._converted:
-            self._converted[index] = poly_of(self._elements(index), self._gens, self._domain)
-        return self._converted[index]
-
-    def _elements(self, index: int) -> dict[Monomial, Any]:
-        domain, (grouped, lead) = self._domain, self._coefficients(index)
-        if domain.is_EX:
-            return {m: domain.dtype(self._value(parts, lead)) for m, parts in grouped.items()}
+            grouped.setdefault(m[:count], {})[m[count:]] = value
+        placed, rows = [tuple([m[k] for k in self._places]) for m in grouped], list(grouped.values())
+        if domain.is_Field or (domain.is_Composite and domain.domain.is_AlgebraicField):
+            return placed, rows, lead if self.extension.parameters else int(lead)
         if not domain.is_Composite:
-            scale = int(lead) if domain.is_Field else 1
-            return {m: _number(domain, parts, scale) for m, parts in grouped.items()}
-        if self.extension.numbers and domain.domain.is_AlgebraicField:
-            return self._by_sympy(grouped, lead)
-        ring = domain.field.ring if domain.is_Field else domain.ring
-        if domain.is_Field:
-            pairs = {m: self._lowest_terms(parts, lead) for m, parts in grouped.items()}
-            make = domain.field.raw_new
-            return {m: make(*(_in_ring(ring, part) for part in pair)) for m, pair in pairs.items()}
-        rows = list(grouped.values())
-        rows = gaussian_primitive(rows) if self.extension.numbers else rows
-        found = [_in_ring(ring, parts) for parts in rows]
-        if ring.domain.is_Field:
-            found = [element.quo_ground(found[0].LC) for element in found]
-        return dict(zip(grouped, found, strict=True))
-
-    def _by_sympy(self, grouped: dict[Monomial, Parts], lead: fmpz_mpoly) -> dict[Monomial, Any]:
-        """FLINT has no gcd over number fields."""
-        field = self._domain.get_field()
-        ring = field.field.ring
-        below = _in_ring(ring, {(0,): lead})
-        monic = {m: field.field.new(_in_ring(ring, p), below) for m, p in grouped.items()}
-        if self._domain.is_Field:
-            return monic
-        outer = sympy.ring(self._gens, field)[0]
-        return dict(outer(monic).clear_denoms()[1].set_ring(outer.clone(domain=self._domain)))
+            return placed, rows, 1
+        if self.extension.numbers:
+            rows = gaussian_primitive(rows, domain.domain.is_Field)
+        first = next(iter(rows[0].values()))
+        return placed, rows, int(first.leading_coefficient()) if domain.domain.is_Field else 1
 
     def _lowest_terms(self, parts: Parts, lead: fmpz_mpoly) -> tuple[Parts, Parts]:
         common = lead
@@ -137,77 +118,111 @@ class ExtendedMembers(Members):
         above = {k: value / common for k, value in parts.items()}
         below = {(0,) * len(self.extension.numbers): lead / common}
         if self.extension.numbers and not self._domain.is_EX:
-            below, above = gaussian_primitive([below, above])
+            below, above = gaussian_primitive([below, above], False)
         return above, below
 
-    def _expansion(self, exponents: Monomial) -> dict[Any, fmpq]:
-        """A product of the numbers, as SymPy's terms and their rational factors."""
-        if exponents not in self._expansions:
-            product = sympy.Mul(*map(sympy.Pow, self.extension.numbers, exponents)).expand()
-            terms = product.as_coefficients_dict().items()
-            self._expansions[exponents] = {term: fmpq(c.p, c.q) for term, c in terms}
-        return self._expansions[exponents]
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        if index not in self._converted:
+            monomials, rows, divisor = self._coefficients(index)
+            terms = dict(zip(monomials, self._elements(rows, divisor), strict=True))
+            self._converted[index] = poly_of(terms, self._gens, self._domain)
+        return self._converted[index]
+
+    def _elements(self, rows: list[Parts], divisor: Any) -> list[Any]:
+        domain = self._domain
+        if domain.is_EX:
+            return [domain.dtype(node_of(self._value(parts, divisor))[1]) for parts in rows]
+        if not domain.is_Composite:
+            return [_number(domain, parts, divisor) for parts in rows]
+        if domain.domain.is_AlgebraicField:
+            return self._by_sympy(rows, divisor)
+        if not domain.is_Field:
+            return [_in_ring(domain.ring, parts, divisor) for parts in rows]
+        pairs, ring = (self._lowest_terms(parts, divisor) for parts in rows), domain.field.ring
+        return [domain.field.raw_new(_in_ring(ring, p), _in_ring(ring, q)) for p, q in pairs]
+
+    def _by_sympy(self, rows: list[Parts], lead: fmpz_mpoly) -> list[Any]:
+        """FLINT has no gcd over number fields."""
+        field = self._domain.get_field().field
+        below = _in_ring(field.ring, {(0,): lead})
+        monic = [field.new(_in_ring(field.ring, parts), below) for parts in rows]
+        if self._domain.is_Field:
+            return monic
+        common = reduce(lambda multiple, value: multiple.lcm(value.denom), monic, field.ring.one)
+        return [value.numer * common.quo(value.denom) for value in monic]
 
     @cached_property
-    def _converter(self) -> Converter:
-        parameters = self.extension.parameters
-        return Converter(parameters, sympy.ZZ, range(len(parameters)))
+    def _factors(self) -> Factors:
+        return Factors([*self._gens, *self.extension.parameters])
 
-    def _written(self, value: fmpz_mpoly) -> Any:
-        monomials = [tuple(map(int, monomial)) for monomial in value.monoms()]
-        return self._converter.expression(Polynomial(monomials, list(map(int, value.coeffs()))))
+    def _product(self, monomial: Monomial, of_parameters: bool) -> list[Node]:
+        if (found := self._products.get((of_parameters, monomial))) is None:
+            symbols = self.extension.parameters if of_parameters else self._gens
+            found = self._factors.of_monomial(symbols, monomial)
+            self._products[of_parameters, monomial] = found
+        return found
 
-    def _value(self, parts: Parts, lead: Any) -> Any:
-        """A coefficient of the monic member."""
-        if self.extension.parameters:
-            above, below = self._lowest_terms(parts, lead)
-            terms = [
-                (self._written(value), _rational(c) * term)
-                for exponents, value in above.items()
-                for term, c in self._expansion(exponents).items()
-            ]
-            if self.extension.numbers:
-                terms = [(t, factor) for value, factor in terms for t in sympy.Add.make_args(value)]
-            whole = sympy.Add(*(value if factor is _ONE else value * factor for value, factor in terms))
-            return whole / self._written(*below.values())
-        sums: dict[Any, fmpq] = {}
+    def _expansion(self, exponents: Monomial) -> list[tuple[int, Any]]:
+        """A product of the numbers, as SymPy's terms and their rational factors."""
+        if (found := self._expansions.get(exponents)) is None:
+            product = sympy.Mul(*map(sympy.Pow, self.extension.numbers, exponents))
+            found = self._expansions[exponents] = []
+            is_expanded = not any(f.as_base_exp()[0].is_Add for f in sympy.Mul.make_args(product))
+            for term, c in (product if is_expanded else product.expand()).as_coefficients_dict().items():
+                if term not in self._radicals:
+                    self._radicals[term] = len(self._radicals)
+                    self._radical_factors.append(self._factors.of(term))
+                found.append((self._radicals[term], mpq(c.p, c.q)))
+        return found
+
+    def _constant(self, parts: Parts, scale: int) -> list[Term]:
+        sums: dict[int, Any] = {}
         for exponents, value in parts.items():
-            for term, c in self._expansion(exponents).items():
-                sums[term] = sums.get(term, 0) + c * int(value)
-        return _total([_times(_rational(c / int(lead)), term) for term, c in sums.items() if c])
+            for k, c in self._expansion(exponents):
+                share = mpq(value, scale) * c
+                sums[k] = sums[k] + share if k in sums else share
+        factors = self._radical_factors
+        return [Term(int(c.numerator), int(c.denominator), factors[k]) for k, c in sums.items() if c]
+
+    def _polynomial(self, parts: Parts, scale: int) -> Term:
+        """Over EX, SymPy expands it."""
+        terms = []
+        if () in parts:
+            for monomial, c in zip(parts[()].monoms(), map(int, parts[()].coeffs()), strict=True):
+                common, factors = math.gcd(c, scale), self._product(tuple(map(int, monomial)), True)
+                terms.append(Term(c // common, scale // common, factors))
+            return total(terms)
+        for monomial, own in _by_parameters(parts).items():
+            constant, factors = self._constant(own, scale), self._product(monomial, True)
+            terms += [t.times(factors) for t in (constant if self._domain.is_EX else [total(constant)])]
+        return total(terms)
+
+    def _value(self, parts: Parts, divisor: Any) -> Term:
+        if not self.extension.parameters:
+            return total(self._constant(parts, divisor))
+        if isinstance(divisor, int):
+            return self._polynomial(parts, divisor)
+        above, below = self._lowest_terms(parts, divisor)
+        (denominator,) = below.values()
+        if denominator.is_constant():
+            return self._polynomial(above, int(denominator.leading_coefficient()))
+        value = self._polynomial(above, 1)
+        if len(denominator) > 1:
+            return value.times([inverse(node_of(self._polynomial(below, 1)))])
+        share = mpq(value.p, value.q * int(denominator.leading_coefficient()))
+        powers = self._product(tuple(-int(e) for e in denominator.monomial(0)), True)
+        return Term(int(share.numerator), int(share.denominator), value.factors).times(powers)
 
     def expression(self, index: int) -> Any:
-        domain, (grouped, lead) = self._domain, self._coefficients(index)
-        if not all(type(x) is sympy.Symbol for x in self._gens) or (
-            domain.is_Composite and self.extension.numbers
-        ):
+        domain, (numbers, parameters) = self._domain, self.extension
+        is_unusual = domain.is_Composite and numbers and (domain.is_Field or domain.domain.is_AlgebraicField)
+        if is_unusual or not _are_symbols([*self._gens, *parameters]):
             return self[index].as_expr()
-        if domain.is_Field:
-            values = [self._value(parts, lead) for parts in grouped.values()]
-        elif not domain.is_Composite:
-            values = [self._value(parts, 1) for parts in grouped.values()]
-        else:
-            values = [self._written(parts[()]) for parts in grouped.values()]
-            if domain.domain.is_QQ:
-                values = [value / int(lead.leading_coefficient()) for value in values]
-        for m in grouped.keys() - self._products.keys():
-            self._products[m] = sympy.Mul(*map(sympy.Pow, self._gens, m))
-        pairs = zip(grouped, values, strict=True)
-        return _total([_times(c, self._products[m]) if any(m) else c for m, c in pairs])
-
-
-def _number(ground: Any, parts: Parts, scale: int) -> Any:
-    """An element of Z, Q or one of SymPy's number fields."""
-    if () in parts:
-        return ground(int(parts[()]))
-    values = [int(parts.get((k,), 0)) for k in range(max(max(parts)[0], 1) + 1)]
-    values = [sympy.QQ(value, scale) for value in values] if ground.is_Field else values
-    return ground(values[::-1]) if ground.is_AlgebraicField else ground(*values)
-
-
-def _in_ring(ring: Any, parts: Parts) -> Any:
-    terms: dict[Monomial, Parts] = {}
-    for exponents, value in parts.items():
-        for monomial, c in value.terms():
-            terms.setdefault(tuple(map(int, monomial)), {})[exponents] = c
-    return ring.dtype({m: _number(ring.domain, own, 1) for m, own in terms.items()})
+        monomials, rows, divisor = self._coefficients(index)
+        terms = [
+            self._value(parts, divisor).times(self._product(monomial, False))
+            for monomial, parts in zip(monomials, rows, strict=True)
+        ]
+        return node_of(total(terms))[1]

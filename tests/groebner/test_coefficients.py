@@ -36,14 +36,15 @@ def assert_as_sympy(F, gens, certify=False, **arguments):
 @pytest.fixture
 def untiny(monkeypatch):
     monkeypatch.setattr(engine, "TINY_TERMS", 0)
-    monkeypatch.setattr(functions, "GUIDED_TERMS", 0)
+    monkeypatch.setattr(functions, "GUIDED_WORK", 0)
 
 
 @settings(max_examples=25)
 @given(seed=seeds)
-def test_long_primes(untiny, seed):
+def test_long_primes(untiny, monkeypatch, seed):
     rng = random.Random(seed)
-    bits = rng.choice([32, 33, 62, 63, 64, 65, 127, 128, 192, 256, 521, 1024, 1025])
+    bits = rng.choice([32, 33, 62, 63, 64, 65, 127, 128, 192, 256, 320])
+    monkeypatch.setattr(engine, "WIDE_BITS", 300)
     prime = int(rng.choice([gmpy2.prev_prime(2**bits), gmpy2.next_prime(2 ** (bits - 1))]))
     F = random_ideal(rng, [x, y, z], [prime - 1, prime + 2, rng.getrandbits(2000)], rng.randint(2, 3))
     order = rng.choice(ORDERS)
