@@ -3,16 +3,15 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from flint import fmpq, fmpz_mod_ctx
 
-from sympy_cones.parallel import Job, LimitError
+from sympy_cones.parallel import Job
 
 from .binomials import binomial_basis
 from .coefficients import WORD_BITS, Coefficients, WordCoefficients
 from .fields import FieldCoefficients, OverBudget
-from .monomials import ExponentOverflow
 from .montgomery import WIDE_BITS, Residues
 from .multimodular import rational_basis
 from .orders import Order
@@ -20,10 +19,8 @@ from .polynomials import Polynomial, ReducedBasis, laid_out, read_off
 from .proof import proved_basis
 from .routes import direct, reduced_basis, weights_of
 from .wide import WideCoefficients
+from .widths import widening
 
-T = TypeVar("T")
-
-FIELD_WIDTHS = (8, 16, 32)
 BINOMIAL_TERMS = 2
 # Input up to this size is first tried in its own field and order, for about as many operations
 # as take the few milliseconds that the modular machinery needs to get going.
@@ -80,14 +77,6 @@ def _compute(
     return ReducedBasis(read_off(coefficients, route(job, coefficients), modulus), "proved")
 
 
-def at_any_width(compute: Callable[[int], T]) -> T:
-    """``compute(bits)`` with the narrowest exponents that do not overflow."""
-    for bits in FIELD_WIDTHS:
-        with suppress(ExponentOverflow):
-            return compute(bits)
-    raise LimitError(f"the computation reaches a degree of 2^{FIELD_WIDTHS[-1] - 1}")
-
-
 def groebner_basis(
     job: Job,
     polynomials: Sequence[Polynomial],
@@ -107,4 +96,4 @@ def groebner_basis(
     given = [*known, *(polynomial for polynomial in polynomials if polynomial.monomials)]
     if not given:
         return ReducedBasis([], "proved")
-    return at_any_width(partial(_compute, job, given, order, modulus, certify, len(known), numbers))
+    return widening(partial(_compute, job, given, order, modulus, certify, len(known), numbers))

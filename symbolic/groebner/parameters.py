@@ -8,7 +8,7 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from sympy_cones.parallel import Job
 
-from .engine import at_any_width
+from .widths import widening
 from .functions import FunctionCoefficients
 from .orders import Monomial, Order
 from .polynomials import Polynomial
@@ -69,4 +69,4 @@ def parametric_basis(
     """
     ring = parameter_ring(parameters)
     given = [_grouped(polynomial, ring) for polynomial in polynomials if polynomial.monomials]
-    return at_any_width(partial(_compute, job, given, order, numbers, certify, ring))
+    return widening(partial(_compute, job, given, order, numbers, certify, ring))

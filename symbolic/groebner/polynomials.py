@@ -65,4 +65,4 @@ def to_flint(polynomial: Polynomial, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
 def from_flint(polynomial: fmpq_mpoly) -> Polynomial:
     """A multiple with integer coefficients."""
     monomials = [tuple(map(int, m)) for m in polynomial.monoms()]
-    return Polynomial(monomials, _integers(polynomial.coeffs(), 0))
+    return Polynomial(monomials, as_integers(polynomial.coeffs(), 0))

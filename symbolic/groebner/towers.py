@@ -12,11 +12,11 @@ from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 from sympy_cones.parallel import Job, isolated
 
 from ..roots.precision import at_precision
-from .engine import at_any_width
+from .widths import widening
 from .fglm import standard_monomials
 from .fields import FieldCoefficients
 from .orders import Monomial, lex
-from .polynomials import Polynomial, as_integers, laid_out, read_off
+from .polynomials import Polynomial, as_integers, from_flint, laid_out, read_off, to_flint
 from .routes import direct
 
 # A characteristic polynomial of this degree takes about a second.
@@ -33,12 +33,6 @@ class Unsettled(Exception):
     """The field is too large, or the number cannot be told from its conjugates."""
 
 
-def integral(polynomial: fmpq_mpoly) -> Polynomial:
-    """A multiple with integer coefficients."""
-    monomials = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
-    return Polynomial(monomials, as_integers(polynomial.coeffs(), 0))
-
-
 def normal_form(polynomial: fmpq_mpoly, tower: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
     for relation in tower:
         polynomial %= relation
@@ -47,13 +41,13 @@ def normal_form(polynomial: fmpq_mpoly, tower: Sequence[fmpq_mpoly]) -> fmpq_mpo
 
 def _tower(job: Job, relations: Sequence[fmpq_mpoly]) -> list[fmpq_mpoly]:
     ring = relations[0].context()
-    start, generators = laid_out(list(map(integral, relations)))
+    start, generators = laid_out(list(map(from_flint, relations)))
 
     def compute(bits: int) -> list[Polynomial]:
         exact = FieldCoefficients(list(map(fmpq, start)))
         return read_off(exact, direct(job, exact, generators, lex(ring.nvars()), bits), 0)
 
-    return [ring.from_dict(dict(zip(*member, strict=True))) for member in at_any_width(compute)]
+    return [to_flint(member, ring) for member in widening(compute)]
 
 
 def _are_independent_roots(relations: Sequence[fmpq_mpoly]) -> bool:

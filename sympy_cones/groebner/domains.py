@@ -11,8 +11,8 @@ from sympy.polys.polyoptions import Options, allowed_flags
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.groebner import Polynomial, groebner_basis, lex
 from sympy_cones.symbolic.groebner.parameters import Parametric, parametric_basis
-from sympy_cones.symbolic.groebner.polynomials import as_integers
-from sympy_cones.symbolic.groebner.towers import Unsettled, integral
+from sympy_cones.symbolic.groebner.polynomials import as_integers, from_flint
+from sympy_cones.symbolic.groebner.towers import Unsettled
 
 from ..display.printing import excerpt
 from ..internals import options_of
@@ -47,7 +47,7 @@ def _placed(polynomial: Polynomial, positions: Sequence[int]) -> Polynomial:
 def _over_extension(job: Job, flat: Flat, options: Any, certify: bool) -> Found:
     order, positions = engine_order(options.order, len(options.gens))
     numbers, parameters = map(len, flat.extension)
-    given = [_placed(integral(p), positions) for p in (*flat.tower, *flat.polynomials)]
+    given = [_placed(from_flint(p), positions) for p in (*flat.tower, *flat.polynomials)]
     order = (*order, *lex(numbers))
     found: Sequence[Polynomial | Parametric]
     if parameters:
