@@ -4,8 +4,9 @@ Algebraic numbers are the last variables, each a block of its own. They have the
 F4 goes through the degrees as it would over their field.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import mul
+from typing import Any
 
 from sympy_cones.parallel import Job
 
@@ -53,6 +54,14 @@ def _has_coprime_leads(generators: Sequence[Support], order: Order) -> bool:
     return all(sum(map(bool, exponents)) <= 1 for exponents in zip(*leads, strict=True))
 
 
+def needs_no_detour(generators: Sequence[Support], order: Order, numbers: int) -> bool:
+    return (
+        len(order) - numbers <= 1
+        or _is_homogeneous(generators, weights_of(order, numbers))
+        or _has_coprime_leads(generators, order)
+    )
+
+
 def _through_homogenisation(
     job: Job,
     coefficients: Coefficients,
@@ -85,18 +94,15 @@ def reduced_basis(
     bits: int,
     finished: int = 0,
     numbers: int = 0,
+    to_lex: Callable[[Job, Any, Basis, list[Monomial]], list[Support]] = fglm,
 ) -> list[Support]:
     """The reduced basis, by the route that suits the order and the ideal."""
     weights = weights_of(order, numbers)
-    if (
-        len(order) - numbers <= 1
-        or _is_homogeneous(generators, weights)
-        or _has_coprime_leads(generators, order)
-    ):
+    if needs_no_detour(generators, order, numbers):
         return direct(job, coefficients, generators, order, bits, finished, weights)
     graded = (*grevlex(sum(weights)), *lex(numbers))
     basis = f4(job, coefficients, generators, graded, bits, 0, weights)
     if is_lex(order) and (standard := standard_monomials(job, basis.leads(), MAX_FGLM_DIMENSION)):
-        return fglm(job, coefficients, basis, standard)
+        return to_lex(job, coefficients, basis, standard)
     reduced = interreduce(job, coefficients, basis)
     return _through_homogenisation(job, coefficients, reduced, order, bits, weights)

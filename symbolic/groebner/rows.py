@@ -1,5 +1,6 @@
 """Sparse rows of polynomials over Z, which stand for their multiples by rational functions."""
 
+import math
 from typing import Any
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
@@ -11,8 +12,10 @@ from ..linear.products import MOST_PRODUCTS, product, quotient
 
 Row = dict[int, fmpz_mpoly]  # the entries that are not 0, by column
 
-# For each term of the shorter polynomial, FLINT's gcd takes up to about this long.
-GCD_SECONDS = 1e-5
+# FLINT's gcd takes about this long for each term, in the geometric mean of the two lengths.
+GCD_SECONDS = 2e-5
+# Sending the terms to another process takes half as long again, so it is done for long gcds only.
+APART_SECONDS = 1.0
 
 
 def _gcd_of_terms(count: int, *terms: dict[Any, Any]) -> dict[Any, Any]:
@@ -26,7 +29,7 @@ def parameter_ring(count: int) -> fmpz_mpoly_ctx:
 
 def gcd(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
     job.check()
-    if (seconds := GCD_SECONDS * min(len(a), len(b))) < 1:
+    if (seconds := GCD_SECONDS * math.sqrt(len(a) * len(b))) < APART_SECONDS:
         return a.gcd(b)
     ring = a.context()
     return ring.from_dict(isolated(seconds, _gcd_of_terms, ring.nvars(), a.to_dict(), b.to_dict()))
@@ -79,3 +82,13 @@ def cofactors(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_
     if b.is_one() or (common := gcd(job, a, b)).is_one():
         return a, b
     return quotient(job, a, common), quotient(job, b, common)
+
+
+def over_one_denominator(
+    job: Job, one: fmpz_mpoly, denominators: list[fmpz_mpoly]
+) -> tuple[fmpz_mpoly, list[fmpz_mpoly]]:
+    """Their least common multiple, and its quotient by each."""
+    common = one
+    for denominator in denominators:
+        common = product(job, common, cofactors(job, common, denominator)[1])
+    return common, [quotient(job, common, denominator) for denominator in denominators]

@@ -26,6 +26,8 @@ CHARPOLY_SECONDS = 5e-9  # times the fourth power of the dimension
 MAX_SQUARE_ROOTS = 12
 # Without a repeated root, the first or second linear form nearly always separates the roots.
 MAX_FORMS = 8
+# A power of a number is reduced one step at a time, which takes about 0.2 s at this exponent.
+MAX_POWER = 10_000
 PRECISIONS = (64, 256, 2048, 16384)
 
 
@@ -35,6 +37,8 @@ class Unsettled(Exception):
 
 def normal_form(polynomial: fmpq_mpoly, tower: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
     for relation in tower:
+        if any(e > MAX_POWER for e, k in zip(polynomial.degrees(), relation.monomial(0), strict=True) if k):
+            raise Unsettled
         polynomial %= relation
     return polynomial
 

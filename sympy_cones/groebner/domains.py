@@ -64,11 +64,12 @@ def _evident_domain(flattener: Flattener, flat: Flat, count: int) -> Any:
     numbers, parameters = flat.extension
     degrees = [max(column) for column in zip(*(p.degrees() for p in flat.polynomials), strict=True)]
     used = [degree > 0 for degree in degrees[count:]]
+    are_symbols = all(type(x) is sympy.Symbol for x in parameters)
     if flattener.quotients:
-        return None
+        return sympy.ZZ.frac_field(*parameters) if are_symbols and flattener.has_poles() else None
     if any(is_used and n is not sympy.I for n, is_used in zip(numbers, used, strict=False)):
         return sympy.EX
-    if not (used and all(used) and all(type(x) is sympy.Symbol for x in parameters)):
+    if not (used and all(used) and are_symbols):
         return None
     is_whole = all(c.q == 1 for p in flat.polynomials for c in p.coeffs())
     grounds = (sympy.QQ_I, sympy.ZZ_I) if numbers else (sympy.QQ, sympy.ZZ)

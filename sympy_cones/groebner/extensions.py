@@ -1,5 +1,6 @@
 """Coefficients that hold parameters or algebraic numbers, as more variables over the integers."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -107,6 +108,22 @@ class Flattener:
             tower = adjoined(self._job, tower, equation, enclose)
         return tower
 
+    def has_poles(self) -> bool:
+        """Whether it is certain that there are, and that every parameter matters."""
+        parameters, count = self.extension.parameters, self._ring.nvars()
+        denominators = [self._read(below) for _, below in self.quotients.values()]
+        if self.numbers or any(any(below.degrees()[count:]) for below in denominators):
+            return False
+        poles, seen = False, set[int]()
+        for polynomial in map(self._read, self._expressions):
+            powers = (max(0, int(degree)) for degree in polynomial.degrees()[count:])
+            below = self._cleared(math.prod(map(pow, denominators, powers), start=self._read(1)))
+            common = (above := self._cleared(polynomial)).gcd(below)
+            poles |= not (below / common).is_constant()
+            for part in (above / common, below / common):
+                seen.update(k for k, e in enumerate(part.degrees()[len(self._gens) :]) if e > 0)
+        return poles and len(seen) == len(parameters)
+
     def flat(self) -> Flat:
         tower = self._tower()
 
@@ -162,13 +179,17 @@ def flat_polys(polys: Sequence[Any], count: int, domain: Any) -> Flat:
     return Flat(found, tower, Extension(numbers, parameters))
 
 
+def all_vanish(values: Sequence[Any]) -> bool:
+    """Whether these expressions in parameters and algebraic numbers are known to be 0."""
+    try:
+        return not any(Flattener(Job.serial(), values, [sympy.Dummy()]).flat().polynomials)
+    except (NotAlgebraic, Unsettled):
+        return False
+
+
 def are_equal(first: Sequence[Any], second: Sequence[Any]) -> bool:
     """Whether Polys over EX are known to have equal values, however those are written."""
     if [poly.monoms() for poly in first] != [poly.monoms() for poly in second]:
         return False
     pairs = (zip(f.coeffs(), g.coeffs(), strict=True) for f, g in zip(first, second, strict=True))
-    differences = [a - b for own in pairs for a, b in own if a != b]
-    try:
-        return not any(Flattener(Job.serial(), differences, [sympy.Dummy()]).flat().polynomials)
-    except (NotAlgebraic, Unsettled):
-        return False
+    return all_vanish([a - b for own in pairs for a, b in own if a != b])

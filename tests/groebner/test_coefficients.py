@@ -13,7 +13,8 @@ from sympy import CRootOf, GoldenRatio, I, Rational, cbrt, cos, exp, pi, sin, sq
 from sympy.abc import a, b, c, t, x, y, z
 
 from sympy_cones import InputError, LimitError, eliminate, groebner_parallel
-from sympy_cones.symbolic.groebner import engine, functions, rows
+from sympy_cones.symbolic.groebner import engine, functions, parameters, rows
+from sympy_cones.symbolic.linear import products
 
 ORDERS = ["lex", "grlex", "grevlex"]
 
@@ -37,6 +38,7 @@ def assert_as_sympy(F, gens, certify=False, **arguments):
 def untiny(monkeypatch):
     monkeypatch.setattr(engine, "TINY_TERMS", 0)
     monkeypatch.setattr(functions, "GUIDED_WORK", 0)
+    monkeypatch.setattr(parameters, "FIRST_BUDGET", 3000)
 
 
 @settings(max_examples=25)
@@ -143,6 +145,9 @@ def test_surds_equal_sympys_in_value(seed):
         ([x**2 - 2 * y, 3 * x * y - 1], {"gaussian": True}),
         ([x**2 - sin(a) * y, b * x * y - 1], {"field": True}),
         ([a * x - 1, x], {}),
+        ([(a**2 + a) * x / a - y, y**2 - b], {}),
+        ([(a**2 - 1) * x / (a + 1) - y, y**2 - 1 / (1 + 1 / b)], {}),
+        ([x / (a + Rational(1, 2)) - y / 3, y**2 - 1 / b**2], {}),
         ([0, 0], {"domain": "QQ(a)"}),
         ([sympy.Poly(a * x**2 - y, x, y), sympy.Poly(x * y - b, x, y)], {}),
     ],
@@ -166,8 +171,11 @@ def test_members_of_algebraic_bases():
     assert eliminate([x - sqrt(2) * t, y - t**2], t) == [x**2 - 2 * y]
 
 
-def test_long_gcds_run_apart(monkeypatch):
+def test_long_operations_go_in_pieces(monkeypatch):
     monkeypatch.setattr(rows, "GCD_SECONDS", 1)
+    monkeypatch.setattr(rows, "MOST_PRODUCTS", 2)
+    monkeypatch.setattr(products, "MOST_PRODUCTS", 2)
+    monkeypatch.setattr(products, "MOST_DENSE_TERMS", 1)
     assert_as_sympy([(a + 1) * x**2 - b * y, (a**2 - 1) * x * y - a - 1], [x, y])
 
 
@@ -177,3 +185,30 @@ def test_the_time_limit_reaches_parameters():
     with pytest.raises(LimitError):
         groebner_parallel(F, x, y, z, time_limit=1)
     assert time.process_time() - start < 2
+
+
+def test_huge_exponents(untiny):
+    assert_as_sympy([a * x**200 - y, y**2 - b * x**130 - y], [x, y], order="grevlex")
+    G = groebner_parallel([x**2 + y**2 - a**10**5, x * y - 1], x, y)
+    assert G.exprs == [x + y**3 - a**10**5 * y, y**4 - a**10**5 * y**2 + 1]
+    with pytest.raises(LimitError, match="parameter"):
+        groebner_parallel([x - a**10**9], x)
+    assert groebner_parallel([x - cos(pi / 7) ** 10**9], x).guarantee == "sympy"
+
+
+@pytest.mark.parametrize("value", [0, 1, 2])
+def test_an_unlucky_point_cannot_spoil_a_proof(monkeypatch, value):
+    """At 0 there is a pole, at 1 the lex staircase changes, and at 2 a term vanishes."""
+    honest, drawn = functions._Image.__init__, []
+
+    def rigged(image, job, count):
+        honest(image, job, count)
+        image._point = image._point if drawn else [value]
+        drawn.append(image)
+
+    monkeypatch.setattr(functions._Image, "__init__", rigged)
+    monkeypatch.setattr(parameters, "FIRST_BUDGET", 0.001)
+    monkeypatch.setattr(parameters, "LEAD", 10**15)
+    F = [a * x**2 - 1, y**2 - (a - 1) * x - (a - 2) * y]
+    assert_as_sympy([*F, x * F[1]], [x, y], True)
+    assert len(drawn) == 2
