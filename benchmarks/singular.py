@@ -11,7 +11,7 @@ MARK = "clocked"
 
 
 def run_singular(clock, script, afterwards=""):
-    """The lines that are printed. The clock gets the program's time, less that of ``afterwards``."""
+    """The printed lines. The clock gets the program's time, less that of ``afterwards``."""
     whole = f"""{script}
     int stopped = rtimer;
     {afterwards}

@@ -1,7 +1,7 @@
 """Bases over number fields, parameters and long primes, and of toric ideals, against Singular.
 
-Our time includes all of ``.exprs``. Members are compared by the ratio of their values at two points,
-which no scaling changes. Each case gives Singular the quickest of std, slimgb and stdfglm.
+Our time includes all of ``.exprs``. Members are compared by the ratio of their values at two
+points, which no scaling changes. Singular gets the quicker of std and stdfglm.
 """
 
 import random
@@ -45,7 +45,8 @@ class System(NamedTuple):
             return int(first) * pow(int(second), -1, self.modulus) % self.modulus
         if first.is_Rational and second.is_Rational:
             return gmpy2.mpq(first.p * second.q, first.q * second.p)
-        return tuple(str(part.n(DIGITS // 2, chop=True)) for part in (first.n(DIGITS) / second.n(DIGITS)).expand().as_real_imag())
+        quotient = (first.n(DIGITS) / second.n(DIGITS)).expand()
+        return tuple(str(part.n(DIGITS // 2, chop=True)) for part in quotient.as_real_imag())
 
 
 def ours(system, clock, n_jobs):
@@ -55,7 +56,9 @@ def ours(system, clock, n_jobs):
         if system.is_elimination:
             members = eliminate(polys, gens[:order], n_jobs=n_jobs)
         else:
-            members = groebner_parallel(polys, *gens, **ring, modulus=system.modulus, n_jobs=n_jobs).exprs
+            members = groebner_parallel(
+                polys, *gens, **ring, modulus=system.modulus, n_jobs=n_jobs
+            ).exprs
     points = system.points()
     return {system.ratio(*(member.xreplace(point) for point in points)) for member in members}
 
@@ -73,10 +76,19 @@ def _field(system):
     return "(0, w)", f"minpoly = {written([minimal])};", polys, generator
 
 
+def _number(line, generator):
+    if "w" in line:
+        return sympy.sympify(line).subs(w, generator)
+    value = gmpy2.mpq(line.strip("()"))  # Python refuses to read long integers
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
 def singular(system, clock):
     field, relation, polys, generator = _field(system)
     gens, order = system.gens, system.order
-    ordering = {"lex": "lp", "grevlex": "dp"}.get(order) or f"(dp({order}), dp({len(gens) - order}))"
+    ordering = {"lex": "lp", "grevlex": "dp"}.get(
+        order
+    ) or f"(dp({order}), dp({len(gens) - order}))"
     command = f"{system.command}(F)"
     if system.is_elimination:
         ordering, command = "dp", f"std(eliminate(F, {sympy.Mul(*gens[:order])}))"
@@ -88,7 +100,7 @@ def singular(system, clock):
         steps = "".join(f"f = subst(f, {s}, {point[s]});" for s in (*system.parameters, *gens))
         report += f"f = G[n]; {steps} string(f);"
     lines = run_singular(clock, script, report + "}")
-    values = [sympy.sympify(line, rational=True).subs(w, generator) for line in lines]
+    values = [_number(line, generator) for line in lines]
     return set(map(system.ratio, values[::2], values[1::2]))
 
 
@@ -131,7 +143,11 @@ def arm():
 def three_distances():
     """Grunert's equations for the pose of a camera."""
     p, q, r = sympy.symbols("p q r")
-    return [x**2 + y**2 - p * x * y - a, y**2 + z**2 - q * y * z - b, x**2 + z**2 - r * x * z - c], [x, y, z]
+    return [
+        x**2 + y**2 - p * x * y - a,
+        y**2 + z**2 - q * y * z - b,
+        x**2 + z**2 - r * x * z - c,
+    ], [x, y, z]
 
 
 def spheres():
@@ -155,11 +171,11 @@ def algebraic():
     root = CRootOf(x**5 - x - 1, 0)
     yield "katsura5 √2", System(*shifted(katsura(5), sqrt(2)))
     yield "katsura6 i", System(*shifted(katsura(6), I))
-    yield "katsura4 √2 lex", System(*shifted(katsura(4), sqrt(2)), "lex", "stdfglm")
+    yield "katsura4 √2 lex", System(*shifted(katsura(4), sqrt(2)), "lex")
     yield "katsura4 3 surds", System(*shifted(katsura(4), sqrt(2), sqrt(3), sqrt(5)))
     yield "cyclic5 ∛2", System(*shifted(cyclic(5), sympy.cbrt(2)))
-    yield "cyclic5 √3 lex", System(*shifted(cyclic(5), sqrt(3)), "lex", "stdfglm")
-    yield "dense cos(π/7)", System(*scattered([2] * 5, [cos(pi / 7)] * 5))
+    yield "cyclic5 √3 lex", System(*shifted(cyclic(5), sqrt(3)), "lex")
+    yield "dense cos(π/7)", System(*scattered([2] * 4, [cos(pi / 7)] * 4))
     yield "dense CRootOf", System(*scattered([2, 2, 3], [root] * 3))
     yield "dense √2 i blocks", System(*scattered([2, 2, 3], [sqrt(2), I, sqrt(2)]), 1)
     surface = [x - u * v - sqrt(2) * u**2, y - u**2 + sqrt(3) * v**3, z - u - v**2 * u]
@@ -173,13 +189,13 @@ def parametric():
     yield "katsura4 5", System(*shifted(katsura(4), a, b, c, d, k))
     yield "katsura3 3 blocks", System(*shifted(katsura(3), a, b, c), 2)
     yield "cyclic5 2", System(*shifted(cyclic(5), a, b))
-    yield "cyclic4 4 lex", System(*shifted(cyclic(4), a, b, c, d), "lex", "stdfglm")
+    yield "cyclic4 4 lex", System(*shifted(cyclic(4), a, b, c, d), "lex")
     yield "dense 3", System(*scattered([2] * 4, [a, b, c]))
     yield "dense 6", System(*scattered([2] * 3, [a, b, c, d, k, t]))
-    yield "dense 3 lex", System(*scattered([2] * 3, [a, b, c]), "lex", "stdfglm")
+    yield "dense 2 lex", System(*scattered([2] * 3, [a, b]), "lex", "stdfglm")
     yield "arm 4 lex", System(*arm(), "lex")
     yield "pose 6", System(*three_distances())
-    yield "pose 6 lex", System(*three_distances(), "lex", "stdfglm")
+    yield "pose 6 lex", System(*three_distances(), "lex")
     yield "conics 12 lex", System(*general_conics(), "lex")
     yield "spheres 12 lex", System(*spheres(), "lex")
     yield "tangents 12 lex", System(*common_tangents(), "lex")
@@ -209,7 +225,7 @@ def toric():
     columns = [(1021, 17), (311, 1200), (733, 901), (1999, 1500), (5, 1103)]
     yield "surface 5", eliminated(*monomial_map(*columns), order=2)
     polys = [x**1201 * y**3 - z**977, y**1500 * z - x**13 * u**700, u**1100 - x**5 * y * z**2]
-    yield "unsaturated lex", System(polys, [x, y, z, u], "lex")
+    yield "unsaturated", System(polys, [x, y, z, u], 1)
 
 
 KINDS = {"algebraic": algebraic, "parameters": parametric, "primes": long_primes, "toric": toric}

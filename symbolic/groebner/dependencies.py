@@ -1,8 +1,8 @@
 """FGLM over rational functions, where inverting the staircase's matrix would cost too much.
 
-The image at a point proposes the monomials of each member, and elimination among those gives
-the coefficients. Relations with those leads are a basis, since they leave as many standard monomials
-as there must be: so the image is not trusted.
+The image at a point proposes each member's monomials, and elimination among those gives the
+coefficients. The image is not trusted: relations with those leads are a basis, since they leave as
+many standard monomials as there must be.
 """
 
 from sympy_cones.parallel import Job
@@ -36,9 +36,13 @@ class _Relations(Quotient):
             pivot = waiting.pop(0)
             column = min((j for j in pivot if j < size), key=lambda j: len(pivot[j]))
             waiting, relations = (field.without(own, column, pivot) for own in (waiting, relations))
-        if any(min(row) != size + named.index(m) for row, m in zip(relations, corners, strict=True)):
+        if any(
+            min(row) != size + named.index(m) for row, m in zip(relations, corners, strict=True)
+        ):
             return None
-        return [Support(field.keep(row), [named[j - size] for j in sorted(row)]) for row in relations]
+        return [
+            Support(field.keep(row), [named[j - size] for j in sorted(row)]) for row in relations
+        ]
 
 
 def guided_fglm(

@@ -69,7 +69,12 @@ def _compute(
 
         return ReducedBasis(proved_basis(job, solve, polynomials, order, bits), "proved")
     route = partial(
-        reduced_basis, generators=generators, order=order, bits=bits, finished=finished, numbers=numbers
+        reduced_basis,
+        generators=generators,
+        order=order,
+        bits=bits,
+        finished=finished,
+        numbers=numbers,
     )
     if not modulus:
         return ReducedBasis(rational_basis(job, start, route), "checked")

@@ -38,7 +38,7 @@ def _is_triangular(matrix: Matrix) -> bool:
 
 
 class _Image:
-    """The values at a random point, which is drawn again if it is a pole."""
+    """The values at a random point."""
 
     def __init__(self, job: Job, parameters: int) -> None:
         self._prime = next(random_primes(job.random, GUIDE_BITS))
@@ -49,7 +49,7 @@ class _Image:
     def _at_point(self, value: fmpz_mpoly) -> int:
         if value.total_degree() <= EVALUATED_DEGREE:
             return int(value(*self._point) % self._prime)
-        ring = nmod_mpoly_ctx.get(value.context().names(), self._prime, "lex")
+        ring = nmod_mpoly_ctx.get(value.context().names(), modulus=self._prime)
         return int(ring.from_dict(value.to_dict())(*map(int, self._point)))
 
     def extend(self, job: Job, values: list[fmpz_mpoly], denominators: list[fmpz_mpoly]) -> bool:

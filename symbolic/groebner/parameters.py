@@ -10,16 +10,16 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from sympy_cones.parallel import Job, LimitError
 
-from .widths import widening
 from .dependencies import guided_fglm
 from .fields import OverBudget
-from .monomials import ExponentOverflow
 from .functions import FunctionCoefficients
+from .monomials import ExponentOverflow
 from .orders import Monomial, Order
 from .polynomials import Polynomial
 from .routes import direct, needs_no_detour, reduced_basis, weights_of
 from .rows import parameter_ring
 from .steps import CONSTANTS, Support
+from .widths import widening
 
 # This much work takes about 2 ms, as long as the way through grevlex needs to get going.
 FIRST_BUDGET = 50_000

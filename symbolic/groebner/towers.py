@@ -12,12 +12,12 @@ from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 from sympy_cones.parallel import Job, isolated
 
 from ..roots.precision import at_precision
-from .widths import widening
 from .fglm import standard_monomials
 from .fields import FieldCoefficients
 from .orders import Monomial, lex
 from .polynomials import Polynomial, as_integers, from_flint, laid_out, read_off, to_flint
 from .routes import direct
+from .widths import widening
 
 # A characteristic polynomial of this degree takes about a second.
 MAX_ALGEBRA_DIMENSION = 128
@@ -37,7 +37,11 @@ class Unsettled(Exception):
 
 def normal_form(polynomial: fmpq_mpoly, tower: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
     for relation in tower:
-        if any(e > MAX_POWER for e, k in zip(polynomial.degrees(), relation.monomial(0), strict=True) if k):
+        if any(
+            e > MAX_POWER
+            for e, k in zip(polynomial.degrees(), relation.monomial(0), strict=True)
+            if k
+        ):
             raise Unsettled
         polynomial %= relation
     return polynomial
@@ -114,7 +118,7 @@ def adjoined(
         raise Unsettled
     for base in range(1, MAX_FORMS + 1):
         weights = [base**k for k in range(len(tower))]
-        form = sum(weight * ring.gen(k) for weight, k in zip(weights, places, strict=True))
+        form = ring.from_dict({units[k]: w for w, k in zip(weights, places, strict=True)})
         found = _factors(job, form, tower, standard)
         if all(power == 1 for _, power in found):
             break

@@ -1,7 +1,7 @@
 """The algebraic numbers that SymPy writes: an equation for each, and a ball that holds it."""
 
 from functools import reduce
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 import sympy
@@ -69,9 +69,9 @@ def enclosure(term: Any) -> acb:
         return acb(_fraction(term))
     if term.is_Add or term.is_Mul:
         parts = list(map(enclosure, term.args))
-        return sum(parts) if term.is_Add else reduce(mul, parts)
+        return reduce(add if term.is_Add else mul, parts)
     if term.is_Pow:
-        return enclosure(term.base).root(term.exp.q) ** term.exp.p
+        return acb(enclosure(term.base).root(term.exp.q) ** term.exp.p)
     if term is sympy.I:
         return acb(0, 1)
     if type(term) is sympy.CRootOf:

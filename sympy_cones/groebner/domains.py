@@ -1,4 +1,4 @@
-"""Input beyond polynomials in symbols with rational coefficients, in the domain that SymPy takes."""
+"""Input beyond polynomials in symbols with rational coefficients, in SymPy's domain for it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -56,7 +56,9 @@ def _over_extension(job: Job, flat: Flat, options: Any, certify: bool) -> Found:
         found, guarantee = groebner_basis(job, given, order, certify=certify, numbers=numbers)
     # The tower's own relations are the members whose leads hold a number.
     members = [p for p in found if not any(p.monomials[0][len(positions) :])]
-    return Found(options, guarantee, polys=ExtendedMembers(members, positions, flat.extension, options))
+    return Found(
+        options, guarantee, polys=ExtendedMembers(members, positions, flat.extension, options)
+    )
 
 
 def _evident_domain(flattener: Flattener, flat: Flat, count: int) -> Any:

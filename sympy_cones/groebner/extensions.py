@@ -156,7 +156,9 @@ def flat_polys(polys: Sequence[Any], count: int, domain: Any) -> Flat:
     ring = flat_ring(count + len(numbers) + len(parameters))
 
     def flat(terms: dict[Any, Any]) -> fmpq_mpoly:
-        return ring.from_dict({m: fmpq(int(c.numerator), int(c.denominator)) for m, c in terms.items()})
+        return ring.from_dict(
+            {m: fmpq(int(c.numerator), int(c.denominator)) for m, c in terms.items()}
+        )
 
     def spread(monomial: tuple[int, ...], value: Any) -> fmpq_mpoly:
         parts = value.items() if parameters else [((), value)]

@@ -1,7 +1,7 @@
 """The members of a basis whose coefficients are no plain numbers, converted when asked for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -9,8 +9,7 @@ import sympy
 from flint import fmpz_mpoly
 from gmpy2 import mpq
 
-from sympy_cones.symbolic.groebner import Monomial, Polynomial
-from sympy_cones.symbolic.groebner.gaussian import gaussian_primitive
+from sympy_cones.symbolic.groebner import Monomial, Polynomial, gaussian
 from sympy_cones.symbolic.groebner.parameters import Parametric
 
 from ..internals import poly_of
@@ -64,6 +63,12 @@ def _in_ring(ring: Any, parts: Parts, scale: int = 1) -> Any:
     return ring.dtype({m: _number(ring.domain, own, scale) for m, own in terms})
 
 
+def _over_z_i(change: Callable[[list[Any]], list[Any]], rows: list[Parts]) -> list[Parts]:
+    zero = 0 * rows[0][0,]
+    pairs = change([(parts.get((0,), zero), parts.get((1,), zero)) for parts in rows])
+    return [{(0,): real, (1,): imaginary} for real, imaginary in pairs]
+
+
 def _are_symbols(items: Sequence[Any]) -> bool:
     """Products of other terms, such as exp(t), would evaluate."""
     return all(isinstance(item, SYMBOL_TYPES) or item is sympy.pi for item in items)
@@ -97,17 +102,24 @@ class ExtendedMembers(Members):
     def _coefficients(self, index: int) -> tuple[list[Monomial], list[Parts], Any]:
         """The monomials, their coefficients, and the divisor that gives SymPy's multiple."""
         monomials, values = self.polynomials[index]
-        domain, count, lead = self._domain, len(self._gens), values[0]
+        domain, count = self._domain, len(self._gens)
+        lead: Any = values[0]
         grouped: dict[Monomial, Parts] = {}
         for m, value in zip(monomials, values, strict=True):
             grouped.setdefault(m[:count], {})[m[count:]] = value
-        placed, rows = [tuple([m[k] for k in self._places]) for m in grouped], list(grouped.values())
+        placed, rows = (
+            [tuple([m[k] for k in self._places]) for m in grouped],
+            list(grouped.values()),
+        )
         if domain.is_Field or (domain.is_Composite and domain.domain.is_AlgebraicField):
             return placed, rows, lead if self.extension.parameters else int(lead)
         if not domain.is_Composite:
             return placed, rows, 1
         if self.extension.numbers:
-            rows = gaussian_primitive(rows, domain.domain.is_Field)
+            is_field = domain.domain.is_Field
+            rows = _over_z_i(
+                gaussian.coprime_over_field if is_field else gaussian.without_denominators, rows
+            )
         first = next(iter(rows[0].values()))
         return placed, rows, int(first.leading_coefficient()) if domain.domain.is_Field else 1
 
@@ -118,7 +130,7 @@ class ExtendedMembers(Members):
         above = {k: value / common for k, value in parts.items()}
         below = {(0,) * len(self.extension.numbers): lead / common}
         if self.extension.numbers and not self._domain.is_EX:
-            below, above = gaussian_primitive([below, above], False)
+            below, above = _over_z_i(gaussian.coprime, [below, above])
         return above, below
 
     def __getitem__(self, index: Any) -> Any:
@@ -170,7 +182,9 @@ class ExtendedMembers(Members):
             product = sympy.Mul(*map(sympy.Pow, self.extension.numbers, exponents))
             found = self._expansions[exponents] = []
             is_expanded = not any(f.as_base_exp()[0].is_Add for f in sympy.Mul.make_args(product))
-            for term, c in (product if is_expanded else product.expand()).as_coefficients_dict().items():
+            for term, c in (
+                (product if is_expanded else product.expand()).as_coefficients_dict().items()
+            ):
                 if term not in self._radicals:
                     self._radicals[term] = len(self._radicals)
                     self._radical_factors.append(self._factors.of(term))
@@ -184,7 +198,9 @@ class ExtendedMembers(Members):
                 share = mpq(value, scale) * c
                 sums[k] = sums[k] + share if k in sums else share
         factors = self._radical_factors
-        return [Term(int(c.numerator), int(c.denominator), factors[k]) for k, c in sums.items() if c]
+        return [
+            Term(int(c.numerator), int(c.denominator), factors[k]) for k, c in sums.items() if c
+        ]
 
     def _polynomial(self, parts: Parts, scale: int) -> Term:
         """Over EX, SymPy expands it."""
@@ -196,7 +212,9 @@ class ExtendedMembers(Members):
             return total(terms)
         for monomial, own in _by_parameters(parts).items():
             constant, factors = self._constant(own, scale), self._product(monomial, True)
-            terms += [t.times(factors) for t in (constant if self._domain.is_EX else [total(constant)])]
+            terms += [
+                t.times(factors) for t in (constant if self._domain.is_EX else [total(constant)])
+            ]
         return total(terms)
 
     def _value(self, parts: Parts, divisor: Any) -> Term:
@@ -217,7 +235,9 @@ class ExtendedMembers(Members):
 
     def expression(self, index: int) -> Any:
         domain, (numbers, parameters) = self._domain, self.extension
-        is_unusual = domain.is_Composite and numbers and (domain.is_Field or domain.domain.is_AlgebraicField)
+        is_unusual = (
+            domain.is_Composite and numbers and (domain.is_Field or domain.domain.is_AlgebraicField)
+        )
         if is_unusual or not _are_symbols([*self._gens, *parameters]):
             return self[index].as_expr()
         monomials, rows, divisor = self._coefficients(index)

@@ -282,7 +282,10 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         stated = {} if self.order == lex else {"order": self.order}
         stated |= {"modulus": self.domain.mod} if self.domain.is_FiniteField else {}
         options = options_of(sympy.groebner([1], *self.gens, **stated))
-        return hash((self._basis, tuple((options | {"domain": self.domain}).items())))
+        polys = self._basis
+        if self.domain.is_PolynomialRing:  # a coefficient's hash shows that it has been a fraction
+            polys = tuple(poly.to_field().set_domain(self.domain) for poly in polys)
+        return hash((polys, tuple((options | {"domain": self.domain}).items())))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return reduced(self)

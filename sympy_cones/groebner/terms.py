@@ -33,7 +33,9 @@ class Term(NamedTuple):
     factors: Sequence[Node]
 
     def times(self, factors: Sequence[Node]) -> "Term":
-        return Term(self.p, self.q, sorted([*self.factors, *factors], key=_KEY)) if factors else self
+        return (
+            Term(self.p, self.q, sorted([*self.factors, *factors], key=_KEY)) if factors else self
+        )
 
 
 def node_of(term: Term) -> Node:

@@ -103,23 +103,19 @@ def _dump_basis(basis: GroebnerBasis) -> Fields:
     return fields | {"members": members, "positions": list(basis._positions)}
 
 
-def _load_member(member: Any, options: Any) -> Any:
-    """Over ZZ[a], SymPy's hash of a coefficient depends on its having been a fraction."""
-    poly = sympy.Poly(member, *options.gens, domain=(domain := options.domain))
-    if not domain.is_PolynomialRing:
-        return poly
-    return poly.to_field().clear_denoms(convert=False)[1].set_domain(domain)
-
-
 def _load_basis(
-    ring: Fields, guarantee: str, members: Sequence[Any], positions: Sequence[int] | None, extension: tuple[list[Any], list[Any]] | None = None
+    ring: Fields,
+    guarantee: str,
+    members: Sequence[Any],
+    positions: Sequence[int] | None,
+    extension: tuple[list[Any], list[Any]] | None = None,
 ) -> GroebnerBasis:
     """Members are expressions, or else exponents, of the generators at ``positions``, and
     coefficients. An extension lists algebraic numbers, whose exponents follow, and parameters.
     """
     options = _load_ring(ring)
     if positions is None:
-        polys = [_load_member(member, options) for member in members]
+        polys = [sympy.Poly(member, *options.gens, domain=options.domain) for member in members]
         return GroebnerBasis.from_members(Members(polys, options.order), options, guarantee)
     if extension is not None:
         polynomials = _load_extended(members, len(extension[1]))

@@ -48,17 +48,23 @@ def test_long_primes(untiny, monkeypatch, seed):
     bits = rng.choice([32, 33, 62, 63, 64, 65, 127, 128, 192, 256, 320])
     monkeypatch.setattr(engine, "WIDE_BITS", 300)
     prime = int(rng.choice([gmpy2.prev_prime(2**bits), gmpy2.next_prime(2 ** (bits - 1))]))
-    F = random_ideal(rng, [x, y, z], [prime - 1, prime + 2, rng.getrandbits(2000)], rng.randint(2, 3))
+    F = random_ideal(
+        rng, [x, y, z], [prime - 1, prime + 2, rng.getrandbits(2000)], rng.randint(2, 3)
+    )
     order = rng.choice(ORDERS)
     G = groebner_parallel(F, x, y, z, order=order, modulus=prime)
-    assert G == sympy.groebner(F, x, y, z, order=order, modulus=prime) == pickle.loads(pickle.dumps(G))
+    assert (
+        G == sympy.groebner(F, x, y, z, order=order, modulus=prime) == pickle.loads(pickle.dumps(G))
+    )
 
 
 @settings(max_examples=25)
 @given(seed=seeds)
 def test_parameters(untiny, seed):
     rng = random.Random(seed)
-    special = rng.choice([[a, 1 - b], [a / 3, b], [1 / a, a / (b + 1)], [10**30 * a, a**200], [pi, a]])
+    special = rng.choice(
+        [[a, 1 - b], [a / 3, b], [1 / a, a / (b + 1)], [10**30 * a, a**200], [pi, a]]
+    )
     F = random_ideal(rng, [x, y, z][: rng.randint(2, 3)], special, 2)
     assert_as_sympy(F, [x, y, z], seed % 2 == 0, order=rng.choice(ORDERS))
 
@@ -67,7 +73,9 @@ def test_parameters(untiny, seed):
 @given(seed=seeds)
 def test_number_fields(untiny, seed):
     rng = random.Random(seed)
-    special = rng.choice([[sqrt(2)], [I], [I / 2], [cbrt(2), 10**30], [sqrt(2), sqrt(3)], [cos(pi / 7)]])
+    special = rng.choice(
+        [[sqrt(2)], [I], [I / 2], [cbrt(2), 10**30], [sqrt(2), sqrt(3)], [cos(pi / 7)]]
+    )
     gens = [x, y, z][: rng.randint(2, 3)]
     F, order = random_ideal(rng, gens, special, 2), rng.choice(ORDERS)
     assert_as_sympy(F, gens, seed % 2 == 0, order=order, extension=True)
@@ -180,7 +188,11 @@ def test_long_operations_go_in_pieces(monkeypatch):
 
 
 def test_the_time_limit_reaches_parameters():
-    F = [(x + a * y + b * z + c) ** 3 + t * x, (a * x - y + c * z) ** 3 - b, (x * y + t * z) ** 2 - a * y]
+    F = [
+        (x + a * y + b * z + c) ** 3 + t * x,
+        (a * x - y + c * z) ** 3 - b,
+        (x * y + t * z) ** 2 - a * y,
+    ]
     start = time.process_time()
     with pytest.raises(LimitError):
         groebner_parallel(F, x, y, z, time_limit=1)
@@ -212,3 +224,10 @@ def test_an_unlucky_point_cannot_spoil_a_proof(monkeypatch, value):
     F = [a * x**2 - 1, y**2 - (a - 1) * x - (a - 2) * y]
     assert_as_sympy([*F, x * F[1]], [x, y], True)
     assert len(drawn) == 2
+
+
+def test_gaussian_units_and_hashes_are_sympys():
+    F = [x * y - 5 * x * z + x + (2 + I) * z, (1 + I) * a + x * y + y**2 + y]
+    assert_as_sympy([*F, (2 + I) * y**2 - 5 * x * y - z], [x, y, z], order="grlex")
+    F = [a * x + x**2 + 3 * y, (a + 3) * x * y + y]
+    assert hash(groebner_parallel(F, x, y)) == hash(sympy.groebner(F, x, y))
