@@ -4,6 +4,7 @@ Our time includes all of ``.exprs``. Members are compared by the ratio of their 
 points, which no scaling changes. Singular gets the quicker of std and stdfglm.
 """
 
+import math
 import random
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,7 +20,8 @@ from ..families import cyclic, dense_system, katsura
 from ..harness import Case
 from ..singular import PROGRAM, run_singular, written
 
-DIGITS = 40
+DIGITS = 20
+CHECKING_PRIME = 2**127 - 1
 
 
 class System(NamedTuple):
@@ -40,13 +42,32 @@ class System(NamedTuple):
         fixed = {p: sympy.Integer(rng.randint(100, 999)) for p in self.parameters}
         return [fixed | {g: sympy.Integer(rng.randint(2, 99)) for g in self.gens} for _ in range(2)]
 
-    def ratio(self, first, second):
-        if self.modulus:
-            return int(first) * pow(int(second), -1, self.modulus) % self.modulus
-        if first.is_Rational and second.is_Rational:
-            return gmpy2.mpq(first.p * second.q, first.q * second.p)
-        quotient = (first.n(DIGITS) / second.n(DIGITS)).expand()
-        return tuple(str(part.n(DIGITS // 2, chop=True)) for part in quotient.as_real_imag())
+    @property
+    def numbers(self):
+        atoms = sympy.Tuple(*self.polys).atoms(sympy.Pow, cos, CRootOf, type(I))
+        return sorted((atom for atom in atoms if atom.is_number), key=str)
+
+    def ratios(self, members, points):
+        """To some digits with algebraic numbers, and else modulo a prime."""
+        if self.numbers:
+            pairs = (
+                [f.xreplace(p).n(2 * DIGITS) for f, p in zip(m, points, strict=True)]
+                for m in members
+            )
+            parts = ((first / second).expand().as_real_imag() for first, second in pairs)
+            return {tuple(str(part.n(DIGITS, chop=True)) for part in pair) for pair in parts}
+        prime = self.modulus or CHECKING_PRIME
+        pairs = ([_residue(f, p, prime) for f, p in zip(m, points, strict=True)] for m in members)
+        return {first * pow(second, -1, prime) % prime for first, second in pairs}
+
+
+def _residue(value, point, prime):
+    if value.is_Rational:
+        return value.p * pow(value.q, -1, prime) % prime
+    if value.is_Pow:
+        return pow(_residue(value.base, point, prime), value.exp.p, prime)
+    parts = (_residue(part, point, prime) for part in value.args)
+    return int(point[value]) if value.is_Symbol else (sum if value.is_Add else math.prod)(parts)
 
 
 def ours(system, clock, n_jobs):
@@ -59,14 +80,12 @@ def ours(system, clock, n_jobs):
             members = groebner_parallel(
                 polys, *gens, **ring, modulus=system.modulus, n_jobs=n_jobs
             ).exprs
-    points = system.points()
-    return {system.ratio(*(member.xreplace(point) for point in points)) for member in members}
+    return system.ratios(zip(members, members, strict=True), system.points())
 
 
 def _field(system):
     """Singular's declaration, the polynomials over it, and the value of its generator w."""
-    atoms = sympy.Tuple(*system.polys).atoms(sympy.Pow, cos, CRootOf, type(I))
-    if not (numbers := sorted((n for n in atoms if n.is_number), key=str)):
+    if not (numbers := system.numbers):
         names = ["integer", system.modulus] if system.modulus else [0, *system.parameters]
         return f"({', '.join(map(str, names))})", "", system.polys, 0
     minimal, weights, forms = sympy.primitive_element(numbers, w, ex=True)
@@ -101,7 +120,7 @@ def singular(system, clock):
         report += f"f = G[n]; {steps} string(f);"
     lines = run_singular(clock, script, report + "}")
     values = [_number(line, generator) for line in lines]
-    return set(map(system.ratio, values[::2], values[1::2]))
+    return system.ratios(zip(values[::2], values[1::2], strict=True), system.points())
 
 
 def shifted(family, *shifts):
@@ -222,10 +241,10 @@ def toric():
     yield "curve 4 scaled", eliminated(*curve(1021, 2311, 3733, 4999, scale=2))
     yield "curve 4 lex", System(*curve(1021, 2311, 3733, 4999), "lex")
     yield "curve 5 grevlex", System(*curve(1223, 1224, 3674, 6119, 8569))
-    columns = [(1021, 17), (311, 1200), (733, 901), (1999, 1500), (5, 1103)]
-    yield "surface 5", eliminated(*monomial_map(*columns), order=2)
-    polys = [x**1201 * y**3 - z**977, y**1500 * z - x**13 * u**700, u**1100 - x**5 * y * z**2]
-    yield "unsaturated", System(polys, [x, y, z, u], 1)
+    columns = [(1021, 17), (311, 1200), (733, 901), (5, 1103)]
+    yield "surface 4", eliminated(*monomial_map(*columns), order=2)
+    polys = [x**1201 * y**3 - z**977, y**1500 * z - x**13 * u**700]
+    yield "unsaturated", System(polys, [x, y, z, u])
 
 
 KINDS = {"algebraic": algebraic, "parameters": parametric, "primes": long_primes, "toric": toric}
