@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from sympy_cones.parallel import Job, LimitError
 
@@ -15,9 +16,13 @@ from .real import real_points
 MAX_POINTS = 1_000_000
 
 
-def _blocks(system: Sequence[Polynomial], size: int) -> Iterator[tuple[list[int], list[Polynomial]]]:
+def _blocks(
+    system: Sequence[Polynomial], size: int
+) -> Iterator[tuple[list[int], list[Polynomial]]]:
     """Variables, with their equations."""
-    masks = [sum(1 << k for k, es in enumerate(zip(*ms, strict=True)) if any(es)) for ms, _ in system]
+    masks = [
+        sum(1 << k for k, es in enumerate(zip(*ms, strict=True)) if any(es)) for ms, _ in system
+    ]
     for group in linked([*masks, *(1 << k for k in range(size))]):
         places = sorted({k for k in range(size) for mask in group if mask >> k & 1})
         own = [p for p, mask in zip(system, masks, strict=True) if mask in group]
@@ -27,9 +32,14 @@ def _blocks(system: Sequence[Polynomial], size: int) -> Iterator[tuple[list[int]
 
 
 def solutions(
-    job: Job, system: Sequence[Polynomial], size: int, certify: bool, only_real: bool
+    job: Job,
+    system: Sequence[Polynomial],
+    size: int,
+    certify: bool,
+    only_real: bool,
+    precision: int,
 ) -> list[list[Number]]:
-    """Each once. No polynomial may be zero."""
+    """Each once. No polynomial may be zero. Workers prepare the values to that precision."""
     if not all(any(map(any, monomials)) for monomials, _ in system):
         return []
     found, places, refusal = [], [], None
@@ -44,7 +54,8 @@ def solutions(
             places += own
     if refusal:
         raise refusal
-    parts = [list((real_points if only_real else all_points)(job, its)) for its in found]
+    listed: Any = real_points if only_real else all_points
+    parts = [list(listed(job, its, precision)) for its in found]
     if math.prod(map(len, parts)) > MAX_POINTS:
         raise LimitError(f"the system has more than {MAX_POINTS:,} solutions")
     order, points = sorted(range(size), key=places.__getitem__), []

@@ -10,6 +10,7 @@ from sympy.polys.polyroots import preprocess_roots
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.roots.balls import FIRST_PRECISION
 from sympy_cones.symbolic.roots.real import Algebraic, RealNumber
 from sympy_cones.symbolic.roots.solutions import solutions
 
@@ -43,7 +44,7 @@ def _sympy_scales_quickly(coefficients: Sequence[int]) -> bool:
 
 @lru_cache(maxsize=64)
 def rescaled(coefficients: tuple[int, ...]) -> tuple[Any, Any]:
-    """A factor, and a polynomial that SymPy does not rescale when it rebuilds or unpickles a root."""
+    """A factor, and a polynomial that SymPy keeps as it is when it rebuilds or unpickles a root."""
     degree, is_short = len(coefficients) - 1, _bits(coefficients) <= MAX_NORMALISED_BITS
     polynomial = sympy.PurePoly.from_list(list(coefficients[::-1]), _X, domain=sympy.ZZ)
     if coefficients[-1] >= abs(coefficients[0]) or math.gcd(*coefficients[:-1]) == 1:
@@ -90,8 +91,15 @@ def integer_polynomials(job: Job, items: Sequence[Any], gens: Sequence[Any]) -> 
 
 
 def points_of(
-    job: Job, items: Sequence[Any], gens: Sequence[Any], certify: bool, only_real: bool
+    job: Job,
+    items: Sequence[Any],
+    gens: Sequence[Any],
+    certify: bool,
+    only_real: bool,
+    precision: int = FIRST_PRECISION,
 ) -> list[dict[Any, Any]]:
     """The solutions as the engine holds them, without regard to assumptions."""
-    found = solutions(job, integer_polynomials(job, items, gens), len(gens), certify, only_real)
+    found = solutions(
+        job, integer_polynomials(job, items, gens), len(gens), certify, only_real, precision
+    )
     return [dict(zip(gens, point, strict=True)) for point in found]
