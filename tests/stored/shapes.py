@@ -97,7 +97,13 @@ def ask_nest(nest):
 def ask_basis(G):
     member = G.exprs[0] * G.gens[0] if len(G) else 0
     # Releases that left number fields to SymPy say so.
-    facts = G.gens, G.domain, G.guarantee.replace("sympy", "proved"), G.leads(), G.is_zero_dimensional
+    facts = (
+        G.gens,
+        G.domain,
+        G.guarantee.replace("sympy", "proved"),
+        G.leads(),
+        G.is_zero_dimensional,
+    )
     return G.exprs, list(G), *facts, G.contains(member), G.add(G.gens[0] - 1).exprs
 
 
