@@ -19,24 +19,16 @@ from ..groebner.f4 import f4, rewrite
 from ..groebner.multimodular import Source
 from ..groebner.orders import shifted, sort_key
 from ..groebner.polynomials import laid_out
-from ..groebner.steps import Indices, Words
+from ..groebner.steps import Words
 from ..groebner.trace import Learner, Trace, Unlucky, replay
 from . import sequences
+from .tables import Table
 
 # One product in a dot product.
 PRODUCT_SECONDS = 1.5e-10
 START_SECONDS = 2e-4
 # A wrong trace gives images that depend on the linear form. One prime in so many looks for that.
 DOUBLE_CHECKED = 32
-
-
-class Table(NamedTuple):
-    """Normal forms: t times each standard monomial, and then the probes, 1 and the variables."""
-
-    size: int
-    copied: Indices  # a standard monomial's number, or ~row
-    starts: Indices  # of the rows m − NF(m), each with m first
-    columns: Words
 
 
 class Degrees(NamedTuple):

@@ -1,7 +1,7 @@
 from sympy_cones.parallel import Job
 
 from ..groebner.steps import Words
-from .images import Table
+from .tables import Table
 
 def limit_vector_bits(bits: int) -> None:
     """Use no wider instructions than these, so that one machine can test every variant."""

@@ -10,7 +10,7 @@ import sympy
 from flint import acb, fmpz_poly
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.roots.complex import ComplexRoots
+from sympy_cones.symbolic.roots.discs import ComplexRoots
 from sympy_cones.symbolic.roots.precision import at_precision
 
 from ..reading.symbols import SYMBOL_TYPES, is_bare, sort_symbols
@@ -35,9 +35,9 @@ Values = Mapping[Any, Any]
 
 def _indexed(root: Any, job: Job, precision: int) -> acb:
     """SymPy gains each bit by a bisection, so it only tells the roots apart."""
-    roots = ComplexRoots(fmpz_poly(list(map(int, root.poly.all_coeffs()[::-1]))))
+    roots = ComplexRoots(job, fmpz_poly(list(map(int, root.poly.all_coeffs()[::-1]))))
     place = roots.index(job, lambda job, bits: enclosure(root, job, bits // 16))
-    return roots.balls(job, precision)[place]
+    return roots.ball(job, place, precision)
 
 
 def ball(expression: Any, job: Job, precision: int, values: Values | None = None) -> acb:

@@ -7,10 +7,8 @@ from typing import Any
 import sympy
 
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.roots.complex import all_points
-from sympy_cones.symbolic.roots.parametrisation import parametrise
 
-from ..groebner.real import integer_polynomials
+from ..groebner.real import points_of
 from ..reading.symbols import symbols_in
 from .balls import is_real_number, sign_of_number
 from .ring import Unsettled, is_identity, is_nonzero
@@ -134,9 +132,8 @@ def _monic(job: Job, lower: list[Any]) -> list[Any]:
 def roots_of(job: Job, coefficients: list[Any]) -> list[Any]:
     if formula_degree(coefficients) > 1 and all(c.is_Rational for c in coefficients):
         poly = sympy.Poly(coefficients, sympy.Dummy())
-        found = parametrise(job, integer_polynomials(job, [poly], poly.gens), 1, True)
         exact = Values(job, radicals=True).exact
-        return [exact(number) for (number,) in all_points(job, found)] if found else []
+        return [exact(point[poly.gen]) for point in points_of(job, [poly], poly.gens)]
     if formula_degree(coefficients) > MAX_FORMULA_DEGREE:
         raise NoFormula
     lead, *lower = coefficients[:: (stride := stride_of(coefficients))]

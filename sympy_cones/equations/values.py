@@ -114,7 +114,7 @@ def _complex_ranks(job: Job, roots: ComplexRoots, key: tuple[int, ...]) -> dict[
     if not sympy.__version__.startswith(BISECTING_VERSIONS):
         return _by_sympy(job, roots, key)
     scale, polynomial = rescaled(key)
-    sizes = [abs(int(c)) for c in polynomial.rep.to_list()]
+    sizes = [abs(int(c)) for c in polynomial.all_coeffs()]
     if (order := bisection_order(job, roots, fmpq(2 * max(sizes) * scale.p, sizes[0]))) is None:
         return _by_sympy(job, roots, key)
     listed = (index for upper in order for index in (upper - 1, upper))

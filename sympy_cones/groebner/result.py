@@ -22,7 +22,7 @@ from ..stored import reduced
 from . import display
 from .computing import computed, extended
 from .conversion import Converter
-from .extensions import are_equal
+from .extensions import all_vanish, are_equal
 from .geometry import components, inverse_equation, saturated
 from .ideal import Found
 from .members import Members
@@ -207,6 +207,10 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     def contains(self, poly: Expression) -> bool:
         """Whether the polynomial lies in the ideal."""
         found = self._reducer.contains(poly)
+        if found is None and self.domain.is_EX and self._guarantee != "sympy":
+            # SymPy's arithmetic does not know the relations among algebraic numbers.
+            rest = sympy.Poly(self.reduce(poly)[1], *self.gens, domain=self.domain)
+            return all_vanish(rest.coeffs())
         return bool(super().contains(poly)) if found is None else found
 
     @cached_property
