@@ -172,7 +172,8 @@ def check_conditions(seed):
     near, real = Rational(str(constant.n(14))), rng.choice([None, True])
     special = solved([f.subs(a, near) for f in F], [x, y], tolerance=TOLERANCE, real=real)
     if special is not None:
-        ours = points(solve_system([f.subs(a, constant) for f in F], x, y, real=real), [x, y], {})
+        F = [f.subs(a, constant) for f in F]
+        ours = points(solve_system(F, x, y, tolerance=TOLERANCE, real=real), [x, y], {})
         assert len(ours) == len(special)
         assert all(is_among(point, ours) for point in points(special, [x, y], {}))
 
