@@ -115,8 +115,14 @@ class Images:
         degrees, self.witness = witness(0)
         if degrees != self.degrees:
             raise Unlucky
-        # Only a t that is special for a multiple solution, or joins two, lets the form show.
-        self.are_steady = degrees.distinct == table.size or np.array_equal(self.first, own(1)[1])
-        products = table.size * (2 * len(table.columns) + 2 * len(self.first) + 8 * table.size)
+        self._own = job, table, learner.values[trace.result], learner.prime
+        products = table.size * (2 * len(table.columns) + 2 * len(self.first) + 50 * table.size)
         seconds = START_SECONDS + trace.seconds + PRODUCT_SECONDS * products
         self.source = Source(partial(_at_prime, trace, table, degrees), seconds, 2 * trace.room)
+
+    @property
+    def minimal(self) -> nmod_poly:
+        """t's minimal polynomial at the first prime."""
+        prime = self._own[-1]
+        series = sequences.projections(*self._own, prime)[0]
+        return nmod_poly(sequences.recurrence(series, prime).tolist(), prime)

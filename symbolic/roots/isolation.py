@@ -127,7 +127,7 @@ class RealRoots:
         return near[0]
 
     def ball(self, job: Job, index: int, precision: int) -> arb:
-        ends = map(dyadic, self.interval(job, index, precision))
+        ends = map(dyadic, self.interval(job, index, precision + 2))
         ball: arb = at_precision(precision + 8, arb.union, *ends)
         return ball
 

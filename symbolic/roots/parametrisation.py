@@ -6,6 +6,7 @@ proved bound on the number of solutions.
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
@@ -29,7 +30,8 @@ from ..modular import random_primes
 from . import heights
 from .factors import as_univariate, squarefree, squarefree_part
 from .images import Images, Sample
-from .verification import misses_none, solves, substitution_seconds
+from .multiplicities import misses_none
+from .verification import solves, substitution_seconds
 
 # The time grows with its cube, and the memory with its square.
 MAX_SOLUTIONS = 4096
@@ -140,13 +142,14 @@ class _Attempt:
         return wider, sample.parametrised(_standard(self._job, sample.leads, size + 1))
 
     def _separated(self) -> tuple[System, Images]:
-        """By a last variable that tells the solutions apart. Small forms give short numbers."""
+        """By a last variable that is as good as a random form: it tells the solutions apart, and
+        at a multiple one its powers last as long. Small forms give short numbers.
+        """
         system, images = self._system, self._sample.parametrised(self.standard)
-        distinct, sizes = len(self.standard), (2**k for k in itertools.count(1))
-        if images.degrees.distinct < distinct:
-            distinct = self._along(1 << WORD_BITS)[1].degrees.distinct
-        while images.degrees.distinct < distinct or not images.are_steady:
-            system, images = self._along(next(sizes))
+        if images.degrees.minimal < len(self.standard):
+            best, sizes = self._along(1 << WORD_BITS)[1].degrees, (2**k for k in itertools.count(1))
+            while any(map(operator.lt, images.degrees, best)):
+                system, images = self._along(next(sizes))
         return system, images
 
     def _height_bits(self, system: System, count: int) -> int | None:
@@ -181,10 +184,11 @@ class _Attempt:
                 heights.proved(job, source, images, self._primes, bits, found)
             elif not solves(job, system, eliminant, numerators):
                 raise Unlucky
-            if spare := len(self.standard) - count:
-                form = system[len(self._system) :]
-                if not misses_none(job, self._members, form, eliminant, numerators, spare + 1):
-                    raise Unlucky
+            spare = len(self.standard) - count
+            if spare and not misses_none(
+                job, system, eliminant, numerators, sampled.minimal, spare, self._bits
+            ):
+                raise Unlucky
         is_square = len(self._system) == self._size
         measure = heights.measure_bits(self._system, 2) if is_square else None
         return Parametrisation(eliminant, numerators[: self._size], measure)

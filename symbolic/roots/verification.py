@@ -1,18 +1,14 @@
-"""Exact proofs that a parametrisation's points solve a system, and that none is missing."""
+"""Polynomials at the points of a parametrisation, exactly."""
 
 from collections.abc import Sequence
 from functools import partial, reduce
 from typing import Any
 
-from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly, nmod_poly
+from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
 from sympy_cones.parallel import Job
 
-from ..groebner import Monomial, Polynomial, grevlex, groebner_basis
-from ..groebner.division import Divisors
-from ..groebner.fglm import standard_monomials
-from ..groebner.orders import shifted
-from ..groebner.polynomials import from_flint, to_flint
+from ..groebner import Monomial, Polynomial
 from ..modular import random_primes
 from .heights import total_degree
 from .portable import Portable
@@ -92,53 +88,3 @@ def solves(
     seconds = substitution_seconds(system, whole.degree(), whole.height_bits())
     task = partial(_vanishes, Portable((whole, _over_integers(eliminant, numerators))))
     return all(job.map(task, system, seconds, holds_gil=True))
-
-
-def _equations(eliminant: fmpq_poly, numerators: Sequence[fmpq_poly]) -> list[Polynomial]:
-    one, last, slope = (0,) * len(numerators), len(numerators) - 1, eliminant.derivative()
-
-    def terms(polynomial: fmpz_poly, base: Monomial) -> dict[Monomial, int]:
-        return {shifted(base, last, k): int(c) for k, c in enumerate(polynomial.coeffs()) if c}
-
-    found = [terms(eliminant.numer(), one)]
-    for k, above in enumerate(numerators[:-1]):
-        left = terms(slope.numer() * above.denom(), shifted(one, k))
-        found.append(left | terms(-above.numer() * slope.denom(), one))
-    return [Polynomial(list(its), list(its.values())) for its in found]
-
-
-def misses_none(
-    job: Job,
-    basis: Sequence[Polynomial],
-    form: Sequence[Polynomial],
-    eliminant: fmpq_poly,
-    numerators: Sequence[fmpq_poly],
-    multiplicity: int,
-) -> bool:
-    """Whether the common zeros of a basis are no more than the eliminant's roots.
-
-    The parametrisation's own basis is guessed. Its members must be nilpotent, and then its leads
-    bound the solutions. ``form`` holds the equation of t, if that is one more variable.
-    """
-    size, wide = len(basis[0].monomials[0]), len(numerators)
-    padding = (0,) * (wide - size)
-    given = [Polynomial([m + padding for m in ms], cs) for ms, cs in basis]
-    given += [*form, *_equations(eliminant, numerators)]
-    radical = groebner_basis(job, given, grevlex(wide)).polynomials
-    if not standard_monomials(job, [p.monomials[0] for p in radical], eliminant.degree()):
-        return False
-    ring, divisors = fmpq_mpoly_ctx.get(("x", wide), "degrevlex"), Divisors(basis, grevlex(size))
-    *others, last = ring.gens()
-    values = [*others, sum((to_flint(p, ring) for p in form), last)]
-    for k, member in enumerate(radical):
-        job.report("multiple solutions", k, len(radical))
-        power = to_flint(member, ring).compose(*values)
-        for _ in range(1 + multiplicity.bit_length()):
-            monomials, coefficients = from_flint(power)
-            rest = divisors.remainder(job, Polynomial([m[:size] for m in monomials], coefficients))
-            if not rest.monomials:
-                break
-            power = to_flint(Polynomial([m + padding for m in rest[0]], rest[1]), ring) ** 2
-        else:
-            return False
-    return True
