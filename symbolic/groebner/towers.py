@@ -1,16 +1,20 @@
 """Number fields as towers: the reduced lex basis of the relations among some algebraic numbers.
 
-The ring's order is lex, and a number that is adjoined later is an earlier variable.
+The ring's order is lex, and a number that is adjoined later is an earlier variable. Each number
+keeps a variable, so results are written in the given numbers and their relations stay sparse. A
+primitive element, which the solver of equations builds, would lose both.
 """
 
 import math
+import operator
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
 
 from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
 from sympy_cones.parallel import Job, isolated
 
+from ..roots.portable import Portable
 from ..roots.precision import at_precision
 from .fglm import standard_monomials
 from .fields import FieldCoefficients
@@ -73,36 +77,34 @@ def _are_independent_roots(relations: Sequence[fmpq_mpoly]) -> bool:
     return not any(n >= 0 and math.isqrt(n) ** 2 == n for n in products[1:])
 
 
-def _charpoly_factors(rows: list[list[fmpq]]) -> list[tuple[list[fmpq], int]]:
-    return [(f.coeffs(), power) for f, power in fmpq_mat(rows).charpoly().factor()[1]]
+def _charpoly_factors(rows: list[list[fmpq]]) -> Portable[list[tuple[fmpq_poly, int]]]:
+    return Portable(fmpq_mat(rows).charpoly().factor()[1])
 
 
 def _factors(
     job: Job, form: fmpq_mpoly, tower: list[fmpq_mpoly], standard: list[Monomial]
-) -> list[tuple[list[fmpq], int]]:
+) -> list[tuple[fmpq_poly, int]]:
     """Those of the characteristic polynomial of multiplication by the form."""
     rows = []
     for monomial in standard:
         job.check()
         image = normal_form(form * form.context().term(exp_vec=monomial), tower).to_dict()
         rows.append([image.get(other, fmpq(0)) for other in standard])
-    return isolated(CHARPOLY_SECONDS * len(rows) ** 4, _charpoly_factors, rows)
+    return isolated(CHARPOLY_SECONDS * len(rows) ** 4, _charpoly_factors, rows).value
 
 
-def _vanishing(
-    factors: list[list[fmpq]], weights: list[int], enclose: Callable[[], list[acb]]
-) -> list[list[fmpq]]:
-    """Those that may be 0 at this combination of the numbers."""
-    value = sum(map(acb.__mul__, enclose(), weights))
-    return [f for f in factors if acb_poly(fmpq_poly(f))(value).contains(0)]
+def vanishing_on(polynomials: list[fmpq_poly], ball: acb, precision: int) -> list[fmpq_poly]:
+    """Those that may be 0 in the ball."""
+    exactly = partial(at_precision, precision)
+    return [f for f in polynomials if exactly(exactly(acb_poly, f), ball).contains(0)]
 
 
 def adjoined(
-    job: Job, tower: list[fmpq_mpoly], equation: fmpq_mpoly, enclose: Callable[[], list[acb]]
+    job: Job, tower: list[fmpq_mpoly], equation: fmpq_mpoly, enclose: Callable[[int], list[acb]]
 ) -> list[fmpq_mpoly]:
     """The tower with one more number, a simple root of the equation.
 
-    ``enclose`` gives balls at the current precision around all the numbers, the new one first.
+    ``enclose`` gives balls of a given precision around all the numbers, the new one first.
     The roots of a linear form's characteristic polynomial tell the conjugates apart.
     """
     ring, tower = equation.context(), [equation, *tower]
@@ -129,10 +131,12 @@ def adjoined(
     factors = [factor for factor, _ in found]
     for precision in PRECISIONS:
         job.check()
-        factors = at_precision(precision, partial(_vanishing, factors, weights, enclose))
+        exactly = partial(at_precision, precision)
+        terms = map(partial(exactly, operator.mul), enclose(precision), weights)
+        factors = vanishing_on(factors, reduce(partial(exactly, operator.add), terms), precision)
         if len(factors) == 1:
             value = ring.constant(0)
-            for coefficient in reversed(factors[0]):
+            for coefficient in reversed(factors[0].coeffs()):
                 value = normal_form(value * form + coefficient, tower)
             return _tower(job, [*tower, value])
     raise Unsettled

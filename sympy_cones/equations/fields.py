@@ -1,18 +1,25 @@
-"""One generator for all the algebraic constants of a system."""
+"""One generator for all the algebraic constants of a system.
+
+The solver picks the right conjugate by one number's ball, and wants one more variable only.
+Bases use ``symbolic.groebner.towers`` instead, since they are written in the given numbers.
+"""
 
 import itertools
 import math
-from functools import partial
 from typing import Any
 
 import sympy
-from flint import acb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
-from sympy_cones.parallel import InputError, Job, LimitError, isolated
-from sympy_cones.symbolic.roots.precision import at_precision
+from sympy_cones.parallel import Job, LimitError, isolated
+from sympy_cones.symbolic.groebner.towers import vanishing_on
+from sympy_cones.symbolic.roots.factors import irreducible_factors
+from sympy_cones.symbolic.roots.portable import Portable
 
+from ..constants.algebraic import cosine_polynomial, is_cosine, rational_equation, share_of_pi
+from ..constants.balls import unclear_branch_error
 from ..display.printing import excerpt
-from ..reading.numbers import read_rational, to_sympy
+from ..reading.numbers import to_sympy
 from .balls import balls
 from .system import Field, PolynomialForm
 
@@ -21,26 +28,18 @@ MAX_DEGREE = 4096
 # A generous estimate, for each cube of that degree.
 JOINING_SECONDS = 1e-6
 
-# Coefficients, constant first, since they pickle.
-Coefficients = list[fmpq]
-
-
-def _factors(coefficients: Coefficients) -> list[Coefficients]:
-    return [factor.coeffs() for factor, _ in fmpq_poly(coefficients).factor()[1]]
-
 
 def _minimal(job: Job, polynomial: fmpq_poly, root: Any) -> fmpq_poly:
     """The irreducible factor with that root."""
-    seconds = JOINING_SECONDS * polynomial.degree() ** 3
-    factors = list(map(fmpq_poly, isolated(seconds, _factors, polynomial.coeffs())))
+    whole = (polynomial / polynomial.leading_coefficient()).numer()
+    squarefree = whole // whole.gcd(whole.derivative())
+    factors = list(map(fmpq_poly, irreducible_factors(job, squarefree)))
     if len(factors) == 1:
         return factors[0]
     for found in balls(root, job):
-        exactly = partial(at_precision, 2 * found.bits() + 64)
-        left = [f for f in factors if exactly(exactly(acb_poly, f), found).contains(0)]
-        if len(left) == 1:
+        if len(left := vanishing_on(factors, found, 2 * found.bits() + 64)) == 1:
             return left[0]
-    raise InputError(f"the branch of a root in {excerpt(root)} is unclear: simplify it")
+    raise unclear_branch_error(root)
 
 
 def _require_degree(degree: int, constant: Any) -> None:
@@ -48,43 +47,26 @@ def _require_degree(degree: int, constant: Any) -> None:
         raise LimitError(f"with {excerpt(constant)} the constants' degree is above {MAX_DEGREE:,}")
 
 
-def _turn(constant: Any) -> fmpq:
-    """The multiple of π whose cosine it is."""
-    share = read_rational(constant.args[0] / sympy.pi)
-    return share if constant.func is sympy.cos else fmpq(1, 2) - share
-
-
 def _of_cosines(constants: list[Any]) -> tuple[Any, fmpq_poly, dict[Any, fmpq_poly]]:
     """All are Chebyshev polynomials in the cosine of one small angle."""
-    shares = math.lcm(*(int(_turn(c).q) for c in constants))
+    shares = math.lcm(*(int(share_of_pi(c).q) for c in constants))
     _require_degree(int(fmpz(2 * shares).euler_phi()) // 2, constants)
-    minimal = fmpq_poly(fmpz_poly.cos_minpoly(2 * shares))(fmpq_poly([0, 2]))
-    multiples = {c: int(abs(_turn(c) * shares).p) for c in constants}
+    minimal = fmpq_poly(list(cosine_polynomial(2 * shares)))
+    multiples = {c: int(abs(share_of_pi(c) * shares).p) for c in constants}
     forms = {c: fmpq_poly(fmpz_poly.chebyshev_t(k)) % minimal for c, k in multiples.items()}
     return sympy.cos(sympy.pi / shares), minimal, forms
 
 
-def _satisfied(constant: Any) -> fmpq_poly:
-    """Some polynomial with that root."""
-    if constant is sympy.I:
-        return fmpq_poly([1, 0, 1])
-    if constant.is_Pow and constant.base.is_Rational:
-        _require_degree(constant.exp.q, constant)
-        power = read_rational(constant.base**constant.exp.p)
-        return fmpq_poly([-power, *[0] * (constant.exp.q - 1), 1])
-    found = sympy.minimal_polynomial(constant, polys=True)
-    return fmpq_poly(list(map(read_rational, found.all_coeffs()[::-1])))
-
-
-def _sums(first: Coefficients, second: Coefficients, k: int) -> tuple[Coefficients, Coefficients]:
+def _sums(given: Portable[list[fmpq_poly]], k: int) -> Portable[list[fmpq_poly]]:
     """The polynomial whose roots are a + k·b for theirs, and its derivative by k."""
+    first, second = (polynomial.coeffs() for polynomial in given.value)
     t, u, y = fmpq_mpoly_ctx.get(("t", "u", "y"), "lex").gens()
     one = sum((c * (t - (k + u) * y) ** e for e, c in enumerate(first) if c), 0 * t)
     other = sum((c * y**e for e, c in enumerate(second) if c), 0 * t)
     terms = one.resultant(other, "y").to_dict()
     size = (len(first) - 1) * (len(second) - 1) + 1
-    whole, slope = ([terms.get((e, order, 0), fmpq(0)) for e in range(size)] for order in (0, 1))
-    return whole, slope
+    parts = ([terms.get((e, order, 0), fmpq(0)) for e in range(size)] for order in (0, 1))
+    return Portable(list(map(fmpq_poly, parts)))
 
 
 def _composed(job: Job, outer: fmpq_poly, inner: fmpq_poly, minimal: fmpq_poly) -> fmpq_poly:
@@ -97,19 +79,20 @@ def _composed(job: Job, outer: fmpq_poly, inner: fmpq_poly, minimal: fmpq_poly) 
 
 def _generated(job: Job, constants: list[Any]) -> tuple[Any, fmpq_poly, dict[Any, fmpq_poly]]:
     """A generator, its minimal polynomial, and each constant as a polynomial in it."""
-    cosines = [c for c in constants if c.func in (sympy.sin, sympy.cos)]
+    cosines = list(filter(is_cosine, constants))
     identity = fmpq_poly([0, 1])
     value, minimal, forms = _of_cosines(cosines) if cosines else (sympy.S.Zero, identity, {})
     for constant in (c for c in constants if c not in cosines):
-        own = _minimal(job, _satisfied(constant), constant)
+        if constant.is_Pow:
+            _require_degree(constant.exp.q, constant)
+        own = _minimal(job, rational_equation(constant), constant)
         if not forms:
             value, minimal, forms = constant, own, {constant: identity % own}
             continue
         _require_degree(degree := minimal.degree() * own.degree(), constant)
         for k in itertools.count(1):
             seconds = JOINING_SECONDS * degree**3
-            parts = isolated(seconds, _sums, minimal.coeffs(), own.coeffs(), k)
-            whole, slope = map(fmpq_poly, parts)
+            whole, slope = isolated(seconds, _sums, Portable([minimal, own]), k).value
             joined = _minimal(job, whole, value + k * constant)
             common, inverse, _ = whole.derivative().xgcd(joined)
             if common.is_one():

@@ -15,6 +15,8 @@ from sympy_cones.symbolic.roots.complex import Number, is_principal_root
 from sympy_cones.symbolic.roots.discs import ComplexRoots
 from sympy_cones.symbolic.roots.precision import at_precision
 
+from ..constants.algebraic import cosine_polynomial
+from ..constants.balls import position
 from ..display.printing import excerpt
 from ..groebner.real import points_of
 from ..internals import product_of, sum_of
@@ -23,7 +25,7 @@ from ..reading.assumptions import broken_assumption
 from ..reading.numbers import to_sympy
 from ..reading.symbols import is_bare, replaced
 from .system import PolynomialForm
-from .values import Values, approximation, position
+from .values import Values, approximation
 
 # Solutions are sorted by their values to this accuracy, or to the tolerance if that is finer.
 SORTING_TOLERANCE = fmpq(1, 10**30)
@@ -48,12 +50,6 @@ def holds(relation: Any, solution: dict[Any, Any]) -> bool:
     if verdict not in (sympy.true, sympy.false):
         raise InputError(f"cannot tell whether {excerpt(relation)} holds at {excerpt(solution)}")
     return bool(verdict)
-
-
-def _cosine_polynomial(order: int) -> tuple[int, ...]:
-    """The minimal one of cos(2π / order)."""
-    doubled = fmpz_poly.cos_minpoly(order)(fmpz_poly([0, 2]))
-    return tuple(map(int, (doubled // doubled.content()).coeffs()))
 
 
 class _Finite:
@@ -116,7 +112,7 @@ class _Finite:
         share = Fraction(float(near) / math.pi).limit_denominator(MAX_SHARES)
         # The float only proposes a denominator. This proves the angle a multiple of 2π over it.
         order = (share / 2).denominator
-        if cosine.minimal_polynomial(self._job) == _cosine_polynomial(order):
+        if cosine.minimal_polynomial(self._job) == cosine_polynomial(order):
             return sympy.pi * sympy.Rational(share.numerator, share.denominator)
         return sympy.atan2(self._values.exact(sine), self._values.exact(cosine))
 

@@ -12,10 +12,11 @@ from flint import fmpq
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.roots.parametrisation import InfinitelyMany
 
+from ..constants.balls import ball
 from ..reading.aliases import require_distinct_entries
 from ..reading.numbers import read_rational, to_sympy
 from ..reading.symbols import symbols_in
-from .balls import PRECISIONS, ball, balls
+from .balls import PRECISIONS, balls
 from .fields import with_field
 from .finite import Wanted, finite_solutions
 from .formulas import MAX_FORMULA_DEGREE, NoFormula

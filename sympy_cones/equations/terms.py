@@ -8,6 +8,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from sympy_cones.parallel import InputError, LimitError
 
+from ..constants.algebraic import is_algebraic_leaf
 from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES, plain_symbols, symbols_in
 from .system import Known, Root, Sign
@@ -27,21 +28,6 @@ _QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
     sympy.sec: lambda c, s: (1, c),
     sympy.csc: lambda c, s: (1, s),
 }
-
-
-def _is_algebraic_leaf(term: Any) -> bool:
-    if term is sympy.I or isinstance(term, sympy.CRootOf):
-        return True
-    if term.is_Pow and term.exp.is_Rational and not term.exp.is_Integer:
-        return _is_algebraic(term.base)
-    return term.func in (sympy.sin, sympy.cos) and (term.args[0] / sympy.pi).is_Rational
-
-
-def _is_algebraic(term: Any) -> bool:
-    is_arithmetic = term.is_Add or term.is_Mul or (term.is_Pow and term.exp.is_Integer)
-    if is_arithmetic:
-        return all(map(_is_algebraic, term.args))
-    return bool(term.is_Rational or _is_algebraic_leaf(term))
 
 
 def _not_algebraic(term: Any) -> InputError:
@@ -177,7 +163,7 @@ class Terms:
                 f"{excerpt(term)} is a root of a degree above {MAX_ROOT_DEGREE:,}; "
                 "write exponents as Rational(1, 3), since floats are read digit by digit"
             )
-        if _is_algebraic_leaf(term):
+        if is_algebraic_leaf(term):
             return self._constant(term)
         if term.is_Pow and term.exp.is_Integer:
             return self.inverse(self.polynomial(term.base)) ** -term.exp

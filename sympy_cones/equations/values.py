@@ -1,71 +1,25 @@
 """The engine's algebraic numbers as SymPy's: rationals, square roots, or else ``CRootOf``."""
 
-import operator
-from functools import cache, cached_property, partial, reduce
+from functools import cache, cached_property, partial
 from typing import Any
 
 import sympy
-from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
-from sympy_cones.parallel import InputError, Job
+from sympy_cones.parallel import Job
 from sympy_cones.symbolic.roots.balls import bits_for, decimal_in, precisions
 from sympy_cones.symbolic.roots.complex import Number
 from sympy_cones.symbolic.roots.discs import ComplexRoots, Enclosure
-from sympy_cones.symbolic.roots.numbering import bisection_order
-from sympy_cones.symbolic.roots.precision import at_precision
 from sympy_cones.symbolic.roots.real import Algebraic
 
-from ..display.printing import excerpt
+from ..constants.balls import position_if_clear
+from ..constants.indexed import complex_ranks
 from ..groebner.real import indexed_root, quadratic_root, rescaled
-from ..reading.numbers import read_rational, to_sympy
+from ..reading.numbers import to_sympy
 
 MAX_RADICAL_DEGREE = 16
 # SymPy factors what stands under a root.
 MAX_RADICAL_BITS = 400
-# An enclosure that is still wide then lies across a root's branch cut.
-MAX_PRECISION = 1 << 13
-# These number their complex roots as bisection_order does. Others are asked, which is slow.
-BISECTING_VERSIONS = ("1.14.",)
-
-
-def enclosure(expression: Any, job: Job, precision: int) -> acb:
-    """Of an algebraic constant."""
-    exactly = partial(at_precision, precision)
-    ball: acb
-    if expression.is_Rational:
-        ball = exactly(acb, read_rational(expression))
-    elif expression is sympy.I:
-        ball = acb(0, 1)
-    elif isinstance(expression, sympy.CRootOf):
-        step = sympy.Rational(1, 2**precision)
-        parts = expression.eval_rational(step, step).as_real_imag()
-        radii = (1, -precision), (int(not expression.is_real), -precision)
-        ball = acb(*map(partial(exactly, arb), map(read_rational, parts), radii))
-    elif expression.func in (sympy.sin, sympy.cos):
-        function = arb.sin_pi_fmpq if expression.func is sympy.sin else arb.cos_pi_fmpq
-        ball = acb(exactly(function, read_rational(expression.args[0] / sympy.pi)))
-    elif expression.is_Pow:
-        root = exactly(enclosure(expression.base, job, precision).root, expression.exp.q)
-        ball = exactly(operator.pow, root, expression.exp.p)
-    else:
-        step = partial(exactly, operator.add if expression.is_Add else operator.mul)
-        ball = reduce(step, (enclosure(part, job, precision) for part in expression.args))
-    return ball
-
-
-def _position(job: Job, roots: ComplexRoots, expression: Any) -> int | None:
-    """Of an expression that is one of the roots."""
-    for bits in precisions(job):
-        near = roots.meeting(job, enclosure(expression, job, bits), bits)
-        if len(near) == 1 or bits >= MAX_PRECISION:
-            break
-    return near[0] if len(near) == 1 else None
-
-
-def position(job: Job, roots: ComplexRoots, constant: Any) -> int:
-    if (index := _position(job, roots, constant)) is None:
-        raise InputError(f"the branch of a root in {excerpt(constant)} is unclear: simplify it")
-    return index
 
 
 def _square_roots(value: Any) -> list[Any]:
@@ -104,23 +58,6 @@ def _tidy(radical: Any) -> Any:
     return sympy.sqrtdenest(radical) if radical.is_real else radical
 
 
-def _by_sympy(job: Job, roots: ComplexRoots, key: tuple[int, ...]) -> dict[int, int]:
-    ranks = range(roots.real_count, len(roots))
-    return {roots.index(job, partial(_coarse, indexed_root(Algebraic(key, k)))): k for k in ranks}
-
-
-def _complex_ranks(job: Job, roots: ComplexRoots, key: tuple[int, ...]) -> dict[int, int]:
-    """SymPy's index of each root that is not real."""
-    if not sympy.__version__.startswith(BISECTING_VERSIONS):
-        return _by_sympy(job, roots, key)
-    scale, polynomial = rescaled(key)
-    sizes = [abs(int(c)) for c in polynomial.all_coeffs()]
-    if (order := bisection_order(job, roots, fmpq(2 * max(sizes) * scale.p, sizes[0]))) is None:
-        return _by_sympy(job, roots, key)
-    listed = (index for upper in order for index in (upper - 1, upper))
-    return {index: rank for rank, index in enumerate(listed, roots.real_count)}
-
-
 class _Conjugates:
     """The roots of one irreducible polynomial, which share their work."""
 
@@ -137,11 +74,11 @@ class _Conjugates:
     @cached_property
     def _by_radicals(self) -> dict[int | None, Any]:
         found = _radicals(fmpq_poly(list(self._key))) if self._may_have_radicals else []
-        return {_position(self._job, self._roots, x): x for x in found}
+        return {position_if_clear(self._job, self._roots, x): x for x in found}
 
     @cached_property
     def _ranks(self) -> dict[int, int]:
-        return _complex_ranks(self._job, self._roots, self._key)
+        return complex_ranks(self._job, self._roots, *rescaled(self._key))
 
     def _radical(self, index: int) -> Any:
         if len(self._key) == 3 and self._may_have_radicals:
@@ -169,18 +106,6 @@ class Values:
             return to_sympy(real.rational)
         key, rank = found = real.algebraic(self._job)
         return self._conjugates(key).real(rank) if self._wants_radicals else indexed_root(found)
-
-
-def _coarse(root: Any, job: Job, precision: int) -> acb:
-    """SymPy gains each bit by a bisection, which is slow."""
-    scale, inner = root.as_coeff_Mul()
-    if not isinstance(inner, sympy.CRootOf):
-        return enclosure(root, job, precision)
-    step = sympy.Rational(1, 2 ** (precision // 32))
-    parts = (scale * inner.eval_rational(step, step)).as_real_imag()
-    exactly = partial(at_precision, precision)
-    radius = exactly(arb, read_rational(scale * step))
-    return acb(*(exactly(arb, read_rational(part), radius) for part in parts))
 
 
 def approximation(job: Job, ball: Enclosure, tolerance: fmpq) -> tuple[fmpq, fmpq]:

@@ -1,7 +1,8 @@
 """The engine's polynomials as SymPy's, without SymPy's own term-by-term evaluation."""
 
 import gc
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import repeat
 from typing import Any
 
@@ -11,16 +12,13 @@ import sympy
 
 from sympy_cones.symbolic.groebner import Monomial, Polynomial
 
-from ..internals import CANONICAL, coprime, poly_of, sum_of, terms_of
+from ..internals import coprime, poly_of, sum_of, terms_of
+from .sorting import POW, RANKS, SYMBOL, symbol_ranks
 
-# SymPy's == relies on arguments sorted by Basic.compare: by class, then by their number, then one
-# by one. Keys of integers give the same sequence, and spare most of a conversion's time.
+# A flat polynomial's keys need no nesting, and so compare faster than those of ``terms``.
 Key = tuple[int, ...]
-_SAMPLES = sorted(map(sympy.Rational, (1, -1, 2, "1/2", "1/3")), key=CANONICAL)
-_NUMBERS = {type(number): rank for rank, number in enumerate(_SAMPLES)}
-_SINGLE = {c: _NUMBERS[type(sympy.Rational(*c))] for c in [(1, 1), (-1, 1), (1, 2)]}
-_INTEGER, _RATIONAL = _NUMBERS[sympy.Integer], _NUMBERS[sympy.Rational]
-_SYMBOL, _POWER = len(_NUMBERS), len(_NUMBERS) + 1
+_SINGLE = {c: RANKS[type(sympy.Rational(*c))] for c in [(1, 1), (-1, 1), (1, 2)]}
+_INTEGER, _RATIONAL = RANKS[sympy.Integer], RANKS[sympy.Rational]
 
 Fraction = tuple[int, int]
 
@@ -31,6 +29,18 @@ def lowest_terms(numerators: Iterable[int], denominators: Iterable[int]) -> list
     ]
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Terms form no cycles, and searching them for some would take half a conversion's time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 class Converter:
     """Normalises as SymPy does: primitive over ZZ, and monic over a field."""
 
@@ -39,7 +49,7 @@ class Converter:
         places = sorted(range(len(gens)), key=positions.__getitem__)
         self._places = None if places == list(range(len(gens))) else places
         self._is_plain = all(type(symbol) is sympy.Symbol for symbol in gens)
-        ranks = {symbol: rank for rank, symbol in enumerate(sorted(gens, key=CANONICAL))}
+        ranks = symbol_ranks(gens)
         self._ranks = [ranks[symbol] for symbol in gens]
         self._powers: dict[tuple[int, int], tuple[Key, Any]] = {}
         self._products: dict[Monomial, tuple[Key, tuple[Any, ...]]] = {}
@@ -70,7 +80,7 @@ class Converter:
 
     def _power(self, variable: int, exponent: int) -> tuple[Key, Any]:
         if (variable, exponent) not in self._powers:
-            key = (_SYMBOL if exponent == 1 else _POWER, self._ranks[variable], exponent)
+            key = (SYMBOL if exponent == 1 else POW, self._ranks[variable], exponent)
             self._powers[variable, exponent] = key, self._gens[variable] ** exponent
         return self._powers[variable, exponent]
 
@@ -99,11 +109,5 @@ class Converter:
         return sum_of([terms[k] for k in sorted(range(len(terms)), key=keys.__getitem__)])
 
     def expressions(self, polynomials: Iterable[Polynomial]) -> tuple[Any, ...]:
-        """The terms form no cycles, and searching them for some would take half the time."""
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
+        with collector_paused():
             return tuple(map(self.expression, polynomials))
-        finally:
-            if was_collecting:
-                gc.enable()

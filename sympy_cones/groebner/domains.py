@@ -14,12 +14,12 @@ from sympy_cones.symbolic.groebner.parameters import Parametric, parametric_basi
 from sympy_cones.symbolic.groebner.polynomials import as_integers, from_flint
 from sympy_cones.symbolic.groebner.towers import Unsettled
 
+from ..constants.algebraic import NotAlgebraic
 from ..display.printing import excerpt
 from ..internals import options_of
 from ..reading.numbers import exact_floats, read_rational, to_sympy
 from ..reading.polynomials import read_modulus
 from ..reading.refusals import no_equation_error
-from .algebraic import NotAlgebraic
 from .extensions import Flat, Flattener, flat_polys
 from .ideal import Found, Ideal
 from .members import ExtendedMembers, Members
@@ -44,7 +44,7 @@ def _placed(polynomial: Polynomial, positions: Sequence[int]) -> Polynomial:
     return Polynomial(moved, polynomial.coefficients)
 
 
-def _over_extension(job: Job, flat: Flat, options: Any, certify: bool) -> Found:
+def over_extension(job: Job, flat: Flat, options: Any, certify: bool) -> Found:
     order, positions = engine_order(options.order, len(options.gens))
     numbers, parameters = map(len, flat.extension)
     given = [_placed(from_flint(p), positions) for p in (*flat.tower, *flat.polynomials)]
@@ -95,7 +95,7 @@ def _read_directly(
     return None
 
 
-def _flattened(job: Job, polys: list[Any], options: Any) -> Flat | None:
+def flattened(job: Job, polys: list[Any], options: Any) -> Flat | None:
     """None for a domain that only SymPy can compute in."""
     ground = domain.domain if (domain := options.domain).is_Composite else domain
     if ground in (sympy.ZZ, sympy.QQ, sympy.ZZ_I, sympy.QQ_I) or ground.is_AlgebraicField:
@@ -124,7 +124,7 @@ def general_basis(
     try:
         expressions = list(map(_as_expression, items))
         if read := _read_directly(job, expressions, gens, arguments):
-            return _over_extension(job, *read, certify)
+            return over_extension(job, *read, certify)
         allowed_flags(arguments, ["polys", "method"])
         polys, options = sympy.parallel_poly_from_expr(expressions, *gens, **arguments)
         if options.method not in (None, "buchberger", "f5b"):
@@ -134,8 +134,8 @@ def general_basis(
             return _over_numbers(job, polys, options, certify)
         if domain.is_Composite and domain.domain.is_FiniteField:
             read_modulus(domain.domain.mod)
-        if flat := _flattened(job, polys, options):
-            return _over_extension(job, flat, options, certify)
+        if flat := flattened(job, polys, options):
+            return over_extension(job, flat, options, certify)
         theirs = sympy.groebner(expressions, *gens, **arguments)
     except BasePolynomialError as error:
         hint = "; a modulus does not go with parameters" * bool(

@@ -11,11 +11,16 @@ from flint import acb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.groebner.towers import Unsettled, adjoined, normal_form
 
+from ..constants.algebraic import NotAlgebraic, as_quotient, equation_of
+from ..constants.balls import ball
 from ..display.printing import excerpt
 from ..internals import sorted_generators
 from ..reading.polynomials import PolynomialReader
 from ..reading.symbols import SYMBOL_TYPES
-from .algebraic import NotAlgebraic, as_quotient, enclosure, equation_of
+
+# Of an exponent or a share of π. Beyond it the field is too large to compute in, and its
+# polynomial slow to write down.
+MAX_DENOMINATOR = 128
 
 
 class Extension(NamedTuple):
@@ -74,7 +79,8 @@ class Flattener:
                 self._visit(part, "number" if kind == "number" else "coefficient")
             self.quotients[term] = quotient
         elif term not in self.numbers:
-            for coefficient in (equation := list(map(sympy.sympify, equation_of(term)))):
+            equation = list(map(sympy.sympify, equation_of(term, MAX_DENOMINATOR)))
+            for coefficient in equation:
                 self._visit(coefficient, "number")
             self.numbers[term] = equation
 
@@ -104,7 +110,7 @@ class Flattener:
                 equation = equation * unknown + self._read(coefficient)
             if not (equation := normal_form(self._cleared(equation), tower)):
                 raise NotAlgebraic
-            enclose = partial(_enclosures, self.extension.numbers[-count:])
+            enclose = partial(_enclosures, self._job, self.extension.numbers[-count:])
             tower = adjoined(self._job, tower, equation, enclose)
         return tower
 
@@ -136,8 +142,8 @@ class Flattener:
         return Flat(list(map(reduced, self._expressions)), tower, self.extension)
 
 
-def _enclosures(numbers: Sequence[Any]) -> list[acb]:
-    return list(map(enclosure, numbers))
+def _enclosures(job: Job, numbers: Sequence[Any], precision: int) -> list[acb]:
+    return [ball(number, job, precision) for number in numbers]
 
 
 def _number_terms(value: Any, ground: Any) -> list[tuple[tuple[int, ...], Any]]:

@@ -17,6 +17,7 @@ from ..reading.numbers import clear_denominators
 from ..reading.polynomials import NotRational, PolynomialReader, Sparse, read_modulus
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.variables import read_symbols
+from .conversion import Converter
 from .members import Members
 from .orders import engine_order, read_order
 
@@ -29,6 +30,12 @@ class Found(NamedTuple):
     reduced: ReducedBasis | None = None
     positions: Sequence[int] = ()
     polys: Members = Members((), None)
+
+    def expressions(self) -> tuple[Any, ...]:
+        if self.reduced is None:
+            return self.polys.expressions()
+        converter = Converter(self.options.gens, self.options.domain, self.positions)
+        return converter.expressions(self.reduced.polynomials)
 
     def resting_on(self, other: "Found") -> "Found":
         return self if other.guarantee == "proved" else self._replace(guarantee=other.guarantee)

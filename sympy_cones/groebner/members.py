@@ -14,6 +14,7 @@ from sympy_cones.symbolic.groebner.parameters import Parametric
 
 from ..internals import poly_of
 from ..reading.symbols import SYMBOL_TYPES
+from .conversion import collector_paused
 from .extensions import Extension
 from .terms import Factors, Node, Term, inverse, node_of, total
 
@@ -38,6 +39,10 @@ class Members(Sequence[Any]):
 
     def expression(self, index: int) -> Any:
         return self[index].as_expr()
+
+    def expressions(self) -> tuple[Any, ...]:
+        with collector_paused():
+            return tuple(map(self.expression, range(len(self))))
 
 
 def _by_parameters(parts: Parts) -> dict[Monomial, Parts]:

@@ -74,7 +74,9 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @property
     def _found(self) -> Found:
-        return Found(self._options, self._guarantee, self._reduced)
+        if self._reduced is None:
+            return Found(self._options, self._guarantee, polys=self._members)
+        return Found(self._options, self._guarantee, self._reduced, self._positions)
 
     def _extended(self, job: Job, polynomials: Any, certify: bool) -> GroebnerBasis:
         return self._of(extended(job, self._found, lambda: self.exprs, polynomials, certify))
@@ -144,7 +146,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
     def components(
         self, *, certify: bool = False, **options: Unpack[JobOptions]
     ) -> list[GroebnerBasis]:
-        """The solution set, split as far as polynomials with rational coefficients can.
+        """The solution set, split as far as polynomials over the coefficients' field can.
 
         Parameters
         ----------
@@ -154,8 +156,8 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         Returns
         -------
         list of GroebnerBasis
-            The minimal primes over Q, or over the rational functions of the parameters, in this
-            basis's order. Those of the highest dimension come first.
+            The minimal primes, in this basis's order, over Q extended by its algebraic numbers
+            and parameters. Those of the highest dimension come first.
 
         Examples
         --------
@@ -165,7 +167,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         [[z], [x, y]]
         """
         with Options(**options).job() as job:
-            found = map(self._of, components(job, self._found, self.exprs, certify))
+            found = map(self._of, components(job, self._found, certify))
             proper = [basis for basis in found if not basis.is_whole_ring]
             return sorted(proper, key=lambda G: (-G.dimension, G.leads()))
 
@@ -236,9 +238,7 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
 
     @cached_property
     def _expressions(self) -> tuple[Any, ...]:
-        if self._reduced is None:
-            return tuple(map(self._members.expression, range(len(self))))
-        return self._converter.expressions(self._polynomials)
+        return self._found.expressions()
 
     @property
     def exprs(self) -> list[Any]:

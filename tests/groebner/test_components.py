@@ -5,7 +5,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from oracles import seeds
-from sympy import sqrt
+from sympy import I, cos, exp, pi, sqrt
 from sympy.abc import a, b, w, x, y, z
 
 from sympy_cones import InputError, TimeLimitError, eliminate, groebner_parallel
@@ -88,6 +88,33 @@ def test_cyclic_roots():
     assert [P.dimension for P in cyclic(5).components()] == [0] * 20
     with pytest.raises(TimeLimitError):
         cyclic(6).components(time_limit=0.05)
+
+
+@pytest.mark.parametrize(
+    ("F", "options", "expected"),
+    [
+        ([x**2 - 2, y - sqrt(2)], {}, [[x + s * sqrt(2), y - sqrt(2)] for s in (1, -1)]),
+        ([x**2 - 3, y - sqrt(2)], {}, [[x**2 - 3, y - sqrt(2)]]),
+        ([x**2 - 2 * y**2], {"extension": sqrt(2)}, [[x - sqrt(2) * y], [x + sqrt(2) * y]]),
+        ([x**2 + y**2], {"gaussian": True}, [[x - I * y], [x + I * y]]),
+        ([(x - I) ** 2 * y], {}, [[x - I], [y]]),
+        ([(x - cos(pi / 7)) ** 2 * y], {}, [[x - cos(pi / 7)], [y]]),
+        ([(x - sqrt(2) * a) * (a * y - 1)], {}, [[x - sqrt(2) * a], [y - 1 / a]]),
+        ([(x - I * a) * y], {}, [[x - I * a], [y]]),
+        ([x - sqrt(2), x - sqrt(3)], {}, []),
+        ([0], {"extension": sqrt(2)}, [[]]),
+    ],
+)
+def test_components_over_number_fields(F, options, expected):
+    G = groebner_parallel(F, x, y, certify=True, **options)
+    found = G.components(certify=True)
+    assert sorted((P.exprs for P in found), key=str) == sorted(expected, key=str)
+    assert all((P.domain, P.guarantee) == (G.domain, "proved") for P in found)
+
+
+def test_components_refuse_unknown_coefficients():
+    with pytest.raises(InputError, match="this basis is over EX"):
+        groebner_parallel([x * (y - sqrt(2) * exp(a))], x, y).components()
 
 
 def test_saturation_in_other_rings():

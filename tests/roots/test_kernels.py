@@ -13,7 +13,8 @@ from oracles import HUGE, seeds
 from sympy.abc import x
 
 from sympy_cones import solve_system
-from sympy_cones.equations import values
+from sympy_cones.constants import indexed
+from sympy_cones.groebner.real import rescaled
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.integers.packed import raised_limbs
 from sympy_cones.symbolic.roots import discs, factors, minimal, sequences
@@ -121,7 +122,8 @@ def test_a_bad_guess_is_not_believed(monkeypatch, damage):
 
 def check_numbering(f):
     key, roots = tuple(map(int, f.coeffs())), discs.ComplexRoots(JOB, f)
-    assert values._complex_ranks(JOB, roots, key) == values._by_sympy(JOB, roots, key)
+    given = JOB, roots, *rescaled(key)
+    assert indexed.complex_ranks(*given) == indexed._by_sympy(*given)
 
 
 @settings(max_examples=12)

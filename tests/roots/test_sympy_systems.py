@@ -17,7 +17,7 @@ import sympy
 from sympy.polys.polyoptions import Options
 
 from sympy_cones import solve_system
-from sympy_cones.equations.balls import ball
+from sympy_cones.constants.balls import ball
 from sympy_cones.parallel import Job
 from sympy_cones.reading.symbols import SYMBOL_TYPES, sort_symbols, symbols_in
 
