@@ -11,25 +11,37 @@ from ..reading.assumptions import broken_assumption
 from ..reading.symbols import is_bare, plain_symbols, replaced, symbols_in
 
 
+def _short_logarithms(value: Any) -> Any:
+    """So that log(8)/log(2) is 3."""
+    own = (x for x in value.atoms(sympy.log) if x.args[0].is_Rational)
+    return replaced(value, short) if (short := {x: sympy.expand_log(x) for x in own}) else value
+
+
 class Change(NamedTuple):
     unknowns: list[Any]
     left: list[Any]  # the new unknowns
     values: dict[Any, Any]  # of the old ones that changed, in the new
     inverses: dict[Any, Any]  # of the new ones, in the old
 
+    def then(self, later: "Change") -> "Change":
+        """Followed by a change of the unknowns that it leaves."""
+        values = later.values | {x: replaced(v, later.values) for x, v in self.values.items()}
+        inverses = {x: replaced(v, self.inverses) for x, v in later.inverses.items()}
+        return Change(self.unknowns, later.left, values, self.inverses | inverses)
+
     def undone(self, solution: dict[Any, Any]) -> dict[Any, Any] | None:
         """None if that breaks an assumption."""
         found = {x: self.values.get(x, x) for x in self.unknowns}
         found = {x: replaced(replaced(v, solution), self.inverses) for x, v in found.items()}
-        found = {x: value for x, value in found.items() if value != x}
+        found = {x: _short_logarithms(value) for x, value in found.items() if value != x}
         return None if any(broken_assumption(x, v, found) for x, v in found.items()) else found
 
 
-def _substituted(items: list[Any], values: dict[Any, Any]) -> list[Any]:
+def substituted(items: list[Any], values: dict[Any, Any]) -> list[Any]:
     return [x.func(*(replaced(side, values) for side in x.args), evaluate=False) for x in items]
 
 
-def _linear(expression: Any, unknowns: set[Any]) -> dict[Any, Any] | None:
+def linear_coefficients(expression: Any, unknowns: set[Any]) -> dict[Any, Any] | None:
     """The coefficient of each unknown in it, if it is linear in them."""
     found: dict[Any, Any] = {}
     for term in sympy.Add.make_args(sympy.expand_mul(expression)):
@@ -41,13 +53,13 @@ def _linear(expression: Any, unknowns: set[Any]) -> dict[Any, Any] | None:
     return found
 
 
-def _multiples(items: list[Any], unknowns: set[Any]) -> dict[Any, list[Any]]:
+def multiples(items: list[Any], unknowns: set[Any]) -> dict[Any, list[Any]]:
     """Each unknown's coefficients inside sines and cosines."""
     found: dict[Any, list[Any]] = {}
     parts = (part for item in items for side in item.args for part in sympy.Add.make_args(side))
     others = (part for part in parts if plain_symbols(part) is None)
     for function in sympy.ordered(set().union(*(x.atoms(TrigonometricFunction) for x in others))):
-        for x, coefficient in (_linear(function.args[0], unknowns) or {}).items():
+        for x, coefficient in (linear_coefficients(function.args[0], unknowns) or {}).items():
             found.setdefault(x, []).append(coefficient)
     return found
 
@@ -55,7 +67,7 @@ def _multiples(items: list[Any], unknowns: set[Any]) -> dict[Any, list[Any]]:
 def _solved_for_one(equation: Any, unknowns: list[Any], angles: set[Any]) -> dict[Any, Any]:
     """If it is linear and holds an angle, as a + b = π/2 does; if possible, for no angle."""
     side = equation.lhs - equation.rhs
-    linear = _linear(side, set(unknowns)) or {}
+    linear = linear_coefficients(side, set(unknowns)) or {}
     if angles.isdisjoint(linear) or not all(c.is_number and c.is_real for c in linear.values()):
         return {}
     if side.has(sympy.I):
@@ -80,14 +92,14 @@ def changed_angles(
 ) -> tuple[list[Any], Change]:
     """``items`` are relations. An unknown that must be an integer is left alone."""
     change = Change(unknowns, list(unknowns), {}, {})
-    if not (angles := set(_multiples(items, set(unknowns)))):
+    if not (angles := set(multiples(items, set(unknowns)))):
         return items, change
 
     def apply(step: dict[Any, Any]) -> list[Any]:
         for x, value in change.values.items():
             change.values[x] = sympy.expand_mul(replaced(value, step))
         change.values.update(step)
-        return _substituted(items, step)
+        return substituted(items, step)
 
     for place in range(len(items)):
         if isinstance(items[place], sympy.Eq):
@@ -95,20 +107,20 @@ def changed_angles(
             for x in (x for x in step if x not in integers and not x.is_integer):
                 items = apply(step)
                 items[place] = sympy.Eq(0, 0, evaluate=False)
-                items += _declared_sign(x, step[x])
+                items += declared_sign(x, step[x])
                 change.left.remove(x)
-                angles = set(_multiples(items, set(change.left)))
-    for x, coefficients in _multiples(items, set(change.left)).items():
+                angles = set(multiples(items, set(change.left)))
+    for x, coefficients in multiples(items, set(change.left)).items():
         if (unit := _unit(coefficients)) != 1:
             if x in integers or x.is_integer:
                 raise InputError(f"{x} is an integer, and is no angle; its sines repeat for ever")
             angle = sympy.Dummy(str(x), real=True)
-            items = [*apply({x: angle / unit}), *_declared_sign(x, angle / unit)]
+            items = [*apply({x: angle / unit}), *declared_sign(x, angle / unit)]
             change.left[change.left.index(x)], change.inverses[angle] = angle, unit * x
     return items, change
 
 
-def _declared_sign(x: Any, value: Any) -> list[Any]:
+def declared_sign(x: Any, value: Any) -> list[Any]:
     if is_bare(x) or not (x.is_nonnegative or x.is_nonpositive):
         return []
     relation = sympy.Gt if x.is_zero is False else sympy.Ge

@@ -1,6 +1,7 @@
 """``solve_system`` and ``real_solutions``."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flint import fmpq
@@ -15,9 +16,10 @@ from .angles import Change
 from .finite import Wanted
 from .reading import read_form
 from .ring import Unsettled
-from .routes import all_solutions, finitely_many, rounded
+from .routes import all_solutions, finitely_many, place_of, rounded
 from .selection import Solution
 from .system import PolynomialForm
+from .turns import Turns
 
 Route = Callable[[Job, PolynomialForm, Wanted], list[Solution]]
 
@@ -30,7 +32,7 @@ def _read_tolerance(tolerance: Any) -> fmpq | None:
 
 
 def _solved(
-    job: Job, route: Route, form: PolynomialForm, change: Change, wanted: Wanted
+    job: Job, route: Route, form: PolynomialForm, change: Change, turns: Turns, wanted: Wanted
 ) -> list[Solution]:
     try:
         own = route(job, form, wanted._replace(tolerance=None) if change.values else wanted)
@@ -38,8 +40,10 @@ def _solved(
         raise InputError(*error.args) from None
     if not change.values:
         return own
-    found = map(change.undone, own)
+    found = (change.undone(moved) for solution in own for moved in turns.spread(job, solution))
     solutions = [solution for solution in found if solution is not None]
+    if turns.counts and not any(symbols_in(v) for s in solutions for v in s.values()):
+        solutions.sort(key=partial(place_of, job))
     if (tolerance := wanted.tolerance) is None:
         return solutions
     return [{x: rounded(job, s.get(x, x), tolerance) for x in change.unknowns} for s in solutions]
@@ -94,8 +98,8 @@ def solve_system(
         raise InputError(f"real must be True, False or None, not {excerpt(real)}")
     wanted = Wanted(_read_tolerance(tolerance), certify, radicals=True)
     with Job(n_jobs, backend, time_limit, progress) as job:
-        form, change = read_form(job, equations, unknowns, real)
-        return _solved(job, all_solutions, form, change, wanted)
+        form, change, turns = read_form(job, equations, unknowns, real)
+        return _solved(job, all_solutions, form, change, turns, wanted)
 
 
 @collective
@@ -124,7 +128,7 @@ def real_solutions(
     """
     accuracy = _read_tolerance(tolerance)
     with Job(n_jobs, backend, time_limit, progress) as job:
-        form, change = read_form(job, F, gens, True)
+        form, change, turns = read_form(job, F, gens, True)
         for stray in sort_symbols(set().union(*map(symbols_in, form.parameters.values()))):
             raise InputError(
                 f"{stray} is not among the unknowns; give it a value first, "
@@ -135,4 +139,4 @@ def real_solutions(
         wanted = Wanted(
             accuracy, certify, radicals=bool(form.constants or form.roots or form.angles)
         )
-        return _solved(job, finitely_many, form, change, wanted)
+        return _solved(job, finitely_many, form, change, turns, wanted)

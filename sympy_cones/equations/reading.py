@@ -16,8 +16,11 @@ from ..reading.shapes import is_integrality
 from ..reading.symbols import is_bare, listed, plain_symbols, symbols_in
 from ..reading.variables import read_symbols
 from .angles import Change, changed_angles
+from .exponentials import changed_exponentials
+from .quotients import without_quotients
 from .system import PolynomialForm, Sign
 from .terms import Terms
+from .turns import Turns, further_turns
 
 
 def _side(item: Any) -> Any:
@@ -113,7 +116,7 @@ def _form(
 
 def read_form(
     job: Job, source: Any, unknowns: Any, real: bool | None
-) -> tuple[PolynomialForm, Change]:
+) -> tuple[PolynomialForm, Change, Turns]:
     """The form is in the unknowns that the change leaves."""
     unknowns = listed(unknowns)
     given = require_characteristic_zero(gather(source, unknowns, equations=True))
@@ -134,7 +137,13 @@ def read_form(
     if unknowns and not any(isinstance(item, sympy.Eq) for item in items):
         for item in (item for item in items if not isinstance(item, sympy.Ne)):
             raise no_equation_error(item, "no equation, and there is none beside it")
-    items, change = changed_angles(items, unknowns, integers)
+    continuous = {x for x in unknowns if x not in integers and (is_bare(x) or not x.is_integer)}
+    reals = {x for x in continuous if real or (not is_bare(x) and x.is_real)}
+    items, change = changed_exponentials(items, unknowns, reals)
+    items, later = changed_angles(items, change.left, integers)
+    items, change, turns = further_turns(items, change.then(later), integers)
+    if len(change.left) == 1:
+        items = [without_quotients(job, item, change.left[0]) for item in items]
     reals = {x for x in change.left if real or (not is_bare(x) and x.is_real)}
     terms = Terms(change.left, reals)
     polynomials, on_angles = _form(job, terms, given.items if is_plain else [], items)
@@ -155,4 +164,4 @@ def read_form(
         terms.relations,
         terms.related,
     )
-    return form, change
+    return form, change, turns

@@ -86,11 +86,13 @@ def rounded(job: Job, number: Any, tolerance: fmpq) -> Any:
     return real + sympy.I * imaginary
 
 
-def _finished(job: Job, form: PolynomialForm, found: Found, wanted: Wanted) -> list[Solution]:
-    def key(solution: Solution) -> list[Any]:
-        near = [complex(ball(value, job, PRECISIONS[0])) for value in solution.values()]
-        return [any(z.imag for z in near), *((z.real, z.imag) for z in near)]
+def place_of(job: Job, solution: Solution) -> list[Any]:
+    """A key that sorts solutions in numbers, real ones first."""
+    near = [complex(ball(value, job, PRECISIONS[0])) for value in solution.values()]
+    return [any(z.imag for z in near), *((z.real, z.imag) for z in near)]
 
+
+def _finished(job: Job, form: PolynomialForm, found: Found, wanted: Wanted) -> list[Solution]:
     solutions = found.solutions
     for solution in solutions:
         require_distinct_entries(solution, form.unknowns)
@@ -99,7 +101,7 @@ def _finished(job: Job, form: PolynomialForm, found: Found, wanted: Wanted) -> l
         and len(solutions) > 1
         and not any(map(symbols_in, form.parameters.values()))
     ):
-        solutions.sort(key=key)
+        solutions.sort(key=partial(place_of, job))
     if (tolerance := wanted.tolerance) is not None:
         pairs = ([(x, solution.get(x, x)) for x in form.unknowns] for solution in solutions)
         solutions = [{x: rounded(job, value, tolerance) for x, value in own} for own in pairs]

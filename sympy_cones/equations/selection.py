@@ -195,6 +195,7 @@ class Selection:
         return solution
 
     def _doubt(self, unknown: Any, quality: str, value: Any) -> None:
+        unknown = unknown.name if isinstance(unknown, sympy.Dummy) else unknown
         if self._free:
             raise Unsettled(
                 f"cannot tell where {unknown} is {quality}; "

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from sympy_cones.parallel import InputError, LimitError
@@ -18,6 +19,7 @@ MAX_ABSOLUTES = 12
 MAX_ROOT_DEGREE = 4096
 # sin(k*a) and exp(k*a) of a parameter are written in sin(a) and exp(a) up to this k.
 MAX_EXPANDED_MULTIPLE = 12
+_ORDERINGS = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
 # As a numerator and a denominator, from the cosine and the sine.
 _QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
     sympy.cos: lambda c, s: (c, 1),
@@ -45,9 +47,16 @@ def _is_algebraic(term: Any) -> bool:
 
 
 def _not_algebraic(term: Any) -> InputError:
+    advice = ""
+    if isinstance(term, sympy.exp | sympy.Pow | HyperbolicFunction):
+        advice = "; an unknown in exponents must be real, and occur nowhere else"
+    elif isinstance(term, sympy.log):
+        advice = "; an unknown x in log(x) must be positive, and occur nowhere else"
+    elif isinstance(term, sympy.Sum | sympy.Product | sympy.Integral | sympy.Derivative):
+        advice = "; try .doit() first"
     return InputError(
         f"{excerpt(term)} is not made of arithmetic, roots, Abs, Min, Max and the sines and "
-        "cosines of whole multiples of angles"
+        f"cosines of whole multiples of angles{advice}"
     )
 
 
@@ -97,6 +106,8 @@ class Terms:
             return bool(term.is_real)
         if isinstance(term, sympy.Abs | sympy.Max | sympy.Min):
             return True
+        if isinstance(term, sympy.sign):
+            return self.is_real(term.args[0])
         if isinstance(term, TrigonometricFunction):
             others = symbols_in(term) - self._unknowns
             return not term.has(sympy.I) and all(x.is_real for x in others)
@@ -195,6 +206,10 @@ class Terms:
             rest = term.args[1] if len(term.args) == 2 else rest
             gap = self._absolute(first - rest, term) * (1 if isinstance(term, sympy.Max) else -1)
             return (self.polynomial(first + rest) + gap) / 2
+        if isinstance(term, sympy.sign) and self.moves(term):
+            return self._sign(term.args[0], term)
+        if isinstance(term, sympy.Piecewise) and self.moves(term):
+            return self._pieces(term)
         if term is sympy.GoldenRatio:
             return self.polynomial(term.rewrite(sympy.sqrt))
         if self.moves(term):
@@ -260,6 +275,31 @@ class Terms:
         self.equations.append((value - polynomial) * (value + polynomial))
         self.signs.append(Sign(value, False, source))
         return value
+
+    def _sign(self, inner: Any, source: Any) -> Any:
+        if (key := ("sign", inner)) not in self._done:
+            size, inverse = self._absolute(inner, source), self._helper()
+            # The inverse of the size, or 0 where that is 0.
+            self.equations += [inverse**2 * size - inverse, size**2 * inverse - size]
+            self._done[key] = self.polynomial(inner) * inverse
+        return self._done[key]
+
+    def _pieces(self, term: Any) -> Any:
+        """Of polynomials only: a pole of one piece would take solutions from the others."""
+        *pieces, (last, otherwise) = term.args
+        tests = [test for _, test in pieces]
+        if otherwise is not sympy.true or not all(isinstance(x, _ORDERINGS) for x in tests):
+            raise _not_algebraic(term)
+        parts = [*(x.expr for x in term.args), *(side for x in tests for side in x.args)]
+        if not all(part.is_polynomial(*self._unknowns) for part in parts):
+            raise _not_algebraic(term)
+        total = self.polynomial(last)
+        for value, test in reversed(pieces):
+            s = self._sign(test.gts - test.lts, term)
+            is_strict = isinstance(test, sympy.Lt | sympy.Gt)
+            chosen = (s**2 + s) / 2 if is_strict else 1 - (s**2 - s) / 2
+            total = chosen * self.polynomial(value) + (1 - chosen) * total
+        return total
 
     def _multiple(self, term: Any, source: Any, kind: str) -> tuple[int, Any]:
         """As a whole multiple of a unit, if possible of one that is independent of the others."""

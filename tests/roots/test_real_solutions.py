@@ -78,7 +78,7 @@ def test_assumptions_count():
         ([x**2 + y**2], {}, "positive dimension"),
         ([x**2 - 1, y - z], {}, "z is not among"),
         ([x, y], {"tolerance": 0}, "must be positive"),
-        ([sympy.exp(x) - 2, y], {}, "exp"),
+        ([sympy.exp(x) - 2 - x, y], {}, "exp"),
     ],
 )
 def test_bad_input(system, options, message):
