@@ -45,6 +45,8 @@ class Control:
         if now >= self._next_look:
             self._next_look = now + WATCH_SECONDS
             self._memory.look()
+            # Beside busy threads a look can outlast the pause, and work must still go on.
+            self._next_look = time.monotonic() + WATCH_SECONDS
         if self.watch is not None:
             self.watch()
 

@@ -59,7 +59,7 @@ SMALL = {
     "complex pair": ([x**2 + y**2 - 1, y - 2], (x, y)),
     "three quadrics": ([x**2 + y + z - 1, x + y**2 + z - 1, x + y + z**2 - 1], (x, y, z)),
     "biquadratic": ([x**4 - 10 * x**2 + 1], (x,)),
-    "quintic": ([x**5 - x - 1], (x,)),
+    "quintic": (x**5 - x - 1, (x,)),
     "quotients": ([1 / x + 1 / y - 2, x - y], (x, y)),
     "root": ([sqrt(x + 2) - x], (x,)),
     "surd": ([x**2 + y**2 - 4, y - sqrt(3) * x], (x, y)),

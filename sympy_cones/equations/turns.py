@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from sympy_cones.parallel import InputError, Job, LimitError, warn
+from sympy_cones.parallel import Job, LimitError
 
-from ..reading.symbols import replaced, symbols_in
+from ..reading.symbols import replaced
 from .angles import Change, declared_sign, linear_coefficients, multiples, substituted
 from .finite import holds
 from .selection import Solution
@@ -21,21 +21,12 @@ _TURN = 2 * sympy.pi
 class Turns(NamedTuple):
     counts: dict[Any, range]  # the whole turns that may be added to each angle
     conditions: list[Any]  # on those angles, which can be tested only then
-    signed: dict[Any, list[Any]]  # for an angle that only declared signs bound: those and the turn
-
-    def _values(self, x: Any, value: Any) -> list[Any]:
-        values = [value + k * _TURN for k in self.counts[x]]
-        try:
-            return [v for v in values if all(holds(c, {x: v}) for c in self.signed.get(x, ()))]
-        except InputError:
-            if not symbols_in(value):
-                raise
-        warn(f"{x.name} is of its declared sign only for some values of the parameters")
-        return [value]
 
     def spread(self, job: Job, solution: Solution) -> Iterator[Solution]:
         bound = [x for x in self.counts if x in solution]
-        for values in itertools.product(*(self._values(x, solution[x]) for x in bound)):
+        for values in itertools.product(
+            *([solution[x] + k * _TURN for k in self.counts[x]] for x in bound)
+        ):
             job.check()
             moved = solution | dict(zip(bound, values, strict=True))
             if all(holds(relation, moved) for relation in self.conditions):
@@ -52,19 +43,6 @@ def _bounds(x: Any, items: list[Any]) -> tuple[Any, Any]:
             if bound.is_number and bound.is_real:
                 (lower if slope.is_positive else upper).append(bound)
     return sympy.Max(*lower), sympy.Min(*upper)
-
-
-def _closing(x: Any, items: list[Any], signs: list[Any]) -> list[Any]:
-    """The other end of one turn, for a declared sign or a bound that shuts out (−π, π]."""
-    lower, upper = _bounds(x, items + signs)
-    if lower.is_finite == upper.is_finite:
-        return []
-    end, way = (lower, 1) if lower.is_finite else (upper, -1)
-    if 0 not in _bounds(x, signs) and not (way * end - sympy.pi).is_nonnegative:
-        return []
-    own = (item for item in items + signs if end in _bounds(x, [item]))
-    is_open = any(isinstance(item, sympy.Lt | sympy.Gt) for item in own)
-    return [(sympy.Le if is_open else sympy.Lt)(way * x, way * end + _TURN, evaluate=False)]
 
 
 def _counts(lower: Any, upper: Any) -> range | None:
@@ -85,24 +63,18 @@ def further_turns(
     """The conditions on such angles leave ``items``."""
     angles = set(multiples(items, set(change.left)))
     if not angles:
-        return items, change, Turns({}, [], {})
+        return items, change, Turns({}, [])
     signs = [c for x in change.unknowns for c in declared_sign(x, change.values.get(x, x))]
-    counts, new, signed = {}, {}, {}
+    counts, new = {}, {}
     for x in (x for x in change.left if x in angles and x not in integers and not x.is_integer):
-        closing = _closing(x, items, signs)
-        if (own := _counts(*_bounds(x, items + signs + closing))) is None:
+        if (own := _counts(*_bounds(x, items + signs))) is None:
             continue
         # Without assumptions, which would be tested before the turns are added.
         new[x] = sympy.Dummy(x.name if x.is_Symbol else str(x), real=True)
         counts[new[x]] = own
-        if closing and _bounds(x, items + signs) == _bounds(x, signs):
-            alone = [c for c in signs if any(end.is_finite for end in _bounds(x, [c]))]
-            signed[new[x]] = substituted(alone + closing, new)
-            items = [item for item in items if item not in alone]
-        else:
-            items = items + closing + declared_sign(x, x)
+        items = items + declared_sign(x, x)
     if not new:
-        return items, change, Turns({}, [], {})
+        return items, change, Turns({}, [])
     if math.prod(max(0, own.stop - own.start) for own in counts.values()) > MAX_TURNS:
         raise LimitError(f"the ranges of the angles span more than {MAX_TURNS:,} turns")
     left = [new.get(x, x) for x in change.left]
@@ -113,5 +85,5 @@ def further_turns(
         inside = linear_coefficients(item.lhs - item.rhs, set(left)) or {}
         return not isinstance(item, sympy.Eq) and not inside.keys().isdisjoint(counts)
 
-    turns = Turns(counts, list(filter(is_deferred, items)), signed)
+    turns = Turns(counts, list(filter(is_deferred, items)))
     return [item for item in items if item not in turns.conditions], change, turns

@@ -192,28 +192,27 @@ class GroebnerBasis(sympy.GroebnerBasis):  # type: ignore[misc]
         return len(self) == 1 and not any(self.leads()[0])
 
     def reduce(self, expr: Expression, auto: bool = True) -> Any:
-        """Quotients and remainder. Unlike SymPy's, a basis over ZZ takes fractions too."""
+        """Quotients and remainder. Unlike SymPy's, it takes coefficients from a larger field."""
         expr = sympy.Integer(expr) if isinstance(expr, int) else expr
         if (auto or self.domain.is_Field) and (found := self._reducer.reduce(expr)) is not None:
             return found
         try:
             return super().reduce(expr, auto)
         except sympy.CoercionFailed:
-            if not (auto and self.domain.is_ZZ):
+            if not auto or self.domain.is_FiniteField:
                 raise
-        scale, whole = sympy.Poly(expr, *self.gens, domain=sympy.QQ).clear_denoms(convert=True)
-        quotients, remainder = super().reduce(whole.as_expr())
-        inverse = sympy.Rational(1, scale)
-        return [q * inverse for q in quotients], remainder * inverse
+        options = {"order": self.order, "polys": bool(self._options.polys)}
+        return sympy.reduced(expr, self.exprs, *self.gens, **options)
 
     def contains(self, poly: Expression) -> bool:
         """Whether the polynomial lies in the ideal."""
-        found = self._reducer.contains(poly)
-        if found is None and self.domain.is_EX and self._guarantee != "sympy":
-            # SymPy's arithmetic does not know the relations among algebraic numbers.
-            rest = sympy.Poly(self.reduce(poly)[1], *self.gens, domain=self.domain)
-            return all_vanish(rest.coeffs())
-        return bool(super().contains(poly)) if found is None else found
+        if (found := self._reducer.contains(poly)) is not None:
+            return found
+        rest = self.reduce(poly)[1]
+        if rest == 0 or self.domain.is_FiniteField:
+            return bool(rest == 0)
+        # SymPy's arithmetic does not know the relations among algebraic numbers.
+        return all_vanish(sympy.Poly(rest.as_expr(), *self.gens, domain=sympy.EX).coeffs())
 
     @cached_property
     def _reducer(self) -> Reducer:

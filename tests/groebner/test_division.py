@@ -4,7 +4,6 @@ import itertools
 import random
 from unittest import mock
 
-import pytest
 import sympy
 from hypothesis import given, settings
 from oracles import HUGE, seeds
@@ -57,8 +56,9 @@ def test_other_arguments():
     )
     assert G.reduce(x**2, auto=False) == sympy.groebner(G.exprs, x, y).reduce(x**2, auto=False)
     assert G.reduce(y**40000)[1] == 3**20000 and G.contains(y**2 * x - 3 * x)
-    with pytest.raises(sympy.CoercionFailed):
-        G.reduce(a * x)
+    assert G.reduce(a * y**2) == ([0, a], 3 * a) and G.contains(sympy.sqrt(2) * (y**2 - 3))
+    assert not G.contains(sympy.sqrt(2) * y)
+    assert groebner_parallel([x**2 + sympy.I], x).reduce(x**3 / 3) == ([x / 3], -sympy.I * x / 3)
 
 
 def test_block_orders():
