@@ -34,7 +34,7 @@ SPINNING_GAIN = 30
 # Worker processes take most of a second to start and every task is pickled.
 PROCESS_SECONDS = 0.5
 # Where the user chose no processes, their start must pay for itself at once.
-UNASKED_PROCESS_SECONDS = 2.0
+UNASKED_PROCESS_SECONDS = 4.0
 # A step on the ranks costs about 0.2 ms of messages.
 RANK_SECONDS = 0.0005
 PIECES_PER_RANK = 3

@@ -17,7 +17,7 @@ from .multimodular import learned
 from .orders import Order
 from .polynomials import Polynomial, laid_out
 from .routes import direct
-from .steps import Matrix, Products, Shape, Support
+from .steps import Matrix, Shape, Support
 from .trace import Learner
 from .vanishing import Claim, all_hold
 
@@ -35,7 +35,7 @@ def _as_claim(matrix: Matrix, shape: Shape) -> Claim:
 
 
 def _steps(learner: Learner) -> list[tuple[Matrix, Shape]]:
-    return [step for step in learner.steps if not isinstance(step, Products)]
+    return [(m, s) for m, s in learner.steps if isinstance(m, Matrix) and isinstance(s, Shape)]
 
 
 def _every_row(learner: Learner, _: list[Support]) -> list[tuple[int, int]]:

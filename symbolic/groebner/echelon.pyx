@@ -9,7 +9,6 @@ from cpython.pythread cimport (
     PyThread_allocate_lock,
     PyThread_free_lock,
     PyThread_release_lock,
-    PyThread_type_lock,
 )
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc
@@ -18,29 +17,6 @@ from polling cimport Poll, poll, start_polling
 
 from sympy_cones.parallel import require_memory
 
-
-cdef extern from "lanes.h" nogil:
-    enum: LANES
-    ctypedef struct Modulus:
-        uint64_t p
-        uint64_t wrap
-    ctypedef void (*Subtract)(
-        uint64_t *, const uint32_t *, const uint32_t *, int64_t, const uint64_t *, uint64_t
-    ) noexcept nogil
-    Modulus modulus_of(uint64_t p)
-    uint64_t residue(uint64_t x, const Modulus *m)
-    uint64_t inverse_of(int64_t a, int64_t p)
-    uint64_t lowered(uint64_t total, uint64_t product, uint64_t wrap)
-    Subtract widest_subtract(int bits)
-    bint is_clear(const uint64_t *column)
-    bint take_factors(uint64_t *column, uint64_t *factors, int lanes, const Modulus *m)
-    int64_t load_acquire(int64_t *place)
-    void store_release(int64_t *place, int64_t value)
-
-
-# The three numbers that describe a row of a Matrix.
-cdef enum:
-    START, LENGTH, OFFSET
 
 BLOCK_ROWS = LANES
 cdef Subtract subtract = widest_subtract(512)
@@ -52,20 +28,21 @@ def limit_vector_bits(int bits):
     subtract = widest_subtract(bits)
 
 
-cdef struct Row:  # monic, over the free columns; one allocation holds both arrays
-    uint32_t *columns
-    uint32_t *values
-    int64_t length
-    int64_t origin
+cdef Task task_of(matrix, int64_t count):
+    cdef const int64_t[:, ::1] rows = matrix.rows
+    cdef const uint32_t[::1] columns = matrix.columns
+    return Task(&rows[0, 0], &columns[0], matrix.pivots, matrix.width, count)
+
+
+cdef Pattern pattern_of(shape):
+    cdef const int64_t[::1] starts = shape.starts
+    cdef const uint32_t[::1] columns = shape.columns
+    return Pattern(&starts[0], &columns[0], starts.shape[0] - 1)
 
 
 @cython.final
 cdef class Block:
     """One worker's interleaved dense rows, all zero between uses."""
-
-    cdef void *memory
-    cdef uint64_t *sums
-    cdef uint32_t *spare
 
     def __cinit__(self, int64_t width):
         cdef size_t size = 8 * (LANES + 1) * width + 64
@@ -88,22 +65,9 @@ cdef class Echelon:
     unique, so the order in which they finish does not show in it.
     """
 
-    cdef const int64_t[:, ::1] rows
-    cdef const uint32_t[::1] columns
-    cdef const uint32_t[::1] coefficients
-    cdef int64_t pivots, width, free_width, count
-    cdef readonly int64_t rank
-    cdef Modulus modulus
-    cdef Row *found  # each is zero in the leading columns of those before it
-    cdef Row *reduced
-    cdef PyThread_type_lock lock
-    cdef list idle
-
-    def __cinit__(self, matrix, coefficients, uint64_t prime, int64_t count):
-        self.pivots, self.width, self.rows, self.columns = matrix
-        self.coefficients = coefficients
-        self.count = count
-        self.free_width = self.width - self.pivots
+    def __cinit__(self, matrix, const uint32_t[::1] coefficients, uint64_t prime, int64_t count):
+        self.owners, self.coefficients = (matrix, coefficients), &coefficients[0]
+        self.begin(task_of(matrix, count))
         self.modulus = modulus_of(prime)
         self.idle = []
         self.found = <Row *> calloc(2 * count + 1, sizeof(Row))
@@ -112,11 +76,19 @@ cdef class Echelon:
             raise MemoryError
         self.reduced = self.found + count
 
-    def __dealloc__(self):
+    cdef void begin(self, Task task) noexcept nogil:
+        """Forget the rows found. No later task has more rows than the first."""
         cdef int64_t k
         for k in range(self.rank):
             free(self.found[k].columns)
             free(self.reduced[k].columns)
+            self.reduced[k].columns = NULL
+        self.rows, self.columns, self.rank = task.rows, task.columns, 0
+        self.pivots, self.width, self.count = task.pivots, task.width, task.count
+        self.free_width = task.width - task.pivots
+
+    def __dealloc__(self):
+        self.begin(Task(NULL, NULL, 0, 0, 0))
         free(self.found)
         if self.lock:
             PyThread_free_lock(self.lock)
@@ -131,22 +103,28 @@ cdef class Echelon:
         """Add these blocks of rows to the span."""
         cdef Poll clock = start_polling(job)
         cdef Block block = self.borrow()
+        with nogil:
+            self.insert_blocks(block, start, stop, &clock)
+        self.idle.append(block)
+
+    cdef int insert_blocks(
+        self, Block block, int64_t start, int64_t stop, Poll *clock
+    ) except -1 nogil:
         cdef int64_t b, first, k
         cdef int lane, lanes
         cdef const int64_t *row
-        with nogil:
-            for b in range(start, stop):
-                first = b * LANES
-                lanes = min(LANES, self.count - first)
-                for lane in range(lanes):
-                    row = &self.rows[self.pivots + first + lane, 0]
-                    for k in range(row[LENGTH]):
-                        block.sums[<int64_t> self.columns[row[START] + k] * LANES + lane] = (
-                            self.coefficients[row[OFFSET] + k]
-                        )
-                self.clear_pivots(block.sums, lanes, &clock)
-                self.harvest(block, first, lanes, &clock)
-        self.idle.append(block)
+        for b in range(start, stop):
+            first = b * LANES
+            lanes = min(LANES, self.count - first)
+            for lane in range(lanes):
+                row = self.rows + 3 * (self.pivots + first + lane)
+                for k in range(row[LENGTH]):
+                    block.sums[<int64_t> self.columns[row[START] + k] * LANES + lane] = (
+                        self.coefficients[row[OFFSET] + k]
+                    )
+            self.clear_pivots(block.sums, lanes, clock)
+            self.harvest(block, first, lanes, clock)
+        return 0
 
     def spans(self, job, const uint32_t[::1] weights):
         """Whether this combination of the rows after the first ``count`` lies in the span."""
@@ -159,7 +137,7 @@ cdef class Echelon:
         cdef bint inside
         with nogil:
             for i in range(weights.shape[0]):
-                row = &self.rows[self.pivots + self.count + i, 0]
+                row = self.rows + 3 * (self.pivots + self.count + i)
                 for k in range(row[LENGTH]):
                     place = block.sums + <int64_t> self.columns[row[START] + k] * LANES
                     place[0] = lowered(
@@ -183,7 +161,7 @@ cdef class Echelon:
             if j % 1024 == 0:
                 poll(clock)
             if take_factors(sums + j * LANES, factors, lanes, &self.modulus):
-                row = &self.rows[j, 0]
+                row = self.rows + 3 * j
                 subtract(
                     sums,
                     &self.columns[row[START] + 1],
@@ -273,25 +251,31 @@ cdef class Echelon:
         """Clear the other rows' leading columns from these blocks of the rows found."""
         cdef Poll clock = start_polling(job)
         cdef Block block = self.borrow()
+        with nogil:
+            self.substitute_blocks(block, start, stop, &clock)
+        self.idle.append(block)
+
+    cdef int substitute_blocks(
+        self, Block block, int64_t start, int64_t stop, Poll *clock
+    ) except -1 nogil:
         cdef uint64_t *rest = block.sums + self.pivots * LANES
         cdef int64_t b, first, k
         cdef int lane, lanes
         cdef const Row *row
-        with nogil:
-            for b in range(start, stop):
-                poll(&clock)
-                first = b * LANES
-                lanes = min(LANES, self.rank - first)
-                for lane in range(lanes):
-                    row = &self.found[first + lane]
-                    for k in range(row.length):
-                        rest[<int64_t> row.columns[k] * LANES + lane] = row.values[k]
-                for k in range(first + 1, self.rank):
-                    self.eliminate(rest, &self.found[k], min(lanes, k - first))
-                for lane in range(lanes):
-                    k = first + lane
-                    self.extract(block, lane, self.found[k].columns[0], &self.reduced[k])
-        self.idle.append(block)
+        for b in range(start, stop):
+            poll(clock)
+            first = b * LANES
+            lanes = min(LANES, self.rank - first)
+            for lane in range(lanes):
+                row = &self.found[first + lane]
+                for k in range(row.length):
+                    rest[<int64_t> row.columns[k] * LANES + lane] = row.values[k]
+            for k in range(first + 1, self.rank):
+                self.eliminate(rest, &self.found[k], min(lanes, k - first))
+            for lane in range(lanes):
+                k = first + lane
+                self.extract(block, lane, self.found[k].columns[0], &self.reduced[k])
+        return 0
 
     def origins(self):
         """Rows of the matrix that span the others: the earliest such, if one thread inserted."""
@@ -319,25 +303,33 @@ cdef class Echelon:
             i += 1
         return arrays
 
-    def fit(self, const int64_t[::1] starts, const uint32_t[::1] columns, uint32_t[::1] values):
-        """Write the rows out along the given supports. False if a lead or a term has no place."""
-        cdef int64_t i = 0, j, k, used
+    def fit(self, shape, uint32_t[::1] values):
+        """Write the rows out along the shape. False if a lead or a term has no place."""
+        return self.fits(pattern_of(shape), &values[0])
+
+    cdef bint fits(self, Pattern pattern, uint32_t *values) noexcept nogil:
+        cdef int64_t i, j, k, used, high
         cdef const Row *row
-        if self.rank != starts.shape[0] - 1:
+        if self.rank != pattern.rank:
             return False
-        for _, k in self.by_lead():
-            row, used = &self.reduced[k], 0
-            if row.columns[0] != columns[starts[i]]:
+        for k in range(self.rank):
+            row, used, i, high = &self.reduced[k], 0, 0, self.rank
+            while high - i > 1:
+                j = (i + high) // 2
+                if pattern.columns[pattern.starts[j]] <= row.columns[0]:
+                    i = j
+                else:
+                    high = j
+            if row.columns[0] != pattern.columns[pattern.starts[i]]:
                 return False
-            for j in range(starts[i], starts[i + 1]):
-                if used < row.length and row.columns[used] == columns[j]:
+            for j in range(pattern.starts[i], pattern.starts[i + 1]):
+                if used < row.length and row.columns[used] == pattern.columns[j]:
                     values[j] = row.values[used]
                     used += 1
                 else:
                     values[j] = 0
             if used < row.length:
                 return False
-            i += 1
         return True
 
 

@@ -26,7 +26,10 @@ MARGIN_BITS = 20
 # Once a denominator is known, the next coefficient rarely adds a longer factor than this.
 FACTOR_BITS = 64
 # Primes per single-radix conversion, whose cost is quadratic in their number.
-RADIX_PRIMES = 128
+RADIX_PRIMES = 1024
+# Finding a denominator takes up to twice the primes that its numerators then need.
+FEWER_FROM = 64
+FEWER_SHARE = 0.56
 # Remaindering takes about this long per coefficient and prime.
 RESIDUE_SECONDS = 5e-8
 
@@ -157,13 +160,38 @@ class Reconstruction:
             self._part = 0
         return True
 
-    def numerators(self, job: Job) -> list[Sequence[int]]:
-        """Each polynomial's primitive integer coefficients."""
-        images = self._images[: len(self.primes)]
-        require_memory(4 * images.size + 64 * images.shape[1], "the basis over Q")
-        parts = [
-            (images[:, s], d) for s, d in zip(self._spans, self._denominators[::-1], strict=True)
-        ]
-        seconds = RESIDUE_SECONDS * images.size
-        spread = job.map if job.ranks(seconds) > 1 else job.share
-        return spread(Remainders(job, self.primes, self._witness), parts, seconds)
+    def _shortest(self, job: Job, whole: bool) -> dict[int, list[int]]:
+        """The polynomials, by the number of primes that they need, given their denominators."""
+        counts = [len(self.primes)]
+        while not whole and counts[0] >= FEWER_FROM:
+            counts.insert(0, int(FEWER_SHARE * counts[0]))
+        moduli = {count: math.prod(self.primes[:count]) for count in counts[:-1]}
+        gauges = {
+            k: Gauge(self.primes[:k], m, self._witness, MARGIN_BITS) for k, m in moduli.items()
+        }
+        groups: dict[int, list[int]] = {}
+        for number, (span, below) in enumerate(
+            zip(self._spans, self._denominators[::-1], strict=True)
+        ):
+            enough = (
+                count
+                for count, gauge in gauges.items()
+                if below < moduli[count]
+                and gauge.misfit(job, self._images[:count, span], self._expected[span], below) < 0
+            )
+            groups.setdefault(next(enough, counts[-1]), []).append(number)
+        return groups
+
+    def numerators(self, job: Job, whole: bool = False) -> list[Sequence[int]]:
+        """Each polynomial's primitive integer coefficients. ``whole`` uses every prime."""
+        require_memory((4 * len(self.primes) + 64) * self.width, "the basis over Q")
+        found: dict[int, Sequence[int]] = {}
+        for count, numbers in self._shortest(job, whole).items():
+            parts = [
+                (self._images[:count, self._spans[k]], self._denominators[~k]) for k in numbers
+            ]
+            seconds = RESIDUE_SECONDS * sum(residues.size for residues, _ in parts)
+            spread = job.map if job.ranks(seconds) > 1 else job.share
+            task = Remainders(job, self.primes[:count], self._witness)
+            found.update(zip(numbers, spread(task, parts, seconds), strict=True))
+        return [found[k] for k in range(len(found))]

@@ -6,17 +6,19 @@ the rows that are dropped.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sympy_cones.parallel import Job
 
 from .coefficients import WordCoefficients, reduction_seconds
-from .echelon import prune
+from .echelon import multiply, prune
+from .replaying import Script
 from .steps import Indices, Matrix, Products, Shape, Words
 
-Step = tuple[Matrix, Shape] | Products
+Step = tuple[Matrix, Shape] | tuple[int, Products]
 
 
 class Unlucky(Exception):
@@ -25,15 +27,10 @@ class Unlucky(Exception):
 
 class Trace(NamedTuple):
     start: Sequence[int]  # the integers that the coefficients begin with
-    steps: list[Step]
+    steps: list[Script | tuple[int, Products]]  # the latter with the offset of their results
     room: int
-    result: Indices  # where the coefficients of the reduced basis end up
-
-    @property
-    def seconds(self) -> float:
-        """An estimate of one replay, the same on every machine."""
-        matrices = [step[0] for step in self.steps if not isinstance(step, Products)]
-        return sum(map(reduction_seconds, matrices))
+    result: Indices  # where the wanted coefficients end up
+    seconds: float  # an estimate of one replay, the same on every machine
 
 
 class Learner(WordCoefficients):
@@ -63,7 +60,7 @@ class Learner(WordCoefficients):
         dropped[matrix.pivots + useful] = False
         useful_first = matrix._replace(rows=matrix.rows[dropped.argsort(kind="stable")])
         form = self.witness.echelon(job, useful_first, len(useful))
-        if not form.fit(shape.starts, shape.columns, self.witness.allot(len(shape.columns))):
+        if not form.fit(shape, self.witness.allot(len(shape.columns))):
             raise Unlucky
         if count := matrix.targets - len(useful):
             weights = self._random.integers(1, self.witness.prime, count, np.uint32)
@@ -72,25 +69,28 @@ class Learner(WordCoefficients):
         return np.sort(useful)[form.origins()] if len(useful) > form.rank else useful
 
     def multiply(self, job: Job, products: Products) -> None:
+        self.steps.append((self.size, products))
         super().multiply(job, products)
         self.witness.multiply(job, products)
-        self.steps.append(products)
 
     def trace(self, result: Sequence[tuple[int, int]]) -> Trace:
         """For the rows at these offsets, of these lengths."""
         places = [np.arange(offset, offset + length) for offset, length in result]
-        return Trace(self._start, self.steps, self.size, np.concatenate(places))
+        steps: list[Script | tuple[int, Products]] = []
+        seconds = 0.0
+        for are_products, run in groupby(self.steps, lambda step: isinstance(step[1], Products)):
+            own: list[Any] = list(run)
+            steps += own if are_products else [Script(own)]
+            seconds += 0 if are_products else sum(reduction_seconds(matrix) for matrix, _ in own)
+        return Trace(self._start, steps, self.size, np.concatenate(places), seconds)
 
 
 def replay(trace: Trace, job: Job, prime: int) -> Words | None:
-    """The coefficients of the reduced basis modulo ``prime``, or None if it is unlucky."""
-    coefficients = WordCoefficients(prime, trace.start, trace.room)
+    """The wanted coefficients modulo ``prime``, or None if it is unlucky."""
+    values = WordCoefficients(prime, trace.start, trace.room).values
     for step in trace.steps:
-        if isinstance(step, Products):
-            coefficients.multiply(job, step)
-            continue
-        matrix, shape = step
-        form = coefficients.echelon(job, matrix, matrix.targets)
-        if not form.fit(shape.starts, shape.columns, coefficients.allot(len(shape.columns))):
+        if not isinstance(step, Script):
+            multiply(job, step[1], values, step[0], prime)
+        elif not step.run(job, values, prime):
             return None
-    return coefficients.values[trace.result]
+    return values[trace.result]

@@ -53,7 +53,6 @@ def proved(
     found: list[int],
 ) -> None:
     """Confirm what was found, given that the true fractions have at most that many bits."""
-    if (needed := primes_for(bits, found)) > len(images.primes):
-        collect(job, source, images, primes, needed)
-        if list(images.numerators(job)[0]) != found:
-            raise Unlucky
+    collect(job, source, images, primes, primes_for(bits, found))
+    if list(images.numerators(job, whole=True)[0]) != found:
+        raise Unlucky
