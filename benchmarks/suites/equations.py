@@ -157,7 +157,7 @@ def small(function, equations, unknowns, clock, n_jobs=None):
     values[y] = Rational(8, 13)
     numbers = ([complex(s.get(v, v).subs(values)) for v in unknowns] for s in found)
     if any(
-        s.has(*unknowns) for e in equations for s in e.atoms(sin)
+        s.has(*unknowns) for s in sympy.Tuple(equations).atoms(sin)
     ):  # SymPy's angles are not all in (−π, π]
         numbers = ([complex(sympy.exp(I * v)) for v in point] for point in numbers)
     return {tuple((round(v.real, 8), round(v.imag, 8)) for v in point) for point in numbers}

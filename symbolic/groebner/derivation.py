@@ -31,7 +31,7 @@ def _as_claim(matrix: Matrix, shape: Shape) -> Claim:
     new = np.stack([len(matrix.columns) + starts, np.diff(shape.starts), shape.offset + starts], 1)
     rows = np.concatenate([matrix.rows[:old], new, matrix.rows[old:]])
     columns = places[np.concatenate([matrix.columns, old + shape.columns])]
-    return Claim(Matrix(old + count, matrix.width, rows, columns), range(old, old + count))
+    return Claim(Matrix(old + count, matrix.width, rows, columns), count)
 
 
 def _steps(learner: Learner) -> list[tuple[Matrix, Shape]]:

@@ -1,79 +1,70 @@
 """Exact division by a basis, over Z without fractions or modulo a prime."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
-from numpy.typing import NDArray
 
 from sympy_cones.parallel import Job
 
 from .basis import Basis
+from .clearing import Clearing, Row
 from .coefficients import WORD_BITS
 from .orders import Monomial, Order
 from .polynomials import Polynomial
 from .steps import Matrix, Support
 from .widths import widening
 
-Numbers = NDArray[Any]
+# Minus the factor over the scale, times a pivot's row, was added.
+Step = tuple[int, int, int]
 
 
-class Step(NamedTuple):
-    """A pivot's row, times factor / scale, was subtracted."""
-
-    pivot: int
-    factor: int
-    scale: int
-
-
-def as_numbers(coefficients: Any, modulus: int = 0) -> Numbers:
-    if 0 < modulus < 1 << WORD_BITS:
-        return np.array(coefficients, np.int64)
-    return np.fromiter(map(gmpy2.mpz, coefficients), object, len(coefficients))
-
-
-class Rows(dict[int, Numbers]):
+class Rows:
     """The coefficients of each polynomial, unpacked when they are first used."""
 
     def __init__(self, coefficients: Mapping[int, Any], modulus: int = 0) -> None:
         self._coefficients, self._modulus = coefficients, modulus
-        self._heights: dict[int, int] = {}
+        self._unpacked: dict[int, Any] = {}
 
-    def height(self, number: int) -> int:
-        if number not in self._heights:
-            self._heights[number] = max(map(gmpy2.bit_length, self[number]))
-        return self._heights[number]
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rows, (self._coefficients, self._modulus)
 
-    def __missing__(self, number: int) -> Numbers:
-        return self.setdefault(number, as_numbers(self._coefficients[number], self._modulus))
+    def unpack(self, coefficients: Any) -> Any:
+        if not self._modulus:
+            return Row(coefficients)
+        if self._modulus >> WORD_BITS:
+            return np.fromiter(map(gmpy2.mpz, coefficients), object, len(coefficients))
+        return np.array(coefficients, np.int64)
+
+    def __getitem__(self, number: int) -> Any:
+        if number not in self._unpacked:
+            self._unpacked.setdefault(number, self.unpack(self._coefficients[number]))
+        return self._unpacked[number]
+
+    def clearing(self, matrix: Matrix) -> Clearing:
+        return Clearing(matrix, [self[number] for number in matrix.rows[:, 2].tolist()])
 
 
-def cleared(
-    job: Job, matrix: Matrix, values: Rows, sums: Numbers, modulus: int = 0
-) -> Iterator[Step]:
-    """Clear the pivots' columns of ``sums``, which ends as the remainder times the last scale.
-
-    A row has the coefficients ``values[offset]``. Modulo a prime it is monic.
-    """
-    scale, columns = gmpy2.mpz(1), matrix.columns.astype(np.intp)
-    for pivot, (start, length, offset) in enumerate(matrix.rows[: matrix.pivots].tolist()):
-        if not (entry := sums[pivot] % modulus if modulus else sums[pivot]):
-            continue
-        job.check()
-        row, places = values[offset], columns[start : start + length]
-        if modulus:
-            sums[places] = (sums[places] - row * entry) % modulus
-            yield Step(pivot, entry, 1)
-            continue
-        factor, rest = divmod(entry, row[0])
-        if rest:
-            missing = row[0] // gmpy2.gcd(rest, row[0])
-            sums[pivot:] *= missing
-            scale, factor = scale * missing, entry * missing // row[0]
-        sums[places[1:]] -= row[1:] * factor
-        sums[pivot] = 0
-        yield Step(pivot, factor, scale)
+def _modulo(
+    job: Job, matrix: Matrix, values: list[Any], modulus: int
+) -> tuple[list[Step], dict[int, int]]:
+    """The last row's steps and remainder. The pivots' rows are monic."""
+    sums, steps = np.zeros(matrix.width, values[-1].dtype), []
+    spans = [slice(start, start + length) for start, length, _ in matrix.rows.tolist()]
+    sums[matrix.columns[spans[-1]]] = values[-1]
+    # Where no sum can overflow, only the pivot's column needs reducing.
+    is_lazy = modulus >> WORD_BITS or matrix.pivots < (1 << 62) // modulus**2
+    for pivot in range(matrix.pivots):
+        if entry := int(sums[pivot]) % modulus:
+            job.check()
+            places = matrix.columns[spans[pivot]].astype(np.intp)
+            lowered = sums[places] - values[pivot] * entry
+            sums[places] = lowered if is_lazy else lowered % modulus
+            steps.append((pivot, entry, 1))
+    rest = enumerate((sums[matrix.pivots :] % modulus).tolist(), matrix.pivots)
+    return steps, {column: value for column, value in rest if value}
 
 
 class Division(NamedTuple):
@@ -122,17 +113,20 @@ class Divisors:
         if not polynomial.monomials:
             return Division(quotients, polynomial, 1)
         matrix, monomials = self._matrix(job, polynomial.monomials, with_quotients)
-        given, (start, length, _) = as_numbers(polynomial[1], self._modulus), matrix.rows[-1]
-        sums, scale, numbers = np.zeros(matrix.width, given.dtype), 1, matrix.rows[:, 2].tolist()
-        sums[matrix.columns[start : start + length]] = given
-        for pivot, factor, scale in cleared(job, matrix, self._rows, sums, self._modulus):
-            if with_quotients:
-                lead = self._polynomials[numbers[pivot]].monomials[0]
-                shift = tuple([a - b for a, b in zip(monomials[pivot], lead, strict=True)])
-                quotients[numbers[pivot]].append((shift, factor, scale))
-        left = np.flatnonzero(sums)
-        names = [monomials[k] for k in (left - matrix.width).tolist()]
-        return Division(quotients, Polynomial(names, sums[left].tolist()), scale)
+        *numbers, _ = matrix.rows[:, 2].tolist()
+        values = [*map(self._rows.__getitem__, numbers), self._rows.unpack(polynomial.coefficients)]
+        if self._modulus:
+            (steps, rest), last = _modulo(job, matrix, values, self._modulus), 1
+        else:
+            clearing = Clearing(matrix, values)
+            steps = clearing.clear(job, matrix.pivots, 0 if with_quotients else matrix.pivots)
+            rest, last = clearing.remainder(), clearing.scale
+        for pivot, factor, scale in steps if with_quotients else ():
+            lead = self._polynomials[numbers[pivot]].monomials[0]
+            shift = tuple(map(operator.sub, monomials[pivot], lead))
+            quotients[numbers[pivot]].append((shift, factor, scale))
+        names = [monomials[column - matrix.width] for column in rest]
+        return Division(quotients, Polynomial(names, list(rest.values())), last)
 
     def remainder(self, job: Job, polynomial: Polynomial) -> Polynomial:
         """A multiple of it, which over Z is primitive."""

@@ -42,7 +42,7 @@ def is_basis_above(
     for number, generator in enumerate(generators, len(basis)):
         symbolic.add_generator(Support(number, list(generator.monomials)))
     while symbolic.pending:
-        claims.append(Claim(symbolic.select(job), None))
+        claims.append(Claim(symbolic.select(job)))
     values = {number: p.coefficients for number, p in enumerate([*basis, *generators])}
     return all_hold(job, Rows(values), claims)
 

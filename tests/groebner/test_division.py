@@ -5,6 +5,7 @@ import random
 from unittest import mock
 
 import sympy
+from flint import fmpq_poly
 from hypothesis import given, settings
 from oracles import HUGE, seeds
 from sympy.abc import a, x, y, z
@@ -21,6 +22,7 @@ from sympy_cones.symbolic.groebner import (
     proof,
     vanishing,
 )
+from sympy_cones.symbolic.groebner.division import Divisors
 
 
 def polynomial(rng, terms, degree, numbers):
@@ -113,10 +115,29 @@ def test_a_derivation_shows_any_wrong_row(seed):
     assert len(runs) == 2 and found == groebner_basis(job, generators, grevlex(3)).polynomials
 
 
-def test_more_rows_than_one_long_integer_holds(monkeypatch):
-    monkeypatch.setattr(vanishing, "MOST_PARTS", 4)
+def test_more_rows_than_one_worker_takes(monkeypatch):
+    monkeypatch.setattr(vanishing, "PIECE_ROWS", 4)
     variables = sympy.symbols("v:5")
     twice = variables * 2
     F = [sum(sympy.prod(twice[i : i + k]) for i in range(5)) - k // 5 for k in range(1, 6)]
     G = groebner_parallel(F, *variables, order="grevlex", certify=True)
     assert G.guarantee == "proved" and groebner_parallel(F, *variables, order="grevlex") == G
+
+
+@settings(max_examples=150)
+@given(seed=seeds)
+def test_long_numbers_at_the_edges_of_limbs(seed):
+    rng = random.Random(seed)
+
+    def number():
+        size = 2 ** rng.choice([0, 1, 63, 64, 65, 127, 128, 200])
+        return rng.choice([-1, 1]) * (size * rng.choice([1, 3, size - 1]) + rng.randint(-1, 1) or 1)
+
+    f, g = ([number() for _ in range(rng.randint(2, n))] for n in (9, 4))
+    dense = [Polynomial([(k,) for k in range(len(c))][::-1], c) for c in (f, g)]
+    (quotient,), rest, below = Divisors(dense[1:], grevlex(1)).divide(Job.serial(), dense[0])
+    expected = divmod(fmpq_poly(f[::-1]), fmpq_poly(g[::-1]))
+    parts = quotient, [(m, c, below) for m, c in zip(*rest, strict=True)]
+    for terms, theirs in zip(parts, expected, strict=True):
+        found = (fmpq_poly([int(p)], int(q)).left_shift(k) for (k,), p, q in terms)
+        assert sum(found, fmpq_poly()) == theirs
