@@ -11,7 +11,7 @@ from sympy_cones.symbolic.groebner.division import Divisors
 
 from ..reading.numbers import clear_denominators
 from ..reading.polynomials import PolynomialReader
-from .conversion import Converter, Fraction, lowest_terms
+from .conversion import Converter, Fraction, collector_paused, lowest_terms
 from .ideal import Found
 from .orders import engine_order
 
@@ -64,7 +64,8 @@ class Reducer:
             above = [factor * lead for _, factor, _ in terms]
             parts.append(([m for m, _, _ in terms], above, [d * scale for _, _, d in terms]))
         parts.append((rest.monomials, rest.coefficients, repeat(below * scale)))
-        *others, last = self._converted(parts)
+        with collector_paused():
+            *others, last = self._converted(parts)
         return others, last
 
     def _converted(self, parts: list[Any]) -> list[Any]:
