@@ -26,7 +26,7 @@ from .tables import Table
 
 # One product in a dot product.
 PRODUCT_SECONDS = 1.5e-10
-START_SECONDS = 2e-4
+START_SECONDS = 6e-4
 # A wrong trace gives images that depend on the linear form. One prime in so many looks for that.
 DOUBLE_CHECKED = 32
 

@@ -37,7 +37,8 @@ from .verification import solves, substitution_seconds
 MAX_SOLUTIONS = 4096
 
 # Reducing the pairs of a basis exactly takes about as long as so many primes.
-BASIS_PRIMES = 500
+BASIS_PRIMES = 100
+SHARED_SECONDS = 0.5
 
 System = Sequence[Polynomial]
 
@@ -176,7 +177,8 @@ class _Attempt:
         if self._certify:
             bits = self._height_bits(system, count)
             exact = substitution_seconds(system, count, eliminant.numer().height_bits())
-            exact *= job.workers(exact) / job.processes(exact)
+            if exact > SHARED_SECONDS:  # Threads share primes, but no substitution.
+                exact *= job.workers(exact) / job.processes(exact)
             more = heights.primes_for(bits or 0, found) - len(images.primes)
             if bits and (more + BASIS_PRIMES * (not self._is_generic)) * source.seconds < exact:
                 if not (self._is_generic or self._is_whole_basis()):
