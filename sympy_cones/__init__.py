@@ -70,13 +70,17 @@ _HOME = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOME)
 # Errors pickle as members of this module, so the kinds that are not public are found here too.
 _INNER_ERRORS = {
+    "Families": "equations.generic",
     "InfinitelyMany": "symbolic.roots.parametrisation",
     "InvalidCertificate": "formats.vipr",
+    "NoFormula": "equations.formulas",
     "NoUniqueSolutionError": "linear.matrix_form",
     "NotRational": "reading.polynomials",
     "Overdue": "parallel.alarm",
+    "TooLarge": "equations.ring",
     "TooMany": "symbolic.roots.parametrisation",
     "UndecidedSign": "inequalities.signs",
+    "Unsettled": "equations.ring",
 }
 
 

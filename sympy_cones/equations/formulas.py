@@ -21,12 +21,15 @@ SURD_SHARES = (1, 2, 3, 4, 6)
 MAX_DEDUCED_NODES = 150
 
 
+_NO_FORMULA = (
+    "some solutions cannot be written as explicit expressions; "
+    "groebner_parallel(…).components() describes them by equations"
+)
+
+
 class NoFormula(Unsettled):
-    def __init__(self) -> None:
-        super().__init__(
-            "some solutions cannot be written as explicit expressions; "
-            "groebner_parallel(…).components() describes them by equations"
-        )
+    def __init__(self, message: str = _NO_FORMULA) -> None:
+        super().__init__(message)
 
 
 def stride_of(coefficients: list[Any]) -> int:

@@ -36,8 +36,8 @@ class Unsettled(InputError):
 
 
 class TooLarge(Unsettled):
-    def __init__(self) -> None:
-        super().__init__("the expressions for the solutions grow too large")
+    def __init__(self, message: str = "the expressions for the solutions grow too large") -> None:
+        super().__init__(message)
 
 
 def undecided(source: Any) -> Unsettled:
