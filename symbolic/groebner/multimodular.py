@@ -28,6 +28,7 @@ class Source(NamedTuple):
     image: Callable[[Job, int], Words | None]
     seconds: float  # for one prime
     room: int  # the words that it works in
+    holds_gil: bool = False  # so much of the time that threads would only wait for each other
 
 
 def collect(
@@ -41,7 +42,8 @@ def collect(
         workers = job.workers((count + 1) * source.seconds)
         batch = list(islice(primes, count + -count % workers))
         require_memory(4 * (len(batch) * images.width + workers * source.room), "the images")
-        results = job.map(source.image, batch, len(batch) * source.seconds)
+        seconds = len(batch) * source.seconds
+        results = job.map(source.image, batch, seconds, holds_gil=source.holds_gil)
         for prime, image in zip(batch, results, strict=True):
             if image is None:
                 failures += 1

@@ -16,6 +16,8 @@ RANK_BITS = 61
 # The rows that a worker takes at once, and the time for each and an entry of the matrix.
 PIECE_ROWS = 24
 ENTRY_SECONDS = 1e-8
+# Below this, unpacking the coefficients in Python is most of the work.
+SHARED_SECONDS = 1.0
 
 
 class Claim(NamedTuple):
@@ -52,7 +54,9 @@ def all_hold(job: Job, values: Rows, claims: Sequence[Claim]) -> bool:
     ]
     prime = next(random_primes(job.random, RANK_BITS))
     seconds = ENTRY_SECONDS * sum(len(m.columns) * m.targets for m, _ in claims)
-    results = job.map(partial(_factors, values, prime), pieces, seconds)
+    results = job.map(
+        partial(_factors, values, prime), pieces, seconds, holds_gil=seconds < SHARED_SECONDS
+    )
     squares: dict[int, list[list[int]]] = {}
     for (claim, _), found in zip(pieces, results, strict=True):
         if found is None:

@@ -27,6 +27,8 @@ from .tables import Table
 # One product in a dot product.
 PRODUCT_SECONDS = 1.5e-10
 START_SECONDS = 6e-4
+# Two threads were slower than one on primes that are estimated below this.
+SHARED_SECONDS = 2e-3
 # A wrong trace gives images that depend on the linear form. One prime in so many looks for that.
 DOUBLE_CHECKED = 32
 
@@ -118,7 +120,12 @@ class Images:
         self._own = job, table, learner.values[trace.result], learner.prime
         products = table.size * (2 * len(table.columns) + 2 * len(self.first) + 50 * table.size)
         seconds = START_SECONDS + trace.seconds + PRODUCT_SECONDS * products
-        self.source = Source(partial(_at_prime, trace, table, degrees), seconds, 2 * trace.room)
+        self.source = Source(
+            partial(_at_prime, trace, table, degrees),
+            seconds,
+            2 * trace.room,
+            seconds < SHARED_SECONDS,
+        )
 
     @property
     def minimal(self) -> nmod_poly:

@@ -46,7 +46,8 @@ def _image(limbs: list[Words], job: Job, prime: int) -> Words | None:
 def _by_primes(job: Job, parts: list[fmpz_poly], bits: int) -> fmpz_poly:
     degree, primes = parts[0].degree(), random_primes(job.random, WORD_BITS)
     image = partial(_image, [raised_limbs(part.coeffs(), LIMB_BITS) for part in parts])
-    source = Source(image, START_SECONDS + 5 * PRODUCT_SECONDS * degree**2.5, degree**2)
+    seconds = START_SECONDS + 5 * PRODUCT_SECONDS * degree**2.5
+    source = Source(image, seconds, degree**2, seconds < 1.1 * START_SECONDS)
     witness = next((p, its) for p in primes if (its := image(job, p)) is not None)
     images = Reconstruction([degree + 1], *witness)
     collect(job, source, images, primes, 1 + parts[0].height_bits() // WORD_BITS)
