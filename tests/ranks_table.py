@@ -76,7 +76,7 @@ def table(**options):
         "real": cones.real_solutions([x**3 - 2 * y, y**2 - x - 1], **options),
         "system": cones.solve_system([1 / x + y - 3, x**2 + y**2 + 1], **options),
         "roots": cones.solve_system([x**5 - y - 1, y**4 - x * y + 2], tolerance=1e-9, **options),
-        "cases": cones.real_solutions([(x**3 - x) * (x - y), (y**4 - 1) * (y**3 - 2)], **options),
+        "factors": cones.real_solutions([(x**3 - x) * (x - y), (y**4 - 1) * (y**3 - 2)], **options),
         "proved": cones.groebner_parallel(CYCLIC, order="grevlex", certify=True, **options),
         "boolean": cones.boolean_groebner(*queens(4), **options).exprs,
         "milp": knapsack(**options),
