@@ -33,12 +33,15 @@ def unpruned(count):
     )
 
 
-def crt():
+def linear(size, bits, method):
+    """``method`` None asks for the determinant."""
     rng = random.Random(0)
-    A = [[rng.randint(-1024, 1024) for _ in range(650)] for _ in range(650)]
-    return lambda: cones.solve_exact_crt(A, [1] * 650, method="crt", backend="mpi"), lambda x: hex(
-        x[0].p
-    )
+    A = [[rng.randint(-(2**bits), 2**bits) for _ in range(size)] for _ in range(size)]
+    if method is None:
+        return lambda: cones.det_crt(A, backend="mpi"), lambda d: hex(d.p)
+    return lambda: cones.solve_exact_crt(A, [1] * size, method=method, backend="mpi"), lambda x: [
+        hex(entry.p) for entry in x
+    ]
 
 
 def katsura(size):
@@ -82,7 +85,10 @@ def milp():
 JOBS = {
     "unpruned 10⁷": lambda: unpruned(24),
     "unpruned 5·10⁷": lambda: unpruned(29),
-    "CRT": crt,
+    "CRT": lambda: linear(650, 10, "crt"),
+    "CRT, 400 bits": lambda: linear(170, 400, "crt"),
+    "Dixon, 400 bits": lambda: linear(170, 400, "dixon"),
+    "det, 400 bits": lambda: linear(170, 400, None),
     "katsura10 over Q": lambda: katsura(11),
     "quadrics over Q": lambda: quadrics(8),
     "Gröbner mod p": one_prime,

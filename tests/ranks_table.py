@@ -12,7 +12,9 @@ from benchmarks.families import random_cone, random_inequalities
 from examples.boolean import queens
 from sympy_cones.parallel import job
 from sympy_cones.symbolic.boolean import engine
+from sympy_cones.symbolic.linear import square
 from sympy_cones.symbolic.milp import search
+from sympy_cones.symbolic.modular import sharing
 from sympy_cones.symbolic.polyhedra import distributed
 
 CYCLIC = (
@@ -25,6 +27,8 @@ def spread_everything(patch):
     for threshold in "START_SECONDS", "STEP_SECONDS", "RANK_SECONDS":
         patch(job, threshold, 0)
     patch(distributed, "COPIED_ROWS", 30)
+    patch(sharing, "SHARED_BITS", 200)
+    patch(square, "WORTH_SAVING_SECONDS", 0)
     patch(search, "SOLO_WORK", 0)
     patch(engine, "MAX_POINTS", 0)
 
@@ -46,6 +50,11 @@ def linear(size, bits, method="auto", **options):
     return cones.solve_exact_crt(A, [1] * size, method=method, **options), cones.det_crt(
         A, **options
     )
+
+
+def short_inverse(method, **options):
+    A = sympy.Matrix(24, 24, lambda i, j: sympy.Rational(1, 2 * i + 300 * j + 1))
+    return cones.solve_exact_crt(A * 3**200, sympy.eye(24) * 3**200, method=method, **options)
 
 
 def knapsack(**options):
@@ -71,6 +80,8 @@ def table(**options):
         "crt": linear(12, 90, method="crt", **options),
         "fewer primes than ranks": linear(2, 6, method="crt", **options),
         "dixon": linear(12, 20, method="dixon", **options),
+        "long dixon": linear(5, 1500, method="dixon", **options),
+        "short": [short_inverse(method, **options) for method in ("crt", "dixon")],
         "over Q": cones.groebner_parallel(CYCLIC, order="grevlex", **options),
         "one prime": cones.groebner_parallel(CYCLIC, modulus=32003, **options),
         "real": cones.real_solutions([x**3 - 2 * y, y**2 - x - 1], **options),

@@ -175,3 +175,18 @@ def test_an_uninitialized_mpi_is_an_error():
     code = "import mpi4py, sympy_cones; mpi4py.rc.initialize = False\n"
     done = run(0, "-c", code + "sympy_cones.det_crt([[3]], backend='mpi')")
     assert "InputError: MPI has not been initialized" in done.stderr
+
+
+SENT_ONCE = """
+import random, sympy_cones
+from sympy_cones.parallel.mpi.wire import sent
+rng = random.Random(0)
+A = [[rng.getrandbits(64) for _ in range(150)] for _ in range(150)]
+sympy_cones.solve_exact_crt(A, [1] * 150, method="crt", backend="mpi")
+assert sent.size < 3 * (8 * 4 * 150**2), sent
+"""
+
+
+def test_the_matrix_is_not_sent_with_every_round_of_primes():
+    done = run(2, "-c", SENT_ONCE)
+    assert done.returncode == 0, done.stderr

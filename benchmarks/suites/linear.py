@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 import random
 from fractions import Fraction
 from functools import partial
@@ -10,6 +11,7 @@ import sympy
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from sympy_cones import det_crt, solve_exact_crt
+from sympy_cones.internals import inner_matrix
 
 from ..harness import Case
 
@@ -23,8 +25,23 @@ def dense(size, bits, sides):
     return [[[draw() for _ in range(width)] for _ in range(size)] for width in (size, sides)]
 
 
-def hilbert(size):
-    return [[Fraction(1, i + j + 1) for j in range(size)] for i in range(size)], [[1]] * size
+# Matrices whose answers are much shorter than Hadamard's bound.
+RATIONAL = {
+    "Hilbert": lambda i, j: Fraction(1, i + j + 1),
+    "Cauchy": lambda i, j: Fraction(1, 2 * i + 3 * j + 1),
+    "Vandermonde": lambda i, j: Fraction(i + 1, 7) ** j,
+    "Pascal": lambda i, j: Fraction(math.comb(i + j, i)),
+    "Lehmer": lambda i, j: Fraction(min(i, j) + 1, max(i, j) + 1),
+}
+
+
+@functools.cache
+def rational(family, size, side, kind=list):
+    """b is the identity for the side "inverse", and else one column, "ones" or "random"."""
+    a = [[RATIONAL[family](i, j) for j in range(size)] for i in range(size)]
+    if side == "inverse":
+        return kind(a), kind([[int(i == j) for j in range(size)] for i in range(size)])
+    return kind(a), kind([[1]] * size if side == "ones" else dense(size, 10, 1)[1])
 
 
 def tridiagonal(size):
@@ -59,11 +76,23 @@ def flint_integers(system, clock):
     return digest(x.entries())
 
 
+def in_flint(matrix):
+    if isinstance(matrix, sympy.Matrix):
+        return fmpq_mat(inner_matrix(matrix).to_list())
+    return fmpq_mat([[fmpq(e.numerator, e.denominator) for e in row] for row in matrix])
+
+
 def flint_fractions(system, clock):
     a, b = system()
     with clock:
-        left = fmpq_mat([[fmpq(e.numerator, e.denominator) for e in row] for row in a])
-        x = left.solve(fmpq_mat(b))
+        x = in_flint(a).solve(in_flint(b))
+    return digest(x.entries())
+
+
+def flint_inverse(system, clock):
+    a, _ = system()
+    with clock:
+        x = in_flint(a).inv()
     return digest(x.entries())
 
 
@@ -107,6 +136,12 @@ def solving(group, name, system, peer_name, peer, method="auto"):
     return Case(group, name, partial(ours, system, method), peers, workers=2)
 
 
+def short_answer(family, size, side, kind=list):
+    name = f"{family} {size}" + f", {side}" * (side != "ones") + ", Matrix" * (kind is not list)
+    peer = flint_inverse if side == "inverse" else flint_fractions
+    return solving("rational", name, partial(rational, family, size, side, kind), "FLINT", peer)
+
+
 def cases():
     for size, bits, sides in DENSE:
         name = f"{size}, {bits} bits" + (f", {sides} rhs" if sides > 1 else "")
@@ -114,7 +149,13 @@ def cases():
     for size, bits in [(500, 10), (150, 500)]:
         system = partial(dense, size, bits, 1)
         yield solving("crt", f"crt {size}, {bits} bits", system, "FLINT", flint_integers, "crt")
-    yield solving("rational", "Hilbert 100", partial(hilbert, 100), "FLINT", flint_fractions)
+    for side in "ones", "inverse":
+        yield from (short_answer("Hilbert", size, side) for size in (50, 100, 200))
+        yield short_answer("Hilbert", 100, side, sympy.Matrix)
+    for family in RATIONAL:
+        yield short_answer(family, 100, "random")
+        if family != "Hilbert":
+            yield short_answer(family, 100, "inverse")
     for size in (2, 5, 10):
         yield solving("tiny", f"{size}, 10 bits", partial(as_matrices, size), "SymPy", sympy_solve)
     yield solving("sparse", "tridiagonal 1000", partial(tridiagonal, 1000), "SymPy", sympy_solve)

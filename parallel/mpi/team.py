@@ -36,6 +36,13 @@ class RankTeam(Team):
         self._wire.flush(self._check)
         return found
 
+    def shift(self, value: T) -> T:
+        """Give the value to the next rank of the ring, and return that of the rank before."""
+        self._wire.send([(self.rank + 1) % self.size], "gather", self._step, pack(value))
+        found: T = self._from("gather", (self.rank - 1) % self.size).open()
+        self._wire.flush(self._check)
+        return found
+
     def broadcast(self, value: T, root: int = 0) -> T:
         if self.rank != root:
             return self._from("gather", root).open()  # type: ignore[no-any-return]

@@ -7,7 +7,7 @@ from sympy_cones.parallel import Job
 from sympy_cones.symbolic.modular import descending_primes
 
 from . import costs, fraction_free
-from .congruence import combine, next_primes, product, solve_modulo_primes
+from .congruence import ModularSystem, combine, next_primes, product
 from .general import solve
 from .hadamard import hadamard_bounds
 from .matrix import PRIME_BITS, IntegerMatrix, Rows
@@ -26,15 +26,15 @@ def _divisor(job: Job, a: IntegerMatrix, b: IntegerMatrix) -> int:
 
 def _cofactor(job: Job, a: IntegerMatrix, divisor: int, bits: int) -> int:
     """det A / divisor, which is below 2**bits. A zero residue is as good as any other."""
-    no_sides = IntegerMatrix(job, [()] * a.height, 0)
+    system = ModularSystem(job, a, IntegerMatrix(job, [()] * a.height, 0))
     source = (p for p in descending_primes(PRIME_BITS) if divisor % p)
     used: list[int] = []
     residues = []
     modulus = gmpy2.mpz(1)
     while (reached := modulus.bit_length() - 1) <= bits:
         job.report("bits of the modulus", reached, bits + 1)
-        primes = next_primes(job, source, bits + 1 - reached, costs.one_prime(a, no_sides))
-        for p, d in zip(primes, solve_modulo_primes(job, a, no_sides, primes)[:, 0], strict=True):
+        primes = next_primes(job, source, bits + 1 - reached, system.seconds_each)
+        for p, d in zip(primes, system.solve(primes)[:, 0], strict=True):
             residues.append((int(d) * pow(divisor % p, -1, p) + p // 2) % p - p // 2)
         used += primes
         modulus *= product(primes)

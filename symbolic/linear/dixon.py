@@ -3,7 +3,7 @@
 Each worker lifts modulo a prime of its own, and the Chinese remainder theorem joins the powers.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice, zip_longest
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from .congruence import ROUND_SECONDS
 from .elimination import invert
 from .hadamard import Bounds
 from .lifting import LARGEST_SIZE, lift
+from .limbs import multiply
 from .matrix import (
     DIGIT_BLOCK,
     PRIME_BITS,
@@ -28,7 +29,7 @@ from .matrix import (
     shared_sums,
     weight_limbs,
 )
-from .reconstruction import reconstruct_vector
+from .reconstruction import reconstruct_vector, scaled_residue
 
 
 class Lane(NamedTuple):
@@ -43,9 +44,17 @@ def _invert(a: Doubles, size: int, job: Job, prime: int) -> Doubles | None:
     return invert(job, a, size, prime)
 
 
-def _lift(a: Doubles, steps: int, job: Job, lane: Lane) -> tuple[Doubles, Doubles]:
+def _lift(a: Doubles, job: Job, order: tuple[Lane, int]) -> tuple[Doubles, Doubles]:
+    lane, steps = order
     residual = np.array(lane.residual)
     return lift(job, a, lane.inverse, residual, lane.prime, steps), residual
+
+
+def _join_pairs(radices: Sequence[int], level: Sequence[int]) -> int:
+    for radix in radices:
+        pairs = zip_longest(level[::2], level[1::2], fillvalue=0)
+        level = [low + radix * high for low, high in pairs]
+    return level[0]
 
 
 def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
@@ -61,13 +70,7 @@ def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
     radices = [gmpy2.mpz(powers[-1] * prime)]
     while 1 << len(radices) < len(sums):
         radices.append(radices[-1] ** 2)
-
-    def join(level: Sequence[int]) -> int:
-        for radix in radices:
-            pairs = zip_longest(level[::2], level[1::2], fillvalue=0)
-            level = [low + radix * high for low, high in pairs]
-        return level[0]
-
+    join = partial(_join_pairs, radices)
     return each(job, join, list(zip(*sums, strict=True)), len(digits) * PRIME_BITS // 2)
 
 
@@ -86,6 +89,8 @@ class Lifting:
         self._lanes = self._open_lanes(job.workers(seconds), source)
         self._digits: list[list[Doubles]] = [[] for _ in self._lanes]
         self._steps = 0
+        # The ranks are sent a task only once, and this one holds the matrix.
+        self._lift = partial(_lift, a.limbs)
 
     def _open_lanes(self, count: int, source: Iterator[int]) -> list[Lane]:
         a, b = self._a, self._b
@@ -113,18 +118,17 @@ class Lifting:
             job.report("bits of the modulus", reached, self.enough_bits)
             steps = 1 + min((bits - reached) // (PRIME_BITS * count), int(ROUND_SECONDS / seconds))
             require_memory(16 * count * steps * self._b.height * self._b.width, "the solution")
-            lifted = job.map(
-                partial(_lift, self._a.limbs, steps), self._lanes, count * steps * seconds
-            )
+            orders = [(lane, steps) for lane in self._lanes]
+            lifted = job.map(self._lift, orders, count * steps * seconds)
             for i, (digits, residual) in enumerate(lifted):
                 self._digits[i].append(digits)
                 self._lanes[i] = self._lanes[i]._replace(residual=residual)
             self._steps += steps
 
-    def residues(self, entries: slice) -> tuple[list[int], int]:
-        """These entries of X, row by row, modulo the number that is returned with them."""
+    def _residues(self, chosen: Callable[[Doubles], Doubles]) -> tuple[list[int], int]:
+        """The numbers whose digits are ``chosen`` from those of X, and the modulus."""
         expansions = [
-            _evaluate(self._job, np.concatenate([part[:, entries] for part in digits]), lane.prime)
+            _evaluate(self._job, np.concatenate(list(map(chosen, digits))), lane.prime)
             for lane, digits in zip(self._lanes, self._digits, strict=True)
         ]
         tree, x = RemainderTree(self._powers()), expansions[0]
@@ -133,9 +137,24 @@ class Lifting:
             x = each(self._job, tree.combine, parts, tree.modulus.bit_length())
         return x, gmpy2.mpz(tree.modulus)
 
+    def combinations(self, weights: Doubles) -> tuple[list[int], int]:
+        """For each column of weights, that sum of the entries of X; and the modulus."""
+        # A sum of digits is too long for one, so its halves are evaluated apart.
+        radix, count = 1 << PRIME_BITS, weights.shape[1]
+        halves, modulus = self._residues(
+            lambda digits: np.hstack(np.divmod(multiply(digits, weights, 0), radix))
+        )
+        return [halves[k] * radix + halves[count + k] for k in range(count)], modulus
+
+    def multiple(self, factor: int) -> tuple[list[int], int]:
+        """The entries of factor·X, row by row and nearest to zero; and the modulus."""
+        x, modulus = self._residues(np.asarray)
+        times = partial(scaled_residue, gmpy2.mpz(factor), modulus)
+        return each(self._job, times, x, modulus.bit_length()), modulus
+
     def solution(self) -> Quotient:
         """X, once the modulus has ``enough_bits``."""
-        x, modulus = self.residues(slice(None))
+        x, modulus = self._residues(np.asarray)
         bounds = 1 << self._bounds.adjugate, 1 << self._bounds.determinant
         numerators, denominator = reconstruct_vector(self._job, x, modulus, bounds)
         assert len(numerators) == len(x), "Cramer's rule gives a fraction within the bounds"

@@ -12,3 +12,8 @@ def invert(job: Job, a: Doubles, size: int, prime: int) -> Doubles | None:
 
 def solve_modulo(job: Job, a: Doubles, b: Doubles, size: int, primes: Doubles) -> Doubles:
     """A row for each prime: det A, then adj(A) B. All zero where the prime divides det A."""
+
+def is_product_modulo(
+    job: Job, a: Doubles, x: Doubles, b: Doubles, size: int, primes: Doubles, factors: Doubles
+) -> bool:
+    """Whether A X ≡ factors[i]·B modulo each primes[i], for the limbs of a square A, X and B."""

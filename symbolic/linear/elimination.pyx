@@ -248,3 +248,30 @@ def solve_modulo(job, const double[:, ::1] a, const double[:, ::1] b, Py_ssize_t
                     memcpy(&out[start + i, 1], &right[i, 0], unknowns * sizeof(double))
             start += taken
     return result
+
+
+def is_product_modulo(job, const double[:, ::1] a, const double[:, ::1] x, const double[:, ::1] b,
+                      Py_ssize_t size, const double[::1] primes, const double[::1] factors):
+    cdef Py_ssize_t count = primes.shape[0], unknowns = x.shape[1], width = unknowns // size
+    cdef Py_ssize_t group = min(GROUP, count, a.shape[0]), start = 0, i, j, taken
+    cdef double[:, ::1] powers = np.empty((group, max(a.shape[0], x.shape[0], b.shape[0])))
+    cdef double[:, ::1] left = np.empty((group, a.shape[1]))
+    cdef double[:, ::1] middle = np.empty((group, unknowns)), right = np.empty((group, unknowns))
+    cdef Poll clock = start_polling(job)
+    cdef Modulus m
+    cdef bint is_equal = True
+    with nogil:
+        while is_equal and start < count:
+            taken = min(group, count - start)
+            reduce_limbs(a, &primes[start], taken, powers, &left[0, 0], &clock)
+            reduce_limbs(x, &primes[start], taken, powers, &middle[0, 0], &clock)
+            reduce_limbs(b, &primes[start], taken, powers, &right[0, 0], &clock)
+            for i in range(taken):
+                m = modulo(primes[start + i])
+                scale_all(&right[i, 0], unknowns, reduced(factors[start + i], m), m)
+                add_product(size, width, size, -1, block(&left[i, 0], size),
+                            block(&middle[i, 0], width), block(&right[i, 0], width), m, &clock)
+                for j in range(unknowns):
+                    is_equal &= right[i, j] == 0
+            start += taken
+    return is_equal

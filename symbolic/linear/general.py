@@ -1,7 +1,7 @@
 """Systems of any shape and rank."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import chain, repeat
 from typing import NamedTuple
 
@@ -15,6 +15,11 @@ from .elimination import find_pivots
 from .fraction_free import echelon_form
 from .matrix import PRIME_BITS, IntegerMatrix, Quotient, Rows, wrong_columns
 from .square import solve_square
+
+
+def _product_modulo(modulus: int, factors: Iterable[int]) -> int:
+    one: int = gmpy2.mpz(1)
+    return reduce(lambda total, factor: total * factor % modulus, factors, one)
 
 
 class Solution(NamedTuple):
@@ -35,10 +40,6 @@ class Solution(NamedTuple):
         numerators, denominator = self.table
         sign, common = (1 if denominator > 0 else -1), gmpy2.mpz(abs(denominator))
 
-        def product(factors: Iterable[int]) -> int:
-            one: int = gmpy2.mpz(1)
-            return reduce(lambda total, factor: total * factor % common, factors, one)
-
         # Entries share few denominators, and each is made once.
         @cache
         def below(factor: int, divisor: int) -> int:
@@ -52,6 +53,7 @@ class Solution(NamedTuple):
             return int(above), below(factor, divisor)
 
         entries = [numerator for row in numerators for numerator in row if numerator]
+        product = partial(_product_modulo, common)
         shared = gmpy2.gcd(product(in_pieces(job, product, entries, common.bit_length())), common)
         rows = []
         for row in numerators:
@@ -81,7 +83,9 @@ def _solve_on_minor(
     rows, pivots = find_pivots(job, a.limbs, a.height, a.width, prime)
     free, rest = _others(a.width, pivots), _others(a.height, rows)
     width = len(free) + b.width
-    right = [[*(p[j] for j in free), *q] for p, q in zip(a.rows, b.rows, strict=True)]
+    right = b.rows
+    if free:
+        right = [[*(p[j] for j in free), *q] for p, q in zip(a.rows, b.rows, strict=True)]
     table = Quotient([[] for _ in pivots], 1)
     if pivots and width:
         sides = IntegerMatrix(job, [right[i] for i in rows], width)

@@ -87,6 +87,17 @@ def symmetric(residue: int, modulus: int) -> int:
     return residue if residue <= -other else other
 
 
+def nearest(job: Job, numbers: Sequence[int], modulus: int) -> list[int]:
+    """``symmetric`` of each, for numbers that are not much longer than the modulus."""
+    half = modulus >> 1
+    step = 1 + PRODUCT_WORDS // (1000 + modulus.bit_length())
+    found: list[int] = []
+    for start in range(0, len(numbers), step):
+        job.check()
+        found += [(n + half) % modulus - half for n in numbers[start : start + step]]
+    return found
+
+
 def wrong_columns(job: Job, a: IntegerMatrix, x: Quotient, b: Rows) -> set[int]:
     """The columns in which A X differs from B, by exact multiplication."""
     width = len(b[0]) if b else 0

@@ -11,7 +11,7 @@ from sympy_cones.symbolic.modular import each, reconstruct_rational
 from .matrix import symmetric
 
 
-def _scaled(factor: int, modulus: int, residue: int) -> int:
+def scaled_residue(factor: int, modulus: int, residue: int) -> int:
     return symmetric(residue * factor, modulus)
 
 
@@ -31,7 +31,8 @@ def reconstruct_vector(
     for index in range(len(residues)):
         if not scaled:
             batch = residues[index : index + 1 + 4 * (index - since)][::-1]
-            scaled = each(job, partial(_scaled, denominator, modulus), batch, modulus.bit_length())
+            times = partial(scaled_residue, denominator, modulus)
+            scaled = each(job, times, batch, modulus.bit_length())
         numerator = scaled.pop()
         if abs(numerator) > largest:
             room = largest, largest_denominator // denominator

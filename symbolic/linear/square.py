@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import gmpy2
-
 from sympy_cones.parallel import Job
 
 from . import costs
@@ -11,16 +9,14 @@ from .congruence import Congruences
 from .dixon import Lifting
 from .hadamard import Bounds, hadamard_bounds
 from .lifting import LARGEST_SIZE
-from .matrix import PRIME_BITS, IntegerMatrix, Quotient, wrong_columns
-from .reconstruction import reconstruct_vector
+from .matrix import PRIME_BITS, IntegerMatrix, Quotient
+from .short import short_solution
 
 METHODS = ("auto", "crt", "dixon")
 
 # A try at stopping early costs 0.2 ms or more, so it is made only if it could save this much.
 WORTH_SAVING_SECONDS = 0.002
 SHORTEST_MODULUS_BITS = 64
-# An early fraction must be this much shorter than one that a random residue has.
-SPARE_BITS = 10
 
 
 def seconds_by_congruences(job: Job, a: IntegerMatrix, b: IntegerMatrix, bounds: Bounds) -> float:
@@ -45,20 +41,12 @@ def _checkpoints(bits: int, seconds: float) -> list[int]:
     ]
 
 
-def _short_fractions(
-    job: Job, images: Congruences | Lifting, entries: slice
-) -> tuple[list[int], int]:
-    residues, modulus = images.residues(entries)
-    bound = gmpy2.isqrt(modulus) >> SPARE_BITS
-    return reconstruct_vector(job, residues, modulus, (bound, bound))
-
-
 def solve_square(
     job: Job, a: IntegerMatrix, b: IntegerMatrix, method: str, primes: Iterator[int]
 ) -> Quotient:
     """A⁻¹ B for a nonsingular A. The denominator divides det A.
 
-    The answer has either passed an exact multiplication or is guaranteed by Hadamard's bound.
+    The answer has either been proved by multiplication or is guaranteed by Hadamard's bound.
     """
     bounds = hadamard_bounds(job, a, b)
     seconds = {
@@ -68,17 +56,9 @@ def solve_square(
     if method == "auto":
         method = min(seconds, key=seconds.__getitem__)
     images = (Congruences if method == "crt" else Lifting)(job, a, b, bounds, primes)
-    witness = 0  # the entry that was last found to need a longer modulus
     for bits in _checkpoints(images.enough_bits, seconds[method]):
         images.extend(bits)
-        if not _short_fractions(job, images, slice(witness, witness + 1))[0]:
-            continue
-        numerators, denominator = _short_fractions(job, images, slice(None))
-        if len(numerators) < b.height * b.width:
-            witness = len(numerators)
-            continue
-        x = Quotient.from_entries(numerators, b.width, denominator)
-        if not wrong_columns(job, a, x, b.rows):
+        if x := short_solution(job, a, b, images, primes):
             return x
     images.extend(images.enough_bits)
     return images.solution()

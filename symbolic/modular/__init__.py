@@ -1,7 +1,7 @@
 """Prime selection, Chinese remaindering and rational reconstruction, for every engine."""
 
 from .primes import descending_primes, random_primes
-from .rational import reconstruct_rational
+from .rational import reconstruct_rational, short_fraction
 from .remainders import MixedRadixStage, RemainderTree, single_radix_weights
 from .sharing import each, in_pieces
 
@@ -13,5 +13,6 @@ __all__ = [
     "in_pieces",
     "random_primes",
     "reconstruct_rational",
+    "short_fraction",
     "single_radix_weights",
 ]

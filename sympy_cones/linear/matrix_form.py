@@ -1,7 +1,8 @@
 """A X = B and det A, for matrices of numbers or of rational functions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import starmap
 from operator import mul
 from typing import Any
 
@@ -25,6 +26,8 @@ from .field import FunctionField
 
 # Here a gcd takes about as long as making a Rational.
 LONG_BITS = 500
+
+Entries = Iterable[tuple[int, Any]]
 
 
 class NoUniqueSolutionError(InputError, NonInvertibleMatrixError):  # type: ignore[misc]
@@ -55,6 +58,8 @@ def _scale_sides(
     """
     if all(d == 1 for d in (*denominators, *factors)) or not rows[0]:
         return rows, None
+    if all(d == 1 for d in denominators):
+        return [[f * entry for entry in row] for f, row in zip(factors, rows, strict=True)], None
     scales = [fmpq(f, d) for f, d in zip(factors, denominators, strict=True)]
     columns, divisors = [], []
     for column in zip(*rows, strict=True):
@@ -65,21 +70,51 @@ def _scale_sides(
     return list(zip(*columns, strict=True)), divisors
 
 
-def sparse_matrix(entries: dict[tuple[int, int], fmpq], shape: tuple[int, int]) -> Any:
+def _matrix(rows: Iterable[tuple[int, Entries]], shape: tuple[int, int], domain: Any) -> Any:
     """A Matrix straight from its inner form: SymPy's constructor would repeat every gcd."""
-    integral = all(entry.q == 1 for entry in entries.values())
+    filled = ((i, {j: entry for j, entry in row if entry}) for i, row in rows)
+    return matrix_of(DomainMatrix({i: row for i, row in filled if row}, shape, domain))
+
+
+def _rational_matrix(rows: dict[int, dict[int, fmpq]], shape: tuple[int, int]) -> Any:
+    integral = all(entry.q == 1 for row in rows.values() for entry in row.values())
     domain = sympy.ZZ if integral else sympy.QQ
 
-    def element(entry: fmpq) -> Any:
+    def elements(row: dict[int, fmpq]) -> Iterable[Any]:
         if domain.dtype in (fmpz, fmpq):
-            return entry.p if integral else entry
-        return domain(int(entry.p)) if integral else domain(int(entry.p), int(entry.q))
+            return (entry.p for entry in row.values()) if integral else row.values()
+        return (domain(int(e.p)) if integral else domain(int(e.p), int(e.q)) for e in row.values())
 
-    rows: dict[int, dict[int, Any]] = {}
+    return _matrix(
+        ((i, zip(row, elements(row), strict=True)) for i, row in rows.items()), shape, domain
+    )
+
+
+def sparse_matrix(entries: dict[tuple[int, int], fmpq], shape: tuple[int, int]) -> Any:
+    rows: dict[int, dict[int, fmpq]] = {}
     for (i, j), entry in entries.items():
-        if entry:
-            rows.setdefault(i, {})[j] = element(entry)
-    return matrix_of(DomainMatrix(rows, shape, domain))
+        rows.setdefault(i, {})[j] = entry
+    return _rational_matrix(rows, shape)
+
+
+def _solution_matrix(
+    job: Job, solution: Solution, divisors: list[int] | None, shape: tuple[int, int]
+) -> Any:
+    """The table of the solution, with each column divided by its divisor."""
+    numerators, denominator = solution.table
+    if denominator.bit_length() > LONG_BITS:
+        # SymPy's rational domain would take each gcd again, and once more at each access.
+        pairs = solution.fractions(job, divisors)
+        return _matrix(enumerate(enumerate(starmap(coprime, r)) for r in pairs), shape, sympy.EXRAW)
+    if denominator == 1 and not divisors:
+        integers = (enumerate(map(sympy.ZZ.dtype, row)) for row in numerators)
+        return _matrix(enumerate(integers), shape, sympy.ZZ)
+    below = [fmpz(denominator * divisor) for divisor in divisors or [1] * shape[1]]
+    rows = {}
+    for i, row in enumerate(numerators):
+        job.check()
+        rows[i] = dict(enumerate(map(fmpq, row, below)))
+    return _rational_matrix(rows, shape)
 
 
 def _not_unique(
@@ -141,16 +176,7 @@ def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
     solution = solve(job, left, unknowns, right, sides, method)
     if solution.free or not solution.consistent:
         raise _not_unique(solution, len(left), has_decimals([a, b]))
-    rows = solution.fractions(job, divisors)
-    if solution.table.denominator.bit_length() > LONG_BITS:
-        # SymPy's rational domain would take each gcd again, and once more at each access.
-        filled = {
-            i: {j: coprime(*f) for j, f in enumerate(row) if f[0]} for i, row in enumerate(rows)
-        }
-        inner = {i: row for i, row in filled.items() if row}
-        return matrix_of(DomainMatrix(inner, (unknowns, sides), sympy.EXRAW))
-    entries = {(i, j): fmpq(*pair) for i, row in enumerate(rows) for j, pair in enumerate(row)}
-    return sparse_matrix(entries, (unknowns, sides))
+    return _solution_matrix(job, solution, divisors, (unknowns, sides))
 
 
 def _determinant_in_symbols(job: Job, field: FunctionField, a: list[list[Any]]) -> Any:

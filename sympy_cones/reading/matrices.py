@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from sympy_cones.symbolic.integers.rows import Rows
 from ..display.printing import excerpt
 from ..internals import inner_matrix
 from .iterables import BATCH, MATRIX_TYPES, drawn, is_sequence, is_sparse
-from .numbers import clear_denominators, infinite_sign, read_rational
+from .numbers import clear_denominators, infinite_sign, over_one_denominator, read_rational
 
 # So many entries take some 20 ms, between which the job is polled.
 BULK_ENTRIES = 30_000
@@ -129,9 +130,12 @@ def _stored_rows(matrix: Any, name: str) -> Iterable[Any]:
     if stored is None or not (stored.domain.is_ZZ or stored.domain.is_QQ):
         return (_in_batches if _is_long(matrix) else _items)(matrix, name)
     require_room(matrix, name)
+    if stored.domain.is_QQ:
+        return list(stored.to_list())
     rows = [[0] * matrix.cols for _ in range(matrix.rows)]
-    for (i, j), entry in stored.iter_items():
-        rows[i][j] = int(entry) if stored.domain.is_ZZ else entry
+    for i, row in stored.to_dod().items():
+        for j, entry in row.items():
+            rows[i][j] = int(entry)
     return rows
 
 
@@ -171,10 +175,15 @@ def read_integer_rows(
         check()
         width = len(rows[0]) if rows else None
         regular = type(row) in (list, tuple) and width in (None, len(row))
-        kinds = set(map(type, row)) if regular else None
+        kinds = set(map(type, row)) if regular else {object}
         denominator = 1
         if kinds == {fmpz}:
             row = list(map(int, row))
+        elif kinds == {fmpq}:
+            row, denominator = clear_denominators(row)
+        elif Fraction in kinds and kinds <= {Fraction, int}:
+            ratios = [entry.as_integer_ratio() for entry in row]
+            row, denominator = over_one_denominator(*zip(*ratios, strict=True))
         elif kinds != {int}:
             row, denominator = clear_denominators(read_vector(row, f"row {index} of {name}", width))
         rows.append(row)

@@ -3,8 +3,9 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from operator import index
 from typing import Any
 
 import gmpy2
@@ -114,6 +115,14 @@ def to_sympy(number: fmpq | fmpz | int) -> Any:
 
 def clear_denominators(values: Iterable[fmpq]) -> tuple[list[int], int]:
     """(integers, d) with values = integers / d and the least positive d."""
-    pairs = [(int(value.p), int(value.q)) for value in values]
-    common = math.lcm(*(q for _, q in pairs))
-    return [p * (common // q) for p, q in pairs], common
+    values = list(values)
+    return over_one_denominator([index(v.p) for v in values], [index(v.q) for v in values])
+
+
+def over_one_denominator(
+    numerators: Sequence[int], denominators: Sequence[int]
+) -> tuple[list[int], int]:
+    """``clear_denominators`` for fractions in lowest terms."""
+    if (common := int(gmpy2.lcm(*set(denominators)))) == 1:
+        return list(numerators), 1
+    return [common // q * p for p, q in zip(numerators, denominators, strict=True)], common

@@ -1,3 +1,4 @@
+import math
 import random
 
 import numpy as np
@@ -59,9 +60,29 @@ def test_determinant_and_adjugate_modulo_primes(size, bits):
         assert [int(e) % p for e in row] == [int(e) for e in (d, *z)]
 
 
+@pytest.mark.parametrize(("size", "sides", "bits"), [(1, 1, 5), (9, 1, 400), (130, 5, 40)])
+def test_a_product_is_checked_modulo_every_prime(size, sides, bits):
+    a, x = matrix(size, size, bits), matrix(size, sides, bits)
+    b = [list(map(int, row)) for row in (fmpz_mat(a) * fmpz_mat(x)).tolist()]
+    primes = [PRIME, 65537, 3, 5, 7, 11, 13, 17, 19, 23]
+
+    def holds(error):
+        wrong = [[-31 * entry for entry in row] for row in x]
+        wrong[-1][-1] += error
+        arrays = [IntegerMatrix(JOB, m, len(m[0])).limbs for m in (a, wrong, b)]
+        factors = np.array([-31 % p for p in primes], float)
+        return elimination.is_product_modulo(JOB, *arrays, size, np.array(primes, float), factors)
+
+    assert holds(0) and holds(math.prod(primes))
+    assert holds(math.prod(primes[:-1])) == all(row[-1] % 23 == 0 for row in a)
+
+
 def test_limbs_around_the_word_size():
     weights = [
-        s * (2**k + e) for k in (0, 15, 16, 62, 63, 64, 80) for e in (-1, 0, 1) for s in (1, -1)
+        s * (2**k + e)
+        for k in (0, 15, 16, 62, 63, 64, 80, 90, 240)
+        for e in (-1, 0, 1)
+        for s in (1, -1)
     ]
     digits = np.eye(len(weights)) * -(2**23)
     sums = limbs.weighted_sums(JOB, digits, weight_limbs(JOB, weights))

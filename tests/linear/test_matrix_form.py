@@ -18,7 +18,7 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from sympy_cones import InputError, TimeLimitError, det_crt, solve_exact_crt
 from sympy_cones.parallel import Job
-from sympy_cones.symbolic.linear import fraction_free, square
+from sympy_cones.symbolic.linear import fraction_free, short, solve, square
 from sympy_cones.symbolic.modular import descending_primes
 
 FIRST_PRIMES = list(islice(descending_primes(24), 12))
@@ -105,6 +105,37 @@ def test_a_short_answer_stops_early(method, monkeypatch):
         monkeypatch.delattr(engine, "solution")
     a, answer = matrix(40, 40, 300), matrix(40, 2, 100)
     assert solve_exact_crt(a, times(a, answer), method=method) == Matrix(answer)
+
+
+RATIONAL = {
+    "Cauchy": lambda i, j: Fraction(1, 2 * i + 3 * j + 1),
+    "Vandermonde": lambda i, j: Fraction(i - 9, 7) ** j,
+    "Pascal": lambda i, j: math.comb(i + j, i),
+    "Lehmer": lambda i, j: Fraction(min(i, j) + 1, max(i, j) + 1) if i != j else 1,
+}
+
+
+@methods
+@pytest.mark.parametrize("family", RATIONAL)
+def test_short_answers_of_rational_matrices(method, family, always_try_early, options):
+    a = [[RATIONAL[family](i, j) for j in range(30)] for i in range(30)]
+    fractions = Matrix(30, 2, lambda i, j: Rational(random.randint(-9, 9), random.randint(1, 9)))
+    for left, b in [(a, Matrix.eye(30)), (Matrix(a), fractions), (a, Matrix.zeros(30, 1))]:
+        found = solve_exact_crt(left, b, method=method, **options)
+        assert in_flint(found) == in_flint(Matrix(a)).solve(in_flint(b))
+
+
+@pytest.mark.parametrize("method", ["crt", "dixon"])
+@pytest.mark.parametrize("guess", [1, 3, 6, 6 * 35])
+def test_a_wrong_guess_of_the_denominator_does_no_harm(
+    method, guess, always_try_early, monkeypatch
+):
+    monkeypatch.setattr(short, "_denominator", lambda *_: guess)
+    a, answer = matrix(8, 8, 300), [[6 * k + 1] for k in range(8)]
+    rows = [[6 * entry for entry in row] for row in a]
+    numerators, d = solve(Job.serial(), rows, 8, times(a, answer), 1, method).table
+    assert Matrix(numerators) / d == Matrix(answer) / 6
+    assert fmpz_mat(rows).det() % d == 0 and (guess % 6 or d == 6)
 
 
 @methods

@@ -12,6 +12,7 @@ from sympy_cones.symbolic.modular import (
     RemainderTree,
     descending_primes,
     reconstruct_rational,
+    short_fraction,
     single_radix_weights,
 )
 
@@ -56,3 +57,25 @@ def test_reconstruction_of_long_fractions():
         n, d = (random.randint(1, max(1, b >> random.choice([0, 0, 500]))) for b in bounds)
         n, d = random.choice([1, -1]) * n // math.gcd(n, d), d // math.gcd(n, d)
         assert reconstruct_rational(n * pow(d, -1, modulus), modulus, bounds) == (n, d)
+
+
+def test_reconstruction_follows_plain_euclid_through_huge_quotients():
+    for _ in range(200):
+        modulus, residue = 1, 0
+        for _ in range(random.choice([5, 300])):
+            quotient = 1 + random.getrandbits(random.choice([0, 0, 0, 2, 2, 30, 60, 130]))
+            modulus, residue = quotient * modulus + residue, modulus
+        largest = random.getrandbits(random.randint(1, modulus.bit_length()))
+        r0, r1, t0, t1 = modulus, residue % modulus, 0, 1
+        while r1 > largest:
+            r0, r1, t0, t1 = r1, r0 % r1, t1, t0 - r0 // r1 * t1
+        expected = (r1 * t1 // abs(t1), abs(t1)) if math.gcd(r1, t1) == 1 else None
+        assert reconstruct_rational(residue, modulus, (largest, modulus)) == expected
+
+
+@pytest.mark.parametrize(("above", "below"), [(0, 0), (30, 0), (900, 0), (5000, 1500), (700, 700)])
+def test_a_short_fraction_needs_little_more_than_its_own_bits(above, below):
+    n, d = -(3 ** (above * 5 // 8)), 2**below
+    modulus = 65537 ** ((above + below) // 14 + 3)
+    assert short_fraction(n * pow(d, -1, modulus), modulus) == (n, d)
+    assert short_fraction(random.randrange(2**9000), 65537**500) is None
