@@ -48,7 +48,7 @@ def _lift(a: Doubles, steps: int, job: Job, lane: Lane) -> tuple[Doubles, Double
     return lift(job, a, lane.inverse, residual, lane.prime, steps), residual
 
 
-def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
+def from_digits(job: Job, digits: Doubles, prime: int) -> list[int]:
     """Σ digits[i]·prime**i for each column: blocks of digits first, then pairs of blocks."""
     powers = [1]
     while len(powers) < min(len(digits), DIGIT_BLOCK):
@@ -124,7 +124,9 @@ class Lifting:
     def residues(self, entries: slice) -> tuple[list[int], int]:
         """These entries of X, row by row, modulo the number that is returned with them."""
         expansions = [
-            _evaluate(self._job, np.concatenate([part[:, entries] for part in digits]), lane.prime)
+            from_digits(
+                self._job, np.concatenate([part[:, entries] for part in digits]), lane.prime
+            )
             for lane, digits in zip(self._lanes, self._digits, strict=True)
         ]
         tree, x = RemainderTree(self._powers()), expansions[0]

@@ -12,3 +12,17 @@ def invert(job: Job, a: Doubles, size: int, prime: int) -> Doubles | None:
 
 def solve_modulo(job: Job, a: Doubles, b: Doubles, size: int, primes: Doubles) -> Doubles:
     """A row for each prime: det A, then adj(A) B. All zero where the prime divides det A."""
+
+class DenseFactors:
+    """The LU factors of a matrix of residues."""
+
+    def __init__(self, job: Job, a: Doubles, prime: int) -> None: ...
+    def minor(self) -> tuple[list[int], list[int]]:
+        """As ``find_pivots``."""
+
+    @property
+    def determinant(self) -> int:
+        """Of a nonsingular matrix."""
+
+    def solve(self, b: Doubles) -> None:
+        """Replace the vector by A⁻¹ b, for a nonsingular matrix."""

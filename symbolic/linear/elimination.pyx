@@ -203,11 +203,35 @@ cdef object factor_once(Factors lu, const double[:, ::1] a, double prime):
 def find_pivots(job, const double[:, ::1] a, Py_ssize_t rows, Py_ssize_t columns, double prime):
     cdef Factors lu = Factors(job, rows, columns)
     factor_once(lu, a, prime)
-    order = list(range(rows))
+    return minor_of(lu)
+
+
+cdef tuple minor_of(Factors lu):
+    order = list(range(lu.rows))
     for i in range(lu.rank):
         other = lu.exchanged[i]
         order[i], order[other] = order[other], order[i]
     return sorted(order[: lu.rank]), [lu.pivots[i] for i in range(lu.rank)]
+
+
+cdef class DenseFactors:
+    cdef Factors lu
+    cdef object job, entries  # lu points into both
+
+    def __init__(self, job, a, double prime):
+        self.job, self.lu = job, Factors(job, a.shape[0], a.shape[1])
+        self.entries = factor_once(self.lu, a.reshape(1, -1), prime)
+
+    @property
+    def determinant(self):
+        return int(self.lu.determinant)
+
+    def minor(self):
+        return minor_of(self.lu)
+
+    def solve(self, double[::1] b):
+        with nogil:
+            self.lu.solve(&b[0], 1)
 
 
 def invert(job, const double[:, ::1] a, Py_ssize_t size, double prime):
