@@ -57,7 +57,7 @@ def _join_pairs(radices: Sequence[int], level: Sequence[int]) -> int:
     return level[0]
 
 
-def _evaluate(job: Job, digits: Doubles, prime: int) -> list[int]:
+def from_digits(job: Job, digits: Doubles, prime: int) -> list[int]:
     """Σ digits[i]·prime**i for each column: blocks of digits first, then pairs of blocks."""
     powers = [1]
     while len(powers) < min(len(digits), DIGIT_BLOCK):
@@ -128,7 +128,7 @@ class Lifting:
     def _residues(self, chosen: Callable[[Doubles], Doubles]) -> tuple[list[int], int]:
         """The numbers whose digits are ``chosen`` from those of X, and the modulus."""
         expansions = [
-            _evaluate(self._job, np.concatenate(list(map(chosen, digits))), lane.prime)
+            from_digits(self._job, np.concatenate(list(map(chosen, digits))), lane.prime)
             for lane, digits in zip(self._lanes, self._digits, strict=True)
         ]
         tree, x = RemainderTree(self._powers()), expansions[0]

@@ -17,3 +17,17 @@ def is_product_modulo(
     job: Job, a: Doubles, x: Doubles, b: Doubles, size: int, primes: Doubles, factors: Doubles
 ) -> bool:
     """Whether A X ≡ factors[i]·B modulo each primes[i], for the limbs of a square A, X and B."""
+
+class DenseFactors:
+    """The LU factors of a matrix of residues."""
+
+    def __init__(self, job: Job, a: Doubles, prime: int) -> None: ...
+    def minor(self) -> tuple[list[int], list[int]]:
+        """As ``find_pivots``."""
+
+    @property
+    def determinant(self) -> int:
+        """Of a nonsingular matrix."""
+
+    def solve(self, b: Doubles) -> None:
+        """Replace the vector by A⁻¹ b, for a nonsingular matrix."""
