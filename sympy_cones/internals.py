@@ -105,6 +105,15 @@ def _extreme(function: Any, arguments: frozenset[Any]) -> Any:
     return result
 
 
+def _singleton(member: Any) -> Any:
+    """The constructor would rebuild the member, to compare it with others."""
+    if vars(sympy.FiniteSet(_X)) != {"_args_set": {_X}}:
+        raise AttributeError("FiniteSet has changed")
+    result = sympy.Basic.__new__(sympy.FiniteSet, member)
+    result._args_set = {member}
+    return result
+
+
 def _as_poly_sorts(gens: Sequence[Any]) -> tuple[Any, ...]:
     named = {sympy.Symbol(str(x)): x for x in gens}
     return tuple(named[x] for x in sympy.Poly(sympy.Add(*named)).gens) if gens else ()
@@ -143,6 +152,7 @@ SHORTCUTS = {
         lambda function, arguments: function(*arguments, evaluate=False),
         lambda: (sympy.Max, frozenset([_X, _HALF, _X - _Y + 1])),
     ),
+    "set_of_one": Shortcut(_singleton, sympy.FiniteSet, lambda: (sympy.Tuple(_HALF, _X),)),
     "matrix_of": Shortcut(
         lambda inner: sympy.Matrix._fromrep(inner),
         lambda inner: inner.to_Matrix(),
@@ -177,6 +187,7 @@ terms_of = SHORTCUTS["terms_of"].chosen_later()
 coprime = SHORTCUTS["coprime"].chosen()
 # Max or Min of a frozenset, unevaluated.
 extreme_of = SHORTCUTS["extreme_of"].chosen_later()
+set_of_one = SHORTCUTS["set_of_one"].chosen_later()
 # A Matrix from a sparse DomainMatrix, and back.
 matrix_of = SHORTCUTS["matrix_of"].chosen_later()
 inner_matrix = SHORTCUTS["inner_matrix"].chosen_later()

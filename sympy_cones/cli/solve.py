@@ -3,8 +3,6 @@
 import argparse
 from typing import Any
 
-import sympy
-
 from sympy_cones.parallel import InputError, Job, warn
 from sympy_cones.symbolic.linear import METHODS
 
@@ -12,11 +10,10 @@ from .. import formats
 from ..display.printing import text
 from ..formats import mtx
 from ..formats.source import Source
-from ..linear import solve_exact_crt
+from ..internals import inner_matrix, matrix_of
+from ..linear import NoUniqueSolutionError, solve_exact_crt
 from ..linear.decimals import EXACT_DECIMALS, has_decimals
 from ..linear.equation_form import Values, solve_equations
-from ..linear.matrix_form import NoUniqueSolutionError
-from ..reading.matrices import require_room
 from ..reading.symbols import default_symbols
 from .common import Report, job_options, load, naming, parse_text
 
@@ -55,11 +52,15 @@ def _matrix(source: Source) -> Any:
     return formats.parse(source) if formats.extension(source.name) in (".mtx", ".csv") else None
 
 
+def _split(matrix: Any) -> tuple[Any, Any]:
+    inner = inner_matrix(matrix)
+    return matrix_of(inner[:, :-1]), matrix_of(inner[:, -1:])
+
+
 def _solve_matrices(a: Any, arguments: argparse.Namespace) -> Report:
     if arguments.rhs is None and a.cols < 2:
         raise InputError("the matrix needs a last column b, or else --rhs")
-    require_room(a, "A")
-    a, b = (a[:, :-1], a[:, -1]) if arguments.rhs is None else (a, _matrix(load(arguments.rhs)))
+    a, b = _split(a) if arguments.rhs is None else (a, _matrix(load(arguments.rhs)))
     if b is None:
         raise InputError(f"--rhs must be an .mtx or .csv file, not {arguments.rhs}")
     options = {"method": arguments.method, **job_options(arguments)}
@@ -69,7 +70,7 @@ def _solve_matrices(a: Any, arguments: argparse.Namespace) -> Report:
         if b.cols > 1 or arguments.output:
             raise
         unknowns = default_symbols(a.cols)
-        found = solve_exact_crt(list(a * sympy.Matrix(unknowns) - b), unknowns, **options)
+        found = solve_exact_crt((a, b), unknowns, **options)
         values = next((dict(zip(unknowns, point, strict=True)) for point in found), None)
         return Report(lambda: _lines(values), lambda: _data(values))
     if arguments.output:

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from ..reading.iterables import MATRIX_TYPES
+from ..reading.iterables import MATRIX_TYPES, is_sparse
 
 EXACT_DECIMALS = "decimals were read exactly, so 0.3333 is not 1/3"
 
@@ -20,6 +20,8 @@ def has_decimals(value: Any) -> bool:
         return bool(_DECIMAL.search(value))
     if isinstance(value, sympy.Basic | sympy.MatrixBase):
         return bool(value.has(sympy.Float))
+    if is_sparse(value):
+        return bool(value.dtype.kind in "fc")
     if isinstance(value, MATRIX_TYPES):
         return has_decimals(value.tolist())
     if isinstance(value, Iterable):

@@ -1,109 +1,127 @@
-"""Linear equations in symbols, with free unknowns as the parameters of the answer."""
+"""All solutions of a linear system, with free unknowns as the parameters of the answer."""
 
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import sympy
 
-from sympy_cones.parallel import Job, require_memory, warn
-from sympy_cones.symbolic.linear import solve
-from sympy_cones.symbolic.linear.polynomial import solve_polynomial
+from sympy_cones.parallel import Job, warn
 
 from ..display.printing import excerpt
-from ..internals import coprime
+from ..groebner.conversion import collector_paused
+from ..groebner.terms import Factors, Term, node_of, total
+from ..internals import set_of_one, terms_of
 from ..reading.aliases import require_distinct_entries
 from ..reading.assumptions import broken_assumption
 from ..reading.constraints import Given
-from ..reading.linear import System, as_system
-from ..reading.numbers import to_sympy
-from ..reading.problems import read_problem
-from ..reading.refusals import no_equation_error, nonlinear_error
-from ..reading.symbols import atoms_of, sort_symbols, split_term, symbols_in
-from ..reading.translation import is_definition
+from ..reading.symbols import is_bare, name_of, sort_symbols, symbols_in
 from .decimals import EXACT_DECIMALS, has_decimals
-from .field import FunctionField
+from .entries import read_entries
+from .equations import LinearSystem, read_equations, require_independent
+from .routes import echelon_form
+from .rows import Echelon, Row
 
 # Each unknown's value, in the order of the unknowns; None if there is no solution.
 Values = dict[Any, Any] | None
-# The pivots, the free unknowns, and for each pivot its slopes along those and its constant.
-Table = tuple[list[int], list[int], list[list[Any]]]
+
+# So many values are made between two polls of the job.
+BATCH = 500
 
 
-def _read_equations(equations: Any, symbols: Any) -> System:
-    reading = read_problem(equations, symbols, bare="==", convex=True)
-    reading.require_reals()
-    for _, kind, source in reading.comparisons:
-        if kind != "==" and source not in (sympy.true, sympy.false) and not is_definition(source):
-            raise no_equation_error(source)
-    system, unknowns = as_system(reading, assumptions=False), set(reading.variables)
-    for term, source in system.irregular.items():
-        if (rest := split_term(term, unknowns)[1]) != 1 and rest not in unknowns:
-            raise nonlinear_error(term, source, unknowns, convex=False)
-    return system
+def _in_numbers(job: Job, table: Sequence[Row], free: dict[int, Any], last: int) -> Iterator[Any]:
+    """The value of each row's pivot."""
+    factors = Factors(free.values())
+    nodes = {j: factors.of(x) for j, x in free.items()} | {last: []}
+    for start in range(0, len(table), BATCH):
+        job.check()
+        batch = table[start : start + BATCH]
+        numbers = [row[last] for row in batch if len(row) == 1 and last in row]
+        pairs = [(int(c.numerator), int(c.denominator)) for c in numbers]
+        constants = iter(terms_of(pairs, [()] * len(pairs)))
+        for row in batch:
+            if len(row) == (last in row):
+                yield next(constants) if row else sympy.S.Zero
+                continue
+            job.check()
+            terms = [
+                Term(int(c.numerator if j == last else -c.numerator), int(c.denominator), nodes[j])
+                for j, c in row.items()
+            ]
+            yield node_of(total(terms))[1]
 
 
-def _in_numbers(job: Job, system: System, method: str) -> Table | None:
-    rows = system.rows()
-    left, right = [row[1:] for row in rows], [(-row[0],) for row in rows]
-    solution = solve(job, left, len(system.variables), right, 1, method)
-    if not solution.consistent:
+def _negative(entry: Any) -> Any:
+    """With the sign inside the numerator, as SymPy's domains have it."""
+    above, below = sympy.fraction(entry, exact=True)
+    return -above / below if above.is_Add else -entry
+
+
+def _in_symbols(job: Job, table: Sequence[Row], free: dict[int, Any], last: int) -> Iterator[Any]:
+    for row in table:
+        job.check()
+        yield sympy.Add(*(e if j == last else _negative(e) * free[j] for j, e in row.items()))
+
+
+def _check_symbols(system: LinearSystem, values: dict[Any, Any]) -> None:
+    """Subscripts and assumptions, which the engines know nothing of."""
+    rows, unknowns, parameters = system
+    if any(type(x) is not sympy.Symbol for x in (*unknowns, *parameters)):
+        used = [unknowns[j] for j in set[int]().union(*rows) if j < len(unknowns)]
+        require_distinct_entries(values, parameters.union(used))
+    for symbol, value in values.items():
+        if value.is_Rational and not is_bare(symbol) and broken_assumption(symbol, value, values):
+            warn(f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}")
+            break
+
+
+def _solved(
+    job: Job, system: LinearSystem, source: Any, method: str, names: Iterable[Any] = ()
+) -> Values:
+    """Any ``names`` replace the free unknowns."""
+    rows, unknowns, _ = system
+    found = echelon_form(job, rows, len(unknowns), 1, method)
+    if not found.consistent:
+        if has_decimals(source):
+            warn(f"there is no solution; {EXACT_DECIMALS}")
         return None
-    signs = [-1] * len(solution.free) + [1]
-    fractions = solution.fractions(job)
-    entries = [
-        [coprime(s * p, q) for s, (p, q) in zip(signs, row, strict=True)] for row in fractions
-    ]
-    return solution.pivots, solution.free, entries
-
-
-def _in_symbols(job: Job, system: System) -> Table | None:
-    terms = (*system.parameters, *system.irregular)
-    coefficients = [split_term(term, system.variables)[0] for term in terms]
-    symbols = atoms_of(coefficients)
-    if not symbols:
-        system.require_linear()
-    field, rows = FunctionField(job, symbols), []
-    for comparison in system.comparisons:
-        parts: dict[Any, list[Any]] = {unknown: [] for unknown in (*system.variables, 1)}
-        for term, coefficient in comparison.terms.items():
-            factors = sympy.Mul.make_args(term)
-            unknown = next((factor for factor in factors if factor in parts), 1)
-            rest = (factor for factor in factors if factor != unknown)
-            parts[unknown].append(sympy.Mul(to_sympy(coefficient), *rest))
-        rows.append(field.row([sympy.Add(*its) for its in parts.values()])[0])
-    solution = solve_polynomial(job, rows, len(system.variables), field.one)
-    field.require_generic(solution)
-    if not solution.consistent:
-        return None
-    below = solution.denominator
-    entries = [[field.quotient(-above, below) for above in row] for row in solution.table]
-    return solution.pivots, solution.free, entries
+    for j, name in zip(found.free, names, strict=False):
+        unknowns[j] = name
+    made = _in_symbols if isinstance(found, Echelon) else _in_numbers
+    point, free = list(unknowns), {j: unknowns[j] for j in found.free}
+    with collector_paused():
+        for j, value in zip(found.pivots, made(job, found.table, free, len(point)), strict=True):
+            point[j] = value
+    values = dict(zip(unknowns, point, strict=True))
+    _check_symbols(system, values)
+    return values
 
 
 def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Values:
-    system = _read_equations(equations, symbols)
-    unknowns = system.variables
-    require_memory(24 * len(system.comparisons) * len(unknowns), "the matrix of the equations")
-    symbolic = system.parameters or system.irregular
-    table = _in_symbols(job, system) if symbolic else _in_numbers(job, system, method)
-    if table is None:
-        if has_decimals(equations):
-            warn(f"there is no solution; {EXACT_DECIMALS}")
-        return None
-    values = {symbol: symbol for symbol in unknowns}
-    pivots, free, entries = table
-    for pivot, (*slopes, constant) in zip(pivots, entries, strict=True):
-        job.check()
-        terms = (slope * unknowns[j] for slope, j in zip(slopes, free, strict=True) if slope)
-        values[unknowns[pivot]] = sympy.Add(constant, *terms)
-    terms_met = (*system.columns, *system.irregular)
-    require_distinct_entries(values, set().union(*(symbols_in(t, values) for t in terms_met)))
-    for symbol, value in values.items():
-        if value.is_Rational and broken_assumption(symbol, value, values):
-            message = f"{symbol} = {excerpt(value)} contradicts the assumptions on {symbol}"
-            warn(message)
-            break
-    return values
+    return _solved(job, read_equations(job, equations, symbols), equations, method)
+
+
+def _unused_names(taken: set[Any]) -> Iterator[Any]:
+    """tau0, tau1, …, with more zeros where the problem has such names, as in ``linsolve``."""
+    names, prefix = set(map(name_of, taken)), "tau"
+    while any(re.fullmatch(prefix + ("[0-9]*" if prefix == "tau" else "[0-9]+"), x) for x in names):
+        prefix += "0"
+    return (sympy.Symbol(f"{prefix}{k}") for k in itertools.count())
+
+
+def solve_augmented(job: Job, a: Any, b: Any, unknowns: list[Any] | None, method: str) -> Values:
+    """Without b, it is the last column of the matrix."""
+    entries = read_entries(job, a, "A")
+    rows, width = entries if b is None else entries.beside(read_entries(job, b, "b"))
+    expressions = {e for row in rows for e in row.values() if isinstance(e, sympy.Basic)}
+    parameters = set().union(*map(symbols_in, expressions))
+    if unknowns is not None:
+        require_independent(parameters, unknowns)
+        return _solved(job, LinearSystem(rows, unknowns, parameters), [a, b], method)
+    system = LinearSystem(rows, [sympy.Dummy() for _ in range(width - 1)], parameters)
+    return _solved(job, system, [a, b], method, _unused_names(parameters))
 
 
 def _as_given(values: dict[Any, Any]) -> Given:
@@ -112,10 +130,11 @@ def _as_given(values: dict[Any, Any]) -> Given:
     return Given(equations, tuple(values), tuple(sort_symbols(parameters)))
 
 
-def solution_set(values: Values) -> Any:
-    """The values in the form of ``sympy.linsolve``. As input, the set knows its unknowns."""
+def solution_set(values: Values, named: bool = True) -> Any:
+    """The values in the form of ``sympy.linsolve``. As input, the set knows ``named`` unknowns."""
     if values is None:
         return sympy.EmptySet
-    solutions = sympy.FiniteSet(sympy.Tuple(*values.values()))
-    solutions._as_given = partial(_as_given, values)
+    solutions = set_of_one(sympy.Tuple(*values.values(), sympify=False))
+    if named:
+        solutions._as_given = partial(_as_given, values)
     return solutions

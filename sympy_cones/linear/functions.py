@@ -7,8 +7,8 @@ from sympy_cones.symbolic.linear import METHODS
 
 from ..display.printing import excerpt
 from ..inputs import Backend, Constraints, MatrixLike, Variables, Vector
-from .calls import Matrices, read_call
-from .equation_form import solution_set, solve_equations
+from .calls import Augmented, Matrices, read_call
+from .equation_form import solution_set, solve_augmented, solve_equations
 from .matrix_form import matrix_determinant, solve_matrices
 
 
@@ -16,21 +16,33 @@ from .matrix_form import matrix_determinant, solve_matrices
 def solve_exact_crt(
     A: MatrixLike | Constraints,
     b: MatrixLike | Vector | Variables | None = None,
-    *,
+    *unknowns: Variables,
     method: str = "auto",
     n_jobs: int | None = None,
     backend: Backend = None,
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """Solve a linear system exactly, over the rationals or rational functions of symbols.
+    """Solve a linear system exactly. It takes every call that ``sympy.linsolve`` takes.
 
-    ``solve_exact_crt(A, b)`` returns the Matrix X with A X = b, and raises an InputError if there
-    is none or more than one. ``solve_exact_crt(equations, symbols)`` returns the set of all
-    solutions, as ``sympy.linsolve`` does; a pair ``(A, b)`` or an augmented matrix may stand for
-    the equations. ``method`` is "crt" (congruences modulo many primes),
-    "dixon" (p-adic lifting) or "auto".
+    Parameters
+    ----------
+    A
+        A matrix; or equations, a pair ``(A, b)`` or an augmented matrix. Coefficients may be any
+        constants, symbols and functions. A sparse system is solved as such.
+    b, *unknowns
+        For a matrix, its right-hand sides. Otherwise the unknowns: in a list, from a generator
+        or as separate arguments.
+    method
+        "crt" (congruences modulo many primes), "dixon" (p-adic lifting) or "auto".
 
+    Returns
+    -------
+    For ``A`` and ``b``, the Matrix X with A X = b; it is an InputError if there is none or more
+    than one. Otherwise the set of all solutions, as from ``linsolve``.
+
+    Examples
+    --------
     >>> solve_exact_crt([[2, 1], [1, 0.1]], [1, 2]).T
     Matrix([[19/8, -15/4]])
     >>> solve_exact_crt("x + y + z = 1, x - y = 2", "x y z")
@@ -39,9 +51,11 @@ def solve_exact_crt(
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {excerpt(method)}")
     with Job(n_jobs, backend, time_limit, progress) as job:
-        call = read_call(A, b)
+        call = read_call(A, b, unknowns)
         if isinstance(call, Matrices):
             return solve_matrices(job, *call, method)
+        if isinstance(call, Augmented):
+            return solution_set(solve_augmented(job, *call, method), call.unknowns is not None)
         return solution_set(solve_equations(job, *call, method))
 
 
@@ -54,7 +68,7 @@ def det_crt(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """The determinant of a square matrix of rational numbers or rational functions.
+    """The determinant of a square matrix of numbers or expressions, dense or sparse.
 
     >>> det_crt([[2, 1], [1, 0.1]])
     -4/5

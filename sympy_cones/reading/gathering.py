@@ -235,6 +235,13 @@ def _for_equations(items: Iterable[Any]) -> Iterator[Any]:
             yield item
 
 
+def _is_plain(item: Any) -> bool:
+    """A quick test, for long lists: the item stays as it is."""
+    if type(item) is sympy.Eq:
+        return not (item.lhs.is_Matrix or item.rhs.is_Matrix)
+    return type(item) in (sympy.Add, sympy.Mul, sympy.Symbol)
+
+
 def gather(
     source: Any,
     variables: Any = None,
@@ -250,6 +257,8 @@ def gather(
     With ``equations`` the caller takes a bare expression for one that equals 0, and with
     ``conjunctions`` it wants each And whole.
     """
+    if type(source) in (list, tuple) and all(map(_is_plain, source)):
+        return Given(list(source))
     given = _gathered(source, variables, symbols, equations, conjunctions, eliminate)
     return given._replace(items=list(_for_equations(given.items))) if equations else given
 

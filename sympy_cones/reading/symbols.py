@@ -34,6 +34,7 @@ INTERPRETED = (
 )  # fmt: skip
 _AUXILIARY = "auxiliary"
 _NAMED = (sympy.Symbol, sympy.Idx)
+_SINGLE = frozenset([sympy.Symbol, sympy.Dummy, sympy.Indexed])
 # Symbols are made at some 50,000 a second, so an endless supply is refused fairly soon.
 MAX_LAZY_VARIABLES = 200_000
 _NAME_IN_LIST = re.compile(r"(?:[^\s,\[(]|\[[^\]]*\]?|\((?:[^()]|\([^()]*\))*\)?)+")
@@ -156,6 +157,8 @@ def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
 
 
 def _flatten(variables: Any) -> list[Any]:
+    if type(variables) in (list, tuple) and set(map(type, variables)) <= _SINGLE:
+        return list(variables)
     if isinstance(variables, str):
         return _NAME_IN_LIST.findall(re.sub(r"^\s*[\[({](.*)[\])}]\s*$", r"\1", variables))
     if isinstance(variables, sympy.MatrixSymbol):
