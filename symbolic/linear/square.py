@@ -17,6 +17,8 @@ METHODS = ("auto", "crt", "dixon")
 # A try at stopping early costs 0.2 ms or more, so it is made only if it could save this much.
 WORTH_SAVING_SECONDS = 0.002
 SHORTEST_MODULUS_BITS = 64
+# Under equal bounds, an early fraction must be this much shorter than a random residue's.
+SPARE_BITS = 10
 
 
 def seconds_by_congruences(job: Job, a: IntegerMatrix, b: IntegerMatrix, bounds: Bounds) -> float:
