@@ -73,12 +73,12 @@ def table(shape, n, planted):
     rng = random.Random(n)
     rows, x = shape(rng, n), [rng.randint(-99, 99) for _ in range(n)]
     sides = [sum(a * x[j] for j, a in r.items()) if planted else rng.randint(1, 9) for r in rows]
-    return rows, sides, sympy.symbols(f"x0:{n}")
+    return rows, sides, sympy.symbols(f"x0:{n}"), x
 
 
 @functools.cache
 def as_equations(*key):
-    rows, sides, x = table(*key)
+    rows, sides, x, _ = table(*key)
 
     def side(row):
         terms = (x[j] if a == 1 else sympy.Mul(a, x[j]) for j, a in row.items() if a)
@@ -89,7 +89,7 @@ def as_equations(*key):
 
 @functools.cache
 def as_pair(*key):
-    rows, sides, x = table(*key)
+    rows, sides, x, _ = table(*key)
     entries = {(i, j): a for i, row in enumerate(rows) for j, a in row.items()}
     return (sympy.SparseMatrix(len(rows), len(x), entries), sympy.Matrix(sides)), x
 
@@ -107,14 +107,25 @@ def run(solver, form, key, clock, n_jobs=None):
     return digest(found)
 
 
+def checked(key, clock, n_jobs):
+    """By substitution modulo a prime."""
+    (rows, sides, *_), system = table(*key), as_equations(*key)
+    with clock:
+        (point,) = solve_exact_crt(*system, n_jobs=n_jobs)
+    x = [value.p * pow(value.q, -1, PRIME) % PRIME for value in point]
+    for row, side in zip(rows, sides, strict=True):
+        assert (sum(a * x[j] for j, a in row.items()) - side) % PRIME == 0
+
+
 def limited_linsolve(*system):
     resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
     return sympy.linsolve(*system)
 
 
-def ten_times(key, clock):
-    """The product itself, on a tenth of the unknowns."""
-    run(solve_exact_crt, as_equations, key, clock, 1)
+def a_tenth(shape, n, clock):
+    """The product's own time on a tenth of the unknowns, and the planted solution of all."""
+    run(solve_exact_crt, as_equations, (shape, n // 10, True), clock, 1)
+    return digest([map(sympy.Integer, table(shape, n, True)[3])])
 
 
 SYSTEMS = {
@@ -158,8 +169,8 @@ def cases():
         yield against_linsolve(name, as_equations, key)
     yield against_linsolve("chain 1000, (A, b)", as_pair, (chain, 1000, False))
     for name, key in LARGE.items():
-        yield Case("large", name, partial(run, solve_exact_crt, as_equations, key))
+        yield Case("large", name, partial(checked, key), timeout=200)
     for shape in (chain, band):
         product = partial(run, solve_exact_crt, as_equations, (shape, 50_000, True))
-        peers = {"a tenth": partial(ten_times, (shape, 5000, True))}
-        yield Case("growth", f"{shape.__name__} 50000", product, peers, agree=lambda x, _: bool(x))
+        peers = {"a tenth": partial(a_tenth, shape, 50_000)}
+        yield Case("growth", f"{shape.__name__} 50000", product, peers)

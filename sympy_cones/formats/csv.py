@@ -7,7 +7,7 @@ from typing import Any
 from sympy_cones.parallel import InputError
 
 from ..display.printing import excerpt
-from ..linear.matrix_form import sparse_matrix
+from ..linear.results import sparse_matrix
 from .source import Source
 from .tables import exact_text, rows_to_write
 

@@ -9,7 +9,7 @@ from flint import fmpq
 from sympy_cones.parallel import LimitError
 
 from ..display.printing import excerpt
-from ..linear.matrix_form import sparse_matrix
+from ..linear.results import sparse_matrix
 from .source import Source
 from .tables import exact_text, nonzeros_to_write
 

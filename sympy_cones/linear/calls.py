@@ -159,7 +159,9 @@ def _read_pair(a: Any, b: Any, unknowns: Any) -> Call:
         return Equations([a, b], None)
     if isinstance(unknowns, Iterator):
         unknowns = _drawn_second(unknowns, width, [a, b])
-    if not (unknowns is None or isinstance(unknowns, Iterator)) and _holds_unknowns([a, b], unknowns):
+    if not (unknowns is None or isinstance(unknowns, Iterator)) and _holds_unknowns(
+        [a, b], unknowns
+    ):
         if _holds_unknowns(a, unknowns) and (width == 1 or _holds_unknowns(b, unknowns)):
             return Equations([a, b], unknowns)
         raise InputError("the unknowns of a pair (A, b) must not occur in A or b")

@@ -84,7 +84,9 @@ def _entry(value: Any) -> Any:
 
 def _row(entries: Iterable[tuple[int, Any]], i: int, name: str) -> Row:
     try:
-        return {j: e for j, value in entries if (e := value if type(value) is int else _entry(value))}
+        return {
+            j: e for j, value in entries if (e := value if type(value) is int else _entry(value))
+        }
     except InputError as error:
         raise InputError(f"in row {i + 1} of {name}: {error}") from None
 

@@ -148,11 +148,17 @@ class _Reader:
             raise integrality_error(item)
         expression = item.as_expr() if isinstance(item, sympy.Poly) else item
         if isinstance(expression, sympy.Expr | sympy.Eq) and expression.has(sympy.I):
-            sides = expression.args if isinstance(expression, sympy.Eq) else (expression, sympy.S(0))
+            sides = (
+                expression.args if isinstance(expression, sympy.Eq) else (expression, sympy.S(0))
+            )
             expression = sympy.Eq(*(self._without_i(side) for side in sides), evaluate=False)
         irregular: dict[Any, list[Any]] = {}
         for terms, kind, source in comparisons_in(Translator("==", True).formula([expression])):
-            if kind != "==" and source not in (sympy.true, sympy.false) and not is_definition(source):
+            if (
+                kind != "=="
+                and source not in (sympy.true, sympy.false)
+                and not is_definition(source)
+            ):
                 raise no_equation_error(source)
             for term, number in terms.items():
                 factor, rest = split_term(term.xreplace({_UNIT: sympy.I}), self._places)
@@ -213,7 +219,9 @@ def read_equations(job: Job, source: Any, symbols: Any) -> LinearSystem:
         unknowns = default_variables(given, _sides(given.items))
     else:
         has_names = any(type(x) is str for x in named)
-        unknowns = read_symbols(named, known.union(*map(symbols_in, _sides(given.items * has_names))))
+        unknowns = read_symbols(
+            named, known.union(*map(symbols_in, _sides(given.items * has_names)))
+        )
     reader, rows = _Reader(unknowns), []
     for count, item in enumerate(given.items):
         if not count & 63:

@@ -18,7 +18,6 @@ from ..dixon import from_digits
 from ..general import Solution
 from ..matrix import PRIME_BITS, Quotient, symmetric
 from ..reconstruction import reconstruct_vector
-from ..square import SPARE_BITS
 from .compressed import Compressed, Indices, Row, Words, as_array, starts_of
 from .digits import Digits
 from .factors import Factors
@@ -26,6 +25,8 @@ from .fractions import Lowest, Number
 from .graphs import tearing
 
 FIRST_DIGITS = 4
+# Both parts of a fraction must be this much shorter than those that a random residue has.
+SPARE_BITS = 10
 # Up to here each fraction is found alone: short ones may have a long common denominator.
 SEPARATE_DIGITS = 16
 # A digit costs as much as its part in one reconstruction if the factors have this many entries.
