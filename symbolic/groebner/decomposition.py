@@ -18,7 +18,7 @@ from .dimension import free_variables
 from .engine import groebner_basis
 from .fglm import standard_monomials
 from .orders import Block, Monomial, shifted
-from .polynomials import Polynomial, ReducedBasis
+from .polynomials import Polynomial, total_degree, ReducedBasis
 
 MAX_DEGREE = 10**6
 # A generous estimate, for each word of the coefficients and square of the degree.
@@ -45,7 +45,8 @@ def factors_of(polynomial: Polynomial) -> tuple[Ideal, bool]:
     """The distinct irreducible factors, and whether they are proper ones."""
     terms = dict(zip(polynomial.monomials, map(int, polynomial.coefficients), strict=True))
     words = sum(1 + c.bit_length() // 64 for c in terms.values())
-    found = isolated(FACTORING_SECONDS * (words + 20) * max(map(sum, terms)) ** 2, _factor, terms)
+    seconds = FACTORING_SECONDS * (words + 20) * total_degree(polynomial) ** 2
+    found = isolated(seconds, _factor, terms)
     return [_polynomial(factor) for factor, _ in found], sum(power for _, power in found) > 1
 
 

@@ -21,6 +21,8 @@ from .steps import Matrix, Shape, Support
 from .trace import Learner
 from .vanishing import Claim, all_hold
 
+Span = tuple[int, int]  # a row's offset and length
+
 
 def _as_claim(matrix: Matrix, shape: Shape) -> Claim:
     """The new rows become pivots, so their leading columns move to the front of the free ones."""
@@ -38,11 +40,23 @@ def _steps(learner: Learner) -> list[tuple[Matrix, Shape]]:
     return [(m, s) for m, s in learner.steps if isinstance(m, Matrix) and isinstance(s, Shape)]
 
 
-def _every_row(learner: Learner, _: list[Support]) -> list[tuple[int, int]]:
+def _originals(learner: Learner) -> dict[Span, Span]:
+    """For every row, the earliest with the same coefficients at both primes.
+
+    The last step repeats most of the basis, and a symmetric system repeats itself.
+    """
+    earliest: dict[bytes, Span] = {}
+    found, sides = {}, (learner.values, learner.witness.values)
+    for _, shape in _steps(learner):
+        for start, stop in list(pairwise((shape.offset + shape.starts).tolist()))[::-1]:
+            key = b"".join(values[start:stop].tobytes() for values in sides)
+            found[start, stop - start] = earliest.setdefault(key, (start, stop - start))
+    return found
+
+
+def _distinct_rows(learner: Learner, _: list[Support]) -> list[Span]:
     """The latest first, as the short early ones are recovered from the end."""
-    shapes = [shape for _, shape in _steps(learner)]
-    ends = ((s.offset, *pair) for s in shapes[::-1] for pair in pairwise(s.starts.tolist()))
-    return [(offset + start, stop - start) for offset, start, stop in ends]
+    return list(dict.fromkeys(_originals(learner).values()))[::-1]
 
 
 def derived_basis(
@@ -52,7 +66,8 @@ def derived_basis(
     start, generators = laid_out(polynomials)
     route = partial(direct, generators=generators, order=order, bits=bits)
     while True:
-        learner, supports, values = learned(job, start, route, _every_row)
+        learner, supports, values = learned(job, start, route, _distinct_rows)
+        values |= {row[0]: values[same[0]] for row, same in _originals(learner).items()}
         values |= {g.offset: p.coefficients for g, p in zip(generators, polynomials, strict=True)}
         if all_hold(job, Rows(values), [_as_claim(*step) for step in _steps(learner)]):
             return [Polynomial(monomials, values[offset]) for offset, monomials in supports]

@@ -39,9 +39,10 @@ class Rows:
         return np.array(coefficients, np.int64)
 
     def __getitem__(self, number: int) -> Any:
-        if number not in self._unpacked:
-            self._unpacked.setdefault(number, self.unpack(self._coefficients[number]))
-        return self._unpacked[number]
+        # Rows that share their coefficients share the unpacking.
+        if (key := id(coefficients := self._coefficients[number])) not in self._unpacked:
+            self._unpacked.setdefault(key, self.unpack(coefficients))
+        return self._unpacked[key]
 
     def clearing(self, matrix: Matrix) -> Clearing:
         return Clearing(matrix, [self[number] for number in matrix.rows[:, 2].tolist()])
@@ -94,19 +95,19 @@ class Divisors:
         self, job: Job, monomials: Sequence[Monomial], with_pivots: bool
     ) -> tuple[Matrix, list[Monomial]]:
         try:
-            known = dict([self._idle.pop()])
+            least, idle = self._idle.pop()
         except IndexError:
-            known = {}
+            least, idle = 0, None
 
         def attempt(bits: int) -> tuple[Matrix, list[Monomial]]:
-            basis = known.get(bits) or self._packed(job, bits)
+            basis = idle if idle is not None and bits == least else self._packed(job, bits)
             basis.add_generator(Support(-1, list(monomials)))
             matrix = basis.select(job)
             columns = basis.monomials(0 if with_pivots else matrix.pivots)
             self._idle.append((bits, basis))
             return matrix, columns
 
-        return widening(attempt, min(known, default=0))
+        return widening(attempt, least)
 
     def divide(self, job: Job, polynomial: Polynomial, with_quotients: bool = True) -> Division:
         quotients: list[Any] = [[] for _ in self._polynomials]

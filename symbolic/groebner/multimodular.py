@@ -15,6 +15,7 @@ from .steps import Support, Words
 from .trace import Learner, Unlucky, replay
 
 Route = Callable[[Job, Coefficients], list[Support]]
+Image = tuple[int, Words]  # with its prime
 
 # Each round adds this share of the primes so far, which bounds the work done in vain.
 GROWTH = 0.125
@@ -53,6 +54,23 @@ def collect(
             raise Unlucky
 
 
+def reconstructed(
+    job: Job,
+    source: Source,
+    primes: Iterator[int],
+    lengths: Sequence[int],
+    witness: Image,
+    known: Sequence[Image] = (),
+    least: int = 0,
+) -> Reconstruction:
+    """Polynomials of these lengths, from the known images and as many more as they take."""
+    images = Reconstruction(lengths, *witness)
+    for image in known:
+        images.add(*image)
+    collect(job, source, images, primes, least)
+    return images
+
+
 def _of_result(_: Learner, supports: list[Support]) -> list[tuple[int, int]]:
     return [(offset, len(monomials)) for offset, monomials in supports]
 
@@ -70,10 +88,10 @@ def learned(
         try:
             supports = route(job, learner)
             offsets, lengths = zip(*(spans := wanted(learner, supports)), strict=True)
-            trace, witness = learner.trace(spans), learner.witness
-            images = Reconstruction(lengths, witness.prime, witness.values[trace.result])
-            images.add(learner.prime, learner.values[trace.result])
-            collect(job, Source(partial(replay, trace), trace.seconds, trace.room), images, primes)
+            trace = learner.trace(spans)
+            source = Source(partial(replay, trace), trace.seconds, trace.room)
+            own, witness = ((s.prime, s.values[trace.result]) for s in (learner, learner.witness))
+            images = reconstructed(job, source, primes, lengths, witness, [own])
         except Unlucky:
             continue
         return learner, supports, dict(zip(offsets, images.numerators(job), strict=True))

@@ -29,6 +29,10 @@ class ReducedBasis(NamedTuple):
     guarantee: str  # "proved" or "checked"
 
 
+def total_degree(polynomial: Polynomial) -> int:
+    return max(map(sum, polynomial.monomials))
+
+
 def laid_out(polynomials: Sequence[Polynomial]) -> tuple[list[int], list[Support]]:
     """The integers that the coefficients begin with, and where each polynomial lies among them."""
     start, supports = list(CONSTANTS), []

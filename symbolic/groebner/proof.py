@@ -18,7 +18,7 @@ from .dimension import free_variables
 from .division import Divisors, Rows, primitive
 from .fglm import standard_monomials
 from .orders import Block, Monomial, Order, grevlex, sort_key
-from .polynomials import Polynomial
+from .polynomials import Polynomial, total_degree
 from .routes import MAX_FGLM_DIMENSION
 from .steps import Support
 from .vanishing import Claim, all_hold
@@ -48,7 +48,7 @@ def is_basis_above(
 
 
 def _leading_form(polynomial: Polynomial, prime: int) -> Polynomial:
-    degree = max(map(sum, polynomial.monomials))
+    degree = total_degree(polynomial)
     terms = {m: c for m, c in zip(*polynomial, strict=True) if sum(m) == degree and c % prime}
     return Polynomial(list(terms), list(terms.values()))
 

@@ -6,7 +6,7 @@ numerators come from plain Chinese remaindering.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, pairwise
 
 import gmpy2
@@ -99,6 +99,13 @@ class Attempt:
                     return int(fraction.denominator)
         return None
 
+    def _misfit(
+        self, residues: Words, expected: Words, common: int, before: int | None = None
+    ) -> int | None:
+        """The last column that this denominator does not suit."""
+        column = self._gauge.misfit(self._job, residues[:, :before], expected[:before], common)
+        return None if column < 0 else column
+
     def denominator(
         self, residues: Words, expected: Words, hint: int, common: int
     ) -> tuple[int, bool]:
@@ -106,16 +113,15 @@ class Attempt:
 
         ``common`` is what fewer primes showed, or 0.
         """
-        column = self._gauge.misfit(self._job, residues, expected, common) if common else -2
-        while column != -1:
-            column = column if common else len(expected) - 1
+        misfit = partial(self._misfit, residues, expected)
+        column = misfit(common) if common else len(expected) - 1
+        while column is not None:
             own = self._own_denominator(residues[:, column], int(expected[column]), common or hint)
             if own is None or (common and common % own == 0):
                 return common, False
             common = gmpy2.lcm(common or 1, own)
-            column = self._gauge.misfit(self._job, residues[:, :column], expected[:column], common)
-            if column < 0:
-                column = self._gauge.misfit(self._job, residues, expected, common)
+            if (column := misfit(common, before=column)) is None:
+                column = misfit(common)
         return common, True
 
 

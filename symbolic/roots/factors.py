@@ -7,7 +7,7 @@ from sympy_cones.parallel import Job, isolated
 
 from ..groebner import Polynomial
 from ..groebner.decomposition import factors_of
-from ..groebner.polynomials import from_flint, to_flint
+from ..groebner.polynomials import from_flint, to_flint, total_degree
 from .portable import Portable
 
 # Measured on dense polynomials of degree 200 to 1,000, over Z and modulo a small prime.
@@ -38,14 +38,14 @@ def squarefree_part(polynomial: fmpz_poly) -> fmpz_poly:
 
 
 def _is_small(polynomial: Polynomial) -> bool:
-    degree, size = max(map(sum, polynomial.monomials)), len(polynomial.monomials)
+    degree, size = total_degree(polynomial), len(polynomial.monomials)
     return 1 < degree <= MOST_SQUAREFREE_DEGREE and size <= MOST_SQUAREFREE_TERMS
 
 
 def distinct_factors(polynomial: Polynomial) -> list[Polynomial]:
     """Those of a small one, by rising degree."""
     found = factors_of(polynomial)[0] if _is_small(polynomial) else [polynomial]
-    return sorted(found, key=lambda factor: max(map(sum, factor.monomials)))
+    return sorted(found, key=total_degree)
 
 
 def squarefree(job: Job, polynomial: Polynomial) -> Polynomial:

@@ -14,12 +14,9 @@ from sympy_cones.parallel import Job
 from ..groebner import Polynomial
 from ..groebner.coefficients import WORD_BITS
 from ..groebner.multimodular import Source, collect
+from ..groebner.polynomials import total_degree
 from ..groebner.reconstruction import Reconstruction
 from ..groebner.trace import Unlucky
-
-
-def total_degree(polynomial: Polynomial) -> int:
-    return max(map(sum, polynomial.monomials))
 
 
 def bezout(system: Sequence[Polynomial]) -> int:

@@ -38,14 +38,20 @@ class Degrees(NamedTuple):
     distinct: int  # of its squarefree part, the eliminant
 
 
+class _Image(NamedTuple):
+    degrees: Degrees
+    # A 1 for the common denominator, the numerators, and the eliminant's lower terms.
+    coefficients: Words
+    minimal: Words
+
+
 def _words(polynomial: nmod_poly) -> Words:
     return np.array(list(map(int, polynomial.coeffs())) or [0], np.uint32)
 
 
 def _image(
     job: Job, table: Table, values: Words, prime: int, seed: int, may_repeat: bool
-) -> tuple[Degrees, Words]:
-    """A 1 for the common denominator, the numerators, and the eliminant's lower terms."""
+) -> _Image:
     series = sequences.projections(job, table, values, prime, prime + (seed << 32))
     minimal = eliminant = sequences.recurrence(series[0], prime)
     slope = (minimal[1:] * np.arange(1, len(minimal)) % prime).astype(np.uint32)
@@ -56,21 +62,22 @@ def _image(
         eliminant, slope = _words(simple), _words(simple.derivative() * repeated)
     degrees = Degrees(len(minimal) - 1, len(eliminant) - 1)
     if not degrees.distinct:
-        return degrees, eliminant
+        return _Image(degrees, eliminant, minimal)
     first = sequences.numerators(minimal, series[:1], prime)[0]
     weight = sequences.quotient(slope, first, minimal, prime)
     assert weight is not None  # or else a divisor of the minimal polynomial would annihilate
     sums = sequences.applied(weight, series[1:], degrees.distinct, prime)
     numerators = sequences.numerators(eliminant, sums, prime)
-    return degrees, np.concatenate([eliminant[-1:], numerators.ravel(), eliminant[:-1]])
+    coefficients = np.concatenate([eliminant[-1:], numerators.ravel(), eliminant[:-1]])
+    return _Image(degrees, coefficients, minimal)
 
 
 def _at_prime(trace: Trace, table: Table, learned: Degrees, job: Job, prime: int) -> Words | None:
     if (values := replay(trace, job, prime)) is None:
         return None
     compute = partial(_image, job, table, values, prime, may_repeat=learned.distinct < table.size)
-    degrees, image = compute(0)
-    if prime // 2 % DOUBLE_CHECKED == 0 and not np.array_equal(image, compute(1)[1]):
+    degrees, image, _ = compute(0)
+    if prime // 2 % DOUBLE_CHECKED == 0 and not np.array_equal(image, compute(1).coefficients):
         raise Unlucky
     return image if degrees == learned else None
 
@@ -113,11 +120,11 @@ class Images:
             partial(_image, job, table, side.values[trace.result], side.prime, may_repeat=True)
             for side in (learner, learner.witness)
         )
-        self.degrees, self.first = own(0)
-        degrees, self.witness = witness(0)
+        self.degrees, self.first, self._minimal = own(0)
+        degrees, self.witness, _ = witness(0)
         if degrees != self.degrees:
             raise Unlucky
-        self._own = job, table, learner.values[trace.result], learner.prime
+        self._prime = learner.prime
         products = table.size * (2 * len(table.columns) + 2 * len(self.first) + 50 * table.size)
         seconds = START_SECONDS + trace.seconds + PRODUCT_SECONDS * products
         self.source = Source(
@@ -130,6 +137,4 @@ class Images:
     @property
     def minimal(self) -> nmod_poly:
         """t's minimal polynomial at the first prime."""
-        prime = self._own[-1]
-        series = sequences.projections(*self._own, prime)[0]
-        return nmod_poly(sequences.recurrence(series, prime).tolist(), prime)
+        return nmod_poly(self._minimal.tolist(), self._prime)

@@ -9,8 +9,7 @@ from flint import fmpq_mat, fmpq_poly, fmpz_poly
 from sympy_cones.parallel import Job
 
 from ..groebner.coefficients import WORD_BITS
-from ..groebner.multimodular import Source, collect
-from ..groebner.reconstruction import Reconstruction
+from ..groebner.multimodular import Source, reconstructed
 from ..groebner.steps import Words
 from ..groebner.trace import Unlucky
 from ..integers.packed import raised_limbs
@@ -49,8 +48,8 @@ def _by_primes(job: Job, parts: list[fmpz_poly], bits: int) -> fmpz_poly:
     seconds = START_SECONDS + 5 * PRODUCT_SECONDS * degree**2.5
     source = Source(image, seconds, degree**2, seconds < 1.1 * START_SECONDS)
     witness = next((p, its) for p in primes if (its := image(job, p)) is not None)
-    images = Reconstruction([degree + 1], *witness)
-    collect(job, source, images, primes, 1 + parts[0].height_bits() // WORD_BITS)
+    least = 1 + parts[0].height_bits() // WORD_BITS
+    images = reconstructed(job, source, primes, [degree + 1], witness, least=least)
     found = list(images.numerators(job)[0])
     heights.proved(job, source, images, primes, bits, found)
     return fmpz_poly(list(map(int, reversed(found))))

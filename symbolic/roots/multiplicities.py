@@ -18,7 +18,6 @@ from ..groebner.fglm import standard_monomials
 from ..groebner.orders import shifted
 from ..groebner.polynomials import from_flint, to_flint
 from ..groebner.proof import is_basis_above
-from .factors import irreducible_factors
 
 
 def _in_last(*parts: tuple[Monomial, fmpz_poly]) -> Polynomial:
@@ -53,10 +52,10 @@ def _are_nilpotent(
     return True
 
 
-def _multiple_part(job: Job, whole: fmpz_poly, minimal: nmod_poly) -> tuple[fmpz_poly, fmpz_poly]:
+def multiple_part(factors: Sequence[fmpz_poly], minimal: nmod_poly) -> tuple[fmpz_poly, fmpz_poly]:
     """The factors that t's minimal polynomial repeats modulo a prime: once, and as often."""
     powers = []
-    for factor in irreducible_factors(job, whole):
+    for factor in factors:
         image, rest, exponent = nmod_poly(factor, minimal.modulus()), minimal, 0
         while image.degree() > 0 and not rest % image:
             rest, exponent = rest // image, exponent + 1
@@ -73,14 +72,17 @@ def misses_none(
     system: Sequence[Polynomial],
     eliminant: fmpq_poly,
     numerators: Sequence[fmpq_poly],
-    minimal: nmod_poly,
+    repeated: tuple[fmpz_poly, fmpz_poly],
     spare: int,
     bits: int,
 ) -> bool:
-    """Given that the system has at most ``spare`` more solutions, counted with multiplicity."""
+    """Given that the system has at most ``spare`` more solutions, counted with multiplicity.
+
+    ``repeated`` is the eliminant's ``multiple_part``.
+    """
     size, whole, slope = len(numerators), eliminant.numer(), eliminant.derivative()
     one, order = (0,) * size, grevlex(size)
-    multiple, power = _multiple_part(job, whole, minimal)
+    multiple, power = repeated
     if multiple == whole:  # Members of the ideal will do, and are quicker to prove.
         basis = derived_basis(job, system, order, bits)
     else:

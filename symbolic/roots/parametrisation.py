@@ -20,18 +20,18 @@ from ..groebner import Monomial, Polynomial, grevlex
 from ..groebner.coefficients import WORD_BITS
 from ..groebner.derivation import derived_basis
 from ..groebner.fglm import standard_monomials
-from ..groebner.multimodular import collect
+from ..groebner.multimodular import reconstructed
 from ..groebner.orders import shifted
+from ..groebner.polynomials import total_degree
 from ..groebner.proof import is_basis_above
-from ..groebner.reconstruction import Reconstruction
 from ..groebner.trace import Unlucky
 from ..groebner.widths import widening
 from ..modular import random_primes
 from . import heights
-from .factors import as_univariate, squarefree, squarefree_part
+from .factors import as_univariate, irreducible_factors, squarefree, squarefree_part
 from .images import Images, Sample
-from .multiplicities import misses_none
-from .verification import solves, substitution_seconds
+from .multiplicities import misses_none, multiple_part
+from .verification import own_numerator, solves, substitution_seconds
 
 # The time grows with its cube, and the memory with its square.
 MAX_SOLUTIONS = 4096
@@ -50,6 +50,8 @@ class Parametrisation(NamedTuple):
     numerators: list[fmpq_poly]
     # Bounds Mahler's measure of each coordinate's characteristic polynomial.
     measure_bits: int | None
+    # The eliminant's irreducible factors, if the proof needed them.
+    factors: list[fmpz_poly] | None = None
 
 
 class InfinitelyMany(InputError):
@@ -76,7 +78,7 @@ def _standard(job: Job, leads: Sequence[Monomial], size: int) -> list[Monomial]:
 
 def _in_one_variable(job: Job, system: System) -> Parametrisation | None:
     _standard(job, [(1,)] if system else [], 1)
-    if (degree := min(map(heights.total_degree, system))) > MAX_SOLUTIONS:
+    if (degree := min(map(total_degree, system))) > MAX_SOLUTIONS:
         _standard(job, [(degree,)], 1)
     common = fmpz_poly()
     for polynomial in system:
@@ -85,8 +87,7 @@ def _in_one_variable(job: Job, system: System) -> Parametrisation | None:
         return None
     simple = fmpq_poly(squarefree_part(common))
     eliminant = simple / simple.leading_coefficient()
-    numerator = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
-    return Parametrisation(eliminant, [numerator], None)
+    return Parametrisation(eliminant, [own_numerator(eliminant)], None)
 
 
 class _Attempt:
@@ -165,15 +166,15 @@ class _Attempt:
     def parametrisation(self) -> Parametrisation:
         job, (system, sampled) = self._job, self._separated()
         count, source = sampled.degrees.distinct, sampled.source
-        images = Reconstruction([len(sampled.first)], self._pair[1], sampled.witness)
-        images.add(self._pair[0], sampled.first)
-        collect(job, source, images, self._primes)
+        first, witness = zip(self._pair, (sampled.first, sampled.witness), strict=True)
+        images = reconstructed(job, source, self._primes, [len(sampled.first)], witness, [first])
         found = list(images.numerators(job)[0])
         below, *rest = map(int, found)
         *numerators, lower = (
             fmpq_poly(rest[k : k + count], below) for k in range(0, len(rest), count)
         )
         eliminant = lower + fmpq_poly([1]).left_shift(count)
+        factors = None
         if self._certify:
             bits = self._height_bits(system, count)
             exact = substitution_seconds(system, count, eliminant.numer().height_bits())
@@ -186,14 +187,14 @@ class _Attempt:
                 heights.proved(job, source, images, self._primes, bits, found)
             elif not solves(job, system, eliminant, numerators):
                 raise Unlucky
-            spare = len(self.standard) - count
-            if spare and not misses_none(
-                job, system, eliminant, numerators, sampled.minimal, spare, self._bits
-            ):
-                raise Unlucky
+            if spare := len(self.standard) - count:
+                factors = irreducible_factors(job, eliminant.numer())
+                repeated = multiple_part(factors, sampled.minimal)
+                if not misses_none(job, system, eliminant, numerators, repeated, spare, self._bits):
+                    raise Unlucky
         is_square = len(self._system) == self._size
         measure = heights.measure_bits(self._system, 2) if is_square else None
-        return Parametrisation(eliminant, numerators[: self._size], measure)
+        return Parametrisation(eliminant, numerators[: self._size], measure, factors)
 
 
 def _until_lucky(

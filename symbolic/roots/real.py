@@ -18,6 +18,7 @@ from .minimal import minimal_polynomial
 from .parametrisation import Parametrisation
 from .portable import Portable
 from .precision import at_precision
+from .verification import own_numerator
 
 T = TypeVar("T")
 
@@ -234,7 +235,7 @@ def coordinates(
 ) -> Iterator[tuple[Part, list[Coordinate]]]:
     """For these factors of the eliminant. Their values will be asked to that precision."""
     eliminant, slope = found.eliminant, found.eliminant.numer().derivative()
-    itself = eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
+    itself = own_numerator(eliminant)
     scaled = [None if above == itself else above * eliminant.denom() for above in found.numerators]
     for factor in factors:
         job.check()

@@ -91,7 +91,12 @@ def _points(
     job: Job, found: Parametrisation, own: fmpz_poly, wanted: Wanted
 ) -> Iterator[list[Number]]:
     is_enough = wanted.only_near and len(found.numerators) == 1 and own.degree() >= PATTERN_DEGREE
-    factors = [own] if is_enough and has_no_rational_root(own) else irreducible_factors(job, own)
+    if is_enough and has_no_rational_root(own):
+        factors = [own]
+    elif found.factors is None:
+        factors = irreducible_factors(job, own)
+    else:
+        factors = [factor for factor in found.factors if not own % factor]
     isolate = RealRoots if wanted.only_real else ComplexRoots
     for part, its in coordinates(job, found, factors, isolate, wanted.precision):
         yield from points(part, its)

@@ -9,12 +9,17 @@ from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
 from sympy_cones.parallel import Job
 
 from ..groebner import Monomial, Polynomial
+from ..groebner.polynomials import total_degree
 from ..modular import random_primes
-from .heights import total_degree
 from .portable import Portable
 
 # A product of polynomials, for each bit of the result.
 BIT_SECONDS = 5e-9
+
+
+def own_numerator(eliminant: fmpq_poly) -> fmpq_poly:
+    """That of t itself: t·eliminant′, reduced modulo the eliminant."""
+    return eliminant.derivative().left_shift(1) - eliminant.degree() * eliminant
 
 
 def substitution_seconds(system: Sequence[Polynomial], degree: int, height: int) -> float:
@@ -80,8 +85,8 @@ def solves(
     job: Job, system: Sequence[Polynomial], eliminant: fmpq_poly, numerators: Sequence[fmpq_poly]
 ) -> bool:
     """Whether each root t, all simple, gives a solution whose last coordinate is t."""
-    slope, whole = eliminant.derivative(), eliminant.numer()
-    if numerators[-1] != slope.left_shift(1) - eliminant.degree() * eliminant:
+    whole = eliminant.numer()
+    if numerators[-1] != own_numerator(eliminant):
         return False
     if whole.gcd(whole.derivative()).degree():
         return False
