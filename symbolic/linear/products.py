@@ -1,34 +1,37 @@
 """Products and exact quotients of polynomials, in pieces between which the job is polled."""
 
 import math
+from typing import TypeVar
 
-from flint import fmpz_mpoly
+from flint import fmpq_mpoly, fmpz_mpoly
 
 from sympy_cones.parallel import Job
+
+P = TypeVar("P", fmpz_mpoly, fmpq_mpoly)
 
 # FLINT takes about 0.2 s for this many products of terms, or for a dense result of this size.
 MOST_PRODUCTS = 10_000_000
 MOST_DENSE_TERMS = 200_000
 
 
-def _is_quick(a: fmpz_mpoly, b: fmpz_mpoly) -> bool:
+def is_quick(a: P, b: P) -> bool:
     if len(a) * len(b) <= MOST_PRODUCTS or min(len(a), len(b)) == 1:
         return True
     box = math.prod(int(i + j + 1) for i, j in zip(a.degrees(), b.degrees(), strict=True))
     return box <= MOST_DENSE_TERMS
 
 
-def _cut(a: fmpz_mpoly) -> fmpz_mpoly:
+def _cut(a: P) -> P:
     """A power of the first variable that the terms differ in, which divides only some of them."""
     first, last = a.monomial(0), a.monomial(len(a) - 1)
     k = next(k for k, (i, j) in enumerate(zip(first, last, strict=True)) if i != j)
     return a.context().gen(k) ** int((first[k] + last[k] + 1) // 2)
 
 
-def product(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+def product(job: Job, a: P, b: P) -> P:
     """In a ring with the lex order."""
     job.check()
-    if _is_quick(a, b):
+    if is_quick(a, b):
         return a * b
     if len(a) < len(b):
         a, b = b, a
@@ -36,10 +39,10 @@ def product(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
     return product(job, high, b) * power + product(job, low, b)
 
 
-def quotient(job: Job, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+def quotient(job: Job, a: P, b: P) -> P:
     """For b that divides a: long division in one variable, on the leading coefficients."""
     job.check()
-    if not a or _is_quick(a, b):
+    if not a or is_quick(a, b):
         return a / b
     k = next(k for k, degree in enumerate(b.degrees()) if degree)
     x, degree = b.context().gen(k), int(b.degrees()[k])

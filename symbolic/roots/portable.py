@@ -5,13 +5,24 @@ import pickle
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from flint import acb, arb, fmpq_poly, fmpz_poly
+from flint import acb, arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 T = TypeVar("T")
+
+
+def _terms(f: fmpq_mpoly) -> dict[tuple[int, ...], Any]:
+    """In Python's integers, which pickle several times sooner than FLINT's."""
+    return {tuple(map(int, m)): int(c) if c.q == 1 else c for m, c in f.terms()}
+
+
+def _context(names: tuple[str, ...], order: str) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(names, order)
+
 
 _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     fmpz_poly: lambda f: (f.coeffs(),),
     fmpq_poly: lambda f: (f.numer(), f.denom()),
+    fmpq_mpoly: lambda f: (_terms(f), f.context()),
     arb: lambda b: (b.mid().man_exp(), b.rad().man_exp()) if b.is_finite() else ("nan",),
     acb: lambda b: (b.real, b.imag),
 }
@@ -19,6 +30,8 @@ _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
 
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
+        if type(value) is fmpq_mpoly_ctx:
+            return _context, (value.names(), value.ordering().value)
         parts = _PARTS.get(type(value))
         return NotImplemented if parts is None else (type(value), parts(value))
 

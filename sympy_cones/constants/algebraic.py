@@ -1,6 +1,7 @@
 """The algebraic numbers that SymPy writes: how each is recognised, and its equation."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -8,6 +9,16 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from ..reading.numbers import read_rational
+
+# As a numerator and a denominator, from the cosine and the sine.
+QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
+    sympy.cos: lambda c, s: (c, 1),
+    sympy.sin: lambda c, s: (s, 1),
+    sympy.tan: lambda c, s: (s, c),
+    sympy.cot: lambda c, s: (c, s),
+    sympy.sec: lambda c, s: (1, c),
+    sympy.csc: lambda c, s: (1, s),
+}
 
 
 class NotAlgebraic(Exception):

@@ -1,7 +1,7 @@
 """Arb's balls around SymPy's constants. Roots are the principal ones, as in SymPy."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any
 
@@ -35,8 +35,14 @@ BESSEL_FUNCTIONS = {getattr(sympy, f"bessel{k}"): getattr(acb, f"bessel_{k}") fo
 Values = Mapping[Any, Any]
 
 
-def ball(expression: Any, job: Job, precision: int, values: Values | None = None) -> acb:
-    """``values`` are those of its symbols. The ball is infinite where a function is unknown."""
+def ball(
+    expression: Any,
+    job: Job,
+    precision: int,
+    values: Values | None = None,
+    unknown: Callable[[Any], acb] = lambda _: acb("nan"),
+) -> acb:
+    """``values`` are those of its symbols. ``unknown`` is asked for a function that Arb lacks."""
     exactly, done = partial(at_precision, precision), dict[Any, acb]()
 
     def inner(term: Any) -> Any:
@@ -77,7 +83,7 @@ def ball(expression: Any, job: Job, precision: int, values: Values | None = None
             return exactly(FUNCTIONS[term.func], parts[0])
         if quotient := as_quotient(term):
             return exactly(operator.truediv, *map(inner, quotient))
-        return acb("nan")
+        return unknown(term)
 
     found: acb = inner(expression)
     return found

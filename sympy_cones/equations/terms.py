@@ -1,6 +1,5 @@
 """Expressions as polynomials, with a new variable and its equation for each term that is none."""
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -9,7 +8,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from sympy_cones.parallel import InputError, LimitError
 
-from ..constants.algebraic import is_algebraic_leaf
+from ..constants.algebraic import QUOTIENTS, is_algebraic_leaf
 from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES, plain_symbols, symbols_in
 from .system import Known, Root, Sign
@@ -21,15 +20,6 @@ MAX_ROOT_DEGREE = 4096
 # sin(k*a) and exp(k*a) of a parameter are written in sin(a) and exp(a) up to this k.
 MAX_EXPANDED_MULTIPLE = 12
 _ORDERINGS = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
-# As a numerator and a denominator, from the cosine and the sine.
-_QUOTIENTS: dict[Any, Callable[[Any, Any], tuple[Any, Any]]] = {
-    sympy.cos: lambda c, s: (c, 1),
-    sympy.sin: lambda c, s: (s, 1),
-    sympy.tan: lambda c, s: (s, c),
-    sympy.cot: lambda c, s: (c, s),
-    sympy.sec: lambda c, s: (1, c),
-    sympy.csc: lambda c, s: (1, s),
-}
 
 
 def _not_algebraic(term: Any) -> InputError:
@@ -147,7 +137,7 @@ class Terms:
             self.relations[variable] = variable**2 + 1
         elif term.is_Pow:
             self.relations[variable] = self._root_relation(variable, term.base, term.exp.q)
-        elif term.func in _QUOTIENTS:
+        elif term.func in QUOTIENTS:
             partner = (sympy.sin if term.func is sympy.cos else sympy.cos)(term.args[0])
             if partner in self._done:
                 sine = variable if term.func is sympy.sin else self._done[partner]
@@ -180,8 +170,8 @@ class Terms:
             return self.inverse(self.polynomial(term.base)) ** -term.exp
         if term.is_Pow and term.exp.is_Rational:
             return self._power(term)
-        if term.func in _QUOTIENTS:
-            above, below = _QUOTIENTS[term.func](*self._turn(term))
+        if term.func in QUOTIENTS:
+            above, below = QUOTIENTS[term.func](*self._turn(term))
             return above if below == 1 else above * self.inverse(below)
         if isinstance(term, sympy.Abs) and not (self.moves(term) or self.is_real(term.args[0])):
             return self._unrelated(term)

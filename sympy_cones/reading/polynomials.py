@@ -45,6 +45,22 @@ def _height(polynomial: fmpq_mpoly) -> int:
     return int(largest) + len(polynomial).bit_length()
 
 
+def require_expandable(product: fmpq_mpoly, factor: fmpq_mpoly, power: int, value: Any) -> None:
+    """For product · factor**power, neither of them 0. ``value`` is the factor as it was given."""
+    degrees = zip(product.degrees(), factor.degrees(), strict=True)
+    spans = [int(a + b * power) for a, b in degrees if a or b]
+    total = int(product.total_degree() + factor.total_degree() * power)
+    count = min(
+        len(product) * math.comb(len(factor) + power - 1, power),
+        math.prod(span + 1 for span in spans),
+        math.comb(total + len(spans), total),
+    )
+    bits = count * (_height(product) + power * _height(factor))
+    if count > MAX_EXPANDED_TERMS or bits > MAX_EXPANDED_BITS:
+        whole = sympy.Pow(value, power, evaluate=power == 1)
+        raise LimitError(f"a product with {excerpt(whole)} is too large to expand")
+
+
 class PolynomialReader:
     def __init__(self, gens: Sequence[Any], check: Callable[[], None] = lambda: None) -> None:
         self._index = {symbol: i for i, symbol in enumerate(gens)}
@@ -107,17 +123,6 @@ class PolynomialReader:
             if product.is_zero() or factor.is_zero():
                 product *= 0
                 continue
-            degrees = zip(product.degrees(), factor.degrees(), strict=True)
-            spans = [int(a + b * power) for a, b in degrees if a or b]
-            total = int(product.total_degree() + factor.total_degree() * power)
-            count = min(
-                len(product) * math.comb(len(factor) + power - 1, power),
-                math.prod(span + 1 for span in spans),
-                math.comb(total + len(spans), total),
-            )
-            bits = count * (_height(product) + power * _height(factor))
-            if count > MAX_EXPANDED_TERMS or bits > MAX_EXPANDED_BITS:
-                whole = sympy.Pow(value, power, evaluate=power == 1)
-                raise LimitError(f"a product with {excerpt(whole)} is too large to expand")
+            require_expandable(product, factor, power, value)
             product *= factor**power
         return {tuple(map(int, monomial)): c for monomial, c in product.terms()}

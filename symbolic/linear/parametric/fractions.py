@@ -1,0 +1,210 @@
+"""Common factors, sums of fractions, and the shortest way to write a fraction."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from flint import fmpq_mpoly, fmpz_mpoly_ctx
+
+from sympy_cones.parallel import Job, isolated
+
+from ...groebner import gaussian
+from ...groebner.polynomials import as_integers
+from ...roots.portable import Portable
+from ..products import is_quick, product, quotient
+from .ring import Fraction, Ring, Row, Table
+
+T = TypeVar("T")
+
+# Measured on circuits: a gcd for each term, pickling and unpickling a term, a product of two.
+GCD_SECONDS = 4e-6
+TRANSFER_SECONDS = 3e-6
+PRODUCT_SECONDS = 1e-8
+# FLINT's gcd is dense in some variable, so it takes this long for each degree.
+DEGREE_SECONDS = 1e-5
+# Clearing the roots from a denominator squares its length at each of them.
+MOST_CONJUGATE_TERMS = 150
+
+
+def _unpacked_call(function: Callable[..., T], arguments: Portable[Any]) -> Portable[T]:
+    return Portable(function(*arguments.value))
+
+
+def _stoppable(function: Callable[..., T], a: fmpq_mpoly, b: fmpq_mpoly, *more: Any) -> T:
+    """For a function that takes a gcd of a and b."""
+    if len(a) == 1 or len(b) == 1:
+        return function(a, b, *more)
+    degree = min(int(max(a.total_degree(), b.total_degree())), 1 << 62)
+    seconds = GCD_SECONDS * (len(a) + len(b)) + DEGREE_SECONDS * degree
+    return isolated(seconds, partial(_unpacked_call, function), Portable((a, b, *more))).value
+
+
+def _gcd(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+    return a.gcd(b)
+
+
+def _step(
+    function: Callable[..., T], shared: Portable[Any], job: Job, item: Portable[Any]
+) -> Portable[T]:
+    return Portable(function(job, *shared.value, item.value))
+
+
+def spread(
+    job: Job, function: Callable[..., T], shared: Any, items: Sequence[Any], seconds: float
+) -> list[T]:
+    """``function(job, *shared, item)`` on the workers. ``seconds`` is net of the transfers."""
+    if job.processes(seconds := max(0.0, seconds)) == 1:
+        return [function(job, *shared, item) for item in items]
+    task, packed = partial(_step, function, Portable(shared)), list(map(Portable, items))
+    return [found.value for found in job.map(task, packed, seconds, holds_gil=True)]
+
+
+def cancelled(job: Job, above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
+    """Without the factors that are common whatever the relations. The denominator is monic."""
+    job.check()
+    if not above:
+        return above, above + 1
+    if not (below.is_constant() or (common := _stoppable(_gcd, above, below)).is_one()):
+        above, below = quotient(job, above, common), quotient(job, below, common)
+    lead = below.leading_coefficient()
+    return (above, below) if lead == 1 else (above / lead, below / lead)
+
+
+def primitive(job: Job, row: Row) -> tuple[fmpq_mpoly, Row]:
+    """The content of a row that has entries, and the row over it."""
+    entries = sorted(row.items(), key=lambda item: len(item[1]))
+    content, parts = entries[0][1], {}
+    for count, (j, entry) in enumerate(entries[1:]):
+        if content.is_constant():
+            break
+        job.check()
+        # The first gcd is nearly always the last, and a division shows that sooner.
+        if count and is_quick(entry, content):
+            parts[j], rest = divmod(entry, content)
+            if not rest:
+                continue
+        common = _stoppable(_gcd, content, entry)
+        content, parts = common * entries[0][1].leading_coefficient(), {}
+    if content.is_one():
+        return content, row
+    return content, {j: parts[j] if j in parts else quotient(job, row[j], content) for j in row}
+
+
+def over_one_denominator(
+    job: Job, fractions: Sequence[Fraction]
+) -> tuple[list[fmpq_mpoly], fmpq_mpoly]:
+    common = fractions[0][1]
+    for _, below in fractions:
+        if below != common and not below.is_one():
+            common = product(job, common, cancelled(job, common, below)[1])
+    return [
+        above if below == common else product(job, above, quotient(job, common, below))
+        for above, below in fractions
+    ], common
+
+
+def total(job: Job, fractions: Sequence[Fraction]) -> Fraction:
+    """Their sum, not cancelled."""
+    numerators, common = over_one_denominator(job, fractions)
+    # In pairs, so that a long sum is not copied for each term.
+    while len(numerators) > 1:
+        pairs = zip(numerators[::2], numerators[1::2], strict=False)
+        numerators = [a + b for a, b in pairs] + numerators[len(numerators) & ~1 :]
+    return numerators[0], common
+
+
+def substituted(job: Job, ring: Ring, row: Row, table: Table) -> dict[int, Fraction]:
+    """The row, with the pivots of the table eliminated."""
+    terms: dict[int, list[Fraction]] = {}
+    for k, entry in row.items():
+        if k not in table:
+            terms.setdefault(k, []).append((entry, ring.one))
+            continue
+        for j, (above, below) in table[k].items():
+            terms.setdefault(j, []).append((product(job, -entry, above), below))
+    sums = ((j, total(job, own)) for j, own in terms.items())
+    return {j: fraction for j, fraction in sums if ring.reduced(fraction[0])}
+
+
+def size(fraction: Iterable[fmpq_mpoly]) -> int:
+    return sum(len(p) + max(0, int(p.total_degree())) for p in fraction)
+
+
+def _gaussian_coprime(above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
+    """The last variable is i."""
+    context = above.context()
+    i, whole = context.gen(context.nvars() - 1), fmpz_mpoly_ctx.get(context.names(), "lex")
+    parts = [part for p in (below, above) for part in divmod(p, i)[::-1]]
+    integers = iter(as_integers([c for part in parts for c in part.coeffs()], 0))
+    a, b, c, d = (whole.from_dict(dict(zip(p.monoms(), integers, strict=False))) for p in parts)
+    below, above = (
+        context.from_dict(x.to_dict()) + i * context.from_dict(y.to_dict())
+        for x, y in gaussian.coprime([(a, b), (c, d)])
+    )
+    return above, below
+
+
+def _by_cosines(ring: Ring, p: fmpq_mpoly) -> fmpq_mpoly:
+    """A reduced polynomial, with 1 − sin² for cos² wherever that is shorter."""
+    for circle, cosine in ring.circles:
+        if p.degrees()[cosine] > 1:
+            square = ring.context.gen(cosine) ** 2
+            other = square - circle / circle[square.monomial(0)]
+            rest, power, found = p, ring.one, ring.zero
+            while rest:
+                rest, part = divmod(rest, square)
+                found, power = found + part * power, power * other
+            p = min(p, found, key=len)
+    return p
+
+
+def _rationalised(job: Job, ring: Ring, above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction | None:
+    """Of a reduced fraction. A conjugate of the denominator may be 0, so the result is checked."""
+    if (cofactor := ring.cofactor(job, below, MOST_CONJUGATE_TERMS)) is None or cofactor.is_one():
+        return None
+    if not (norm := ring.reduced(product(job, below, cofactor))):
+        return None
+    a, b = cancelled(job, ring.reduced(product(job, above, cofactor)), norm)
+    if ring.is_number(below):
+        return a, b
+    is_equal = not below % b and not ring.reduced(product(job, a, below) - product(job, b, above))
+    return (a, b) if is_equal else None
+
+
+def lowest(job: Job, ring: Ring, fraction: Fraction) -> Fraction:
+    """A short form. With no roots but i it is unique, and is the one that SymPy's domains have."""
+    fraction = cancelled(job, *fraction)
+    if not ring.relations:
+        return fraction
+    above, below = map(ring.reduced, fraction)
+    if not above or (below.is_constant() and not ring.circles):
+        return cancelled(job, above, below)
+    if (above, below) != fraction:
+        above, below = cancelled(job, above, below)
+    forms = [(above, below)]
+    if ring.circles:
+        plain = [*ring.roots, *ring.tower]
+        forms.insert(0, (ring.reduced(fraction[0], plain), ring.reduced(fraction[1], plain)))
+        forms.append(cancelled(job, _by_cosines(ring, above), _by_cosines(ring, below)))
+    i = ring.context.gen(ring.context.nvars() - 1)
+    has_i = bool(ring.tower) and ring.tower[-1].polynomial == i**2 + 1
+    if len(ring.relations) > has_i or ring.is_number(below):
+        if rational := _rationalised(job, ring, above, below):
+            if ring.is_number(below):
+                return rational[0] if not ring.circles else _by_cosines(ring, rational[0]), ring.one
+            forms.append((_by_cosines(ring, rational[0]), rational[1]))
+    above, below = min(forms, key=size)
+    if has_i and not below.is_constant() and (above // i or below // i):
+        return _stoppable(_gaussian_coprime, above, below)
+    return above, below
+
+
+def in_lowest_terms(job: Job, ring: Ring, table: Table) -> Table:
+    fractions = [fraction for row in table.values() for fraction in row.values()]
+    terms = sum(len(above) + len(below) for above, below in fractions)
+    seconds = terms * (GCD_SECONDS * (1 + len(ring.relations)) - TRANSFER_SECONDS)
+    found = iter(spread(job, lowest, (ring,), fractions, seconds))
+    return {
+        pivot: {j: fraction for j, fraction in zip(row, found, strict=False) if fraction[0]}
+        for pivot, row in table.items()
+    }

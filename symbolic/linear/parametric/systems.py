@@ -1,0 +1,131 @@
+"""The reduced echelon form, block by block and each block by the method that suits it."""
+
+from collections.abc import Sequence
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+from sympy_cones.parallel import Job
+
+from ...groebner.polynomials import as_integers
+from ..polynomial import DENSE_DEGREE, solve_polynomial
+from ..products import product
+from ..sparse.structure import Block, block_triangular
+from . import minors
+from .elimination import Elimination
+from .fractions import in_lowest_terms, lowest, over_one_denominator, substituted
+from .regular import solve_in_numbers
+from .ring import Fraction, Reduced, Ring, Row, Table, Zeros
+from .routes import expansion, is_dense
+
+# Up to here, setting up the engine of integers takes longer than the other methods.
+FEW_UNKNOWNS = 3
+
+
+def _by_evaluation(job: Job, ring: Ring, rows: Sequence[Row], unknowns: int) -> Reduced:
+    whole = fmpz_mpoly_ctx.get(ring.context.names(), "lex")
+    columns = [*range(unknowns), *sorted({j for row in rows for j in row if j >= unknowns})]
+
+    def cleared(row: Row) -> list[fmpz_mpoly]:
+        entries = [row.get(j, ring.zero) for j in columns]
+        integers = iter(as_integers([c for entry in entries for c in entry.coeffs()], 0))
+        return [whole.from_dict(dict(zip(p.monoms(), integers, strict=False))) for p in entries]
+
+    found = solve_polynomial(job, list(map(cleared, rows)), unknowns, whole.constant(1))
+    kept, below = found.free + columns[unknowns:], ring.context.from_dict(found.denominator.to_dict())
+    table = {
+        pivot: {
+            j: (ring.context.from_dict(above.to_dict()), below)
+            for j, above in zip(kept, row, strict=True)
+            if above
+        }
+        for pivot, row in zip(found.pivots, found.table, strict=True)
+    }
+    return Reduced(table, found.consistent)
+
+
+def _by_elimination(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
+    table, consistent = Elimination(job, zeros, rows, unknowns).reduced()
+    if all(j > pivot for pivot, row in table.items() for j in row):
+        return Reduced(table, consistent)
+    # The sparse order left early unknowns free. Only the rows that hold those take any work now.
+    solved, one = [], zeros.ring.one
+    for pivot, row in in_lowest_terms(job, zeros.ring, table).items():
+        entries = over_one_denominator(job, [(one, one), *row.values()])[0]
+        solved.append(dict(zip([pivot, *row], entries, strict=True)))
+    table = Elimination(job, zeros, solved, unknowns, in_order=True).reduced().table
+    return Reduced(table, consistent)
+
+
+def _in_numbers(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced | None:
+    found = solve_in_numbers(job, zeros.ring, rows, unknowns) if unknowns > FEW_UNKNOWNS else None
+    return found if found and (found.consistent or zeros.is_complete) else None
+
+
+def _as_a_whole(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
+    ring = zeros.ring
+    if len(rows) == unknowns and (plan := expansion(job, ring, rows)):
+        determinant, table = minors.expand(job, ring, rows, plan)
+        if zeros.is_nonzero(determinant):
+            return Reduced(table, True)
+    if ring.context.nvars() == 1 and zeros.is_complete and not ring.relations:
+        degree = max((int(a.total_degree()) for row in rows for a in row.values()), default=0)
+        if 0 < degree <= DENSE_DEGREE and is_dense(rows, unknowns):
+            return _by_evaluation(job, ring, rows, unknowns)
+    return _by_elimination(job, zeros, rows, unknowns)
+
+
+def _solved_block(
+    job: Job, zeros: Zeros, rows: Sequence[Row], columns: list[int], earlier: Table
+) -> Table | None:
+    """None if it is singular, or not known not to be."""
+    ring, places, size = zeros.ring, {j: k for k, j in enumerate(columns)}, len(columns)
+    own = [{places[j]: a for j, a in row.items() if j in places} for row in rows]
+    rest = ({j: a for j, a in row.items() if j not in places} for row in rows)
+    sides = [substituted(job, ring, row, earlier) for row in rest]
+    if size == 1:
+        if not zeros.is_nonzero(pivot := own[0][0]):
+            return None
+        values = {j: (above, product(job, below, pivot)) for j, (above, below) in sides[0].items()}
+        return {columns[0]: {j: lowest(job, ring, value) for j, value in values.items()}}
+    # Each side's denominator stays outside, so that A does not grow by it.
+    by_side: dict[int, dict[int, Fraction]] = {}
+    for i, side in enumerate(sides):
+        for j, fraction in side.items():
+            by_side.setdefault(j, {})[i] = fraction
+    meanings = []
+    for k, (j, fractions) in enumerate(by_side.items(), size):
+        numerators, common = over_one_denominator(job, list(fractions.values()))
+        meanings.append((j, common))
+        for i, above in zip(fractions, numerators, strict=True):
+            own[i][k] = above
+    found = _in_numbers(job, zeros, own, size) or _as_a_whole(job, zeros, own, size)
+    if len(found.table) < size:
+        return None
+    table: Table = {j: {} for j in columns}
+    for pivot_place, row in found.table.items():
+        for k, (above, below) in row.items():
+            j, common = meanings[k - size]
+            table[columns[pivot_place]][j] = above, product(job, below, common)
+    return in_lowest_terms(job, ring, table)
+
+
+def _by_blocks(job: Job, zeros: Zeros, rows: Sequence[Row], blocks: list[Block]) -> Reduced | None:
+    table: Table = {}
+    for own, columns in blocks:
+        job.report("unknowns", len(table), len(rows))
+        if (found := _solved_block(job, zeros, [rows[i] for i in own], columns, table)) is None:
+            return None
+        table |= found
+    return Reduced(table, True)
+
+
+def solve(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
+    """For the rows of (A | B). Later unknowns are the first to be left free."""
+    if found := _in_numbers(job, zeros, rows, unknowns):
+        return found
+    rows = [row for row in rows if row]
+    blocks = block_triangular([[j for j in row if j < unknowns] for row in rows], unknowns, job)
+    if blocks and len(blocks) > 1 and (found := _by_blocks(job, zeros, rows, blocks)):
+        return found
+    table, consistent = _as_a_whole(job, zeros, rows, unknowns)
+    return Reduced(in_lowest_terms(job, zeros.ring, table) if consistent else table, consistent)

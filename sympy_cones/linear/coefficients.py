@@ -1,0 +1,155 @@
+"""Coefficients as fractions of polynomials in their atoms, between SymPy and FLINT."""
+
+import math
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly
+
+from sympy_cones.parallel import InputError, Job, LimitError
+from sympy_cones.symbolic.groebner import Polynomial
+from sympy_cones.symbolic.groebner.towers import MAX_POWER
+from sympy_cones.symbolic.linear.parametric import Fraction, Ring
+from sympy_cones.symbolic.linear.parametric.fractions import cancelled, total
+
+from ..display.printing import excerpt
+from ..groebner.conversion import Converter, lowest_terms
+from ..groebner.extensions import flat_ring
+from ..internals import sorted_generators
+from ..reading.numbers import clear_denominators
+from ..reading.polynomials import require_expandable
+from .atoms import Atoms, is_free
+from .number_field import number_field
+
+# A product of this many pairs of terms needs no look at its size.
+FEW_PRODUCTS = 1000
+
+
+class Coefficients:
+    """Fractions are written as SymPy's domains write them, so results equal linsolve's."""
+
+    def __init__(self, job: Job, expressions: Iterable[Any], *, expand: bool = False) -> None:
+        self._job = job
+        atoms = Atoms(job, expressions, expand=expand)
+        numbers, tower = number_field(job, atoms)
+        self._definitions, self.are_related = atoms.definitions, atoms.are_related
+        by_value = {atoms.values.get(x, x): x for x in atoms.parameters}
+        parameters = [by_value[x] for x in sorted_generators(list(by_value))]
+        parameters += [x for x in atoms.parameters if by_value[atoms.values.get(x, x)] != x]
+        bound = [x for x, _, _ in (*atoms.roots, *atoms.circles)]
+        variables = [*bound, *parameters, *numbers] or [sympy.Dummy()]
+        self.values = [atoms.values.get(x, x) for x in variables]
+        # Whether the ring has every relation. π alone is transcendental over all the rest.
+        self.is_complete = not bound and all(x is sympy.pi or is_free(x) for x in by_value)
+        self._context = context = flat_ring(len(variables))
+        self._one = context.constant(1)
+        gens = dict(zip(variables, context.gens(), strict=True))
+        self._known: dict[Any, Fraction] = {x: (gen, self._one) for x, gen in gens.items()}
+        self.divisors: list[tuple[fmpq_mpoly, Any]] = []  # with the terms that divide by them
+        self._bound = [*range(len(bound)), *range(len(variables) - len(numbers), len(variables))]
+        # The variable of a root of p/q is q times the root, so that its relation is monic.
+        self._scales: list[tuple[int, fmpq_mpoly]] = []
+        roots = []
+        for k, (x, base, degree) in reversed(list(enumerate(atoms.roots))):
+            above, below = cancelled(job, *self.fraction(base))
+            roots.append(gens[x] ** degree - above * below ** (degree - 1))
+            self._known[x] = gens[x], below
+            self._scales += [] if below.is_one() else [(k, below)]
+        circles = [
+            (gens[c] ** 2 + sign * gens[s] ** 2 - 1, variables.index(c))
+            for s, c, sign in atoms.circles
+        ]
+        self.ring = Ring(context, roots, circles, [self.fraction(p)[0] for p in tower])
+        self._has_i = self.values[-1] is sympy.I
+        self._converter = Converter(self.values, sympy.ZZ, range(len(variables)))
+        self._denominators: dict[Any, Any] = {}
+
+    def fraction(self, term: Any) -> Fraction:
+        """Of a part of the expressions. No relation is applied, and nothing is cancelled."""
+        if (found := self._known.get(term)) is None:
+            found = self._known[term] = self._read(term)
+        return found
+
+    def _read(self, term: Any) -> Fraction:
+        if term.is_Rational:
+            return self._context.constant(fmpq(term.p, term.q)), self._one
+        self._job.check()
+        if term in self._definitions:
+            return self.fraction(self._definitions[term])
+        if term.is_Add:
+            return total(self._job, list(map(self.fraction, term.args)))
+        if term.is_Pow:
+            (above, below), power = self.fraction(term.base), int(term.exp)
+            if power < 0:
+                if not above:
+                    raise InputError(f"{excerpt(term)} divides by zero")
+                self.divisors.append((above, term))
+                above, below = below, above
+            return self._power(above, abs(power), term), self._power(below, abs(power), term)
+        above = below = self._one
+        for factor in term.args:
+            a, b = self.fraction(factor)
+            above = self._product(above, a, factor)
+            below = below if b is self._one else self._product(below, b, factor)
+        return above, below
+
+    def _product(self, a: fmpq_mpoly, b: fmpq_mpoly, term: Any) -> fmpq_mpoly:
+        if len(a) * len(b) > FEW_PRODUCTS:
+            require_expandable(a, b, 1, term)
+        return a * b
+
+    def _power(self, base: fmpq_mpoly, power: int, term: Any) -> fmpq_mpoly:
+        if power == 1 or base.is_one():
+            return base
+        if len(base) > 1 or (base and abs(base.leading_coefficient()) != 1):
+            require_expandable(self._one, base, power, term.base)
+        if power > MAX_POWER and any(base.degrees()[k] > 0 for k in self._bound):
+            raise LimitError(f"{excerpt(term)} is too large to expand")
+        return base**power
+
+    def unscaled(self, p: fmpq_mpoly) -> fmpq_mpoly:
+        """In variables that stand for the ``values`` themselves."""
+        for k, scale in reversed(self._scales):
+            images = list(self._context.gens())
+            images[k] *= scale
+            p = p.compose(*images)
+        return p
+
+    def _polynomial(self, p: fmpq_mpoly, integers: list[int], below: int = 1) -> Any:
+        self._job.check()
+        monomials = [tuple(map(int, monomial)) for monomial in p.monoms()]
+        polynomial = Polynomial(monomials, integers)
+        fractions = lowest_terms(integers, repeat(below)) if below > 1 else None
+        if not (self._has_i and any(m[-1] for m in monomials)):
+            return self._converter.expression(polynomial, fractions)
+        # As in SymPy's Gaussian domains, a + b·i is one coefficient.
+        parts: dict[tuple[int, ...], Any] = {}
+        for (*rest, k), c in zip(monomials, integers, strict=True):
+            parts[own] = parts.get(own := tuple(rest), 0) + sympy.Rational(c, below) * sympy.I**k
+        if self.ring.first_number < len(self.values) - 1 and self.ring.is_number(p):
+            return self._converter.expression(polynomial, fractions)
+        terms = []
+        for own, c in parts.items():
+            self._job.check()
+            terms.append(sympy.Mul(c, *(x**k for x, k in zip(self.values, own, strict=False) if k)))
+        return sympy.Add(*terms)
+
+    def expression(self, fraction: Fraction) -> Any:
+        if not fraction[0]:
+            return sympy.S.Zero
+        if self._scales:
+            fraction = cancelled(self._job, *map(self.unscaled, fraction))
+        above, below = fraction
+        integers = clear_denominators([*above.coeffs(), *below.coeffs()])[0]
+        content = math.gcd(*integers) * (1 if integers[len(above)] > 0 else -1)
+        integers = integers if content == 1 else [c // content for c in integers]
+        upper, lower = integers[: len(above)], integers[len(above) :]
+        if below.is_constant():
+            return self._polynomial(above, upper, lower[0])
+        # The unknowns of a block share their denominator.
+        key = len(lower), below.monomial(0), *lower[:8]
+        if (known := self._denominators.get(key)) is None or known[0] != below:
+            known = self._denominators[key] = below, 1 / self._polynomial(below, lower)
+        return self._polynomial(above, upper) * known[1]
