@@ -1,24 +1,14 @@
 """Fraction-free elimination, the quickest way for a few unknowns, however long the entries."""
 
-import operator
-
-import gmpy2
 from flint import fmpz_mat
 
 from sympy_cones.parallel import Job
 
-from .bareiss import Arithmetic, Triangle
+from .bareiss import Triangle
 from .matrix import Rows
 
 # FLINT cannot be interrupted, so longer eliminations run here, where the products dominate anyway.
 UNINTERRUPTED_SECONDS = 0.1
-
-
-_INTEGERS = Arithmetic(gmpy2.mpz(1), operator.mul, gmpy2.divexact, lambda _: 0)
-
-
-def triangulate(job: Job, matrix: Rows) -> Triangle:
-    return Triangle(job, [list(map(gmpy2.mpz, row)) for row in matrix], len(matrix[0]), _INTEGERS)
 
 
 def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]], int]:
@@ -26,7 +16,7 @@ def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]
     if seconds <= UNINTERRUPTED_SECONDS:
         echelon, common, rank = fmpz_mat(list(map(list, matrix))).rref()
         return [list(map(int, row)) for row in echelon.tolist()[:rank]], int(common)
-    triangle, columns = triangulate(job, matrix), range(len(matrix[0]))
+    triangle, columns = Triangle(job, matrix), range(len(matrix[0]))
     denominator = int(triangle.last_pivot)
     others = [j for j in columns if j not in triangle.pivots]
     rows = []
@@ -39,5 +29,5 @@ def echelon_form(job: Job, matrix: Rows, seconds: float) -> tuple[list[list[int]
 def determinant(job: Job, matrix: Rows, seconds: float) -> int:
     if seconds <= UNINTERRUPTED_SECONDS:
         return int(fmpz_mat(list(map(list, matrix))).det())
-    triangle = triangulate(job, matrix)
+    triangle = Triangle(job, matrix)
     return int(triangle.last_pivot) if len(triangle.pivots) == len(matrix) else 0

@@ -12,12 +12,12 @@ from flint import fmpq
 from sympy_cones.parallel import Job
 
 from ...groebner.polynomials import as_integers
-from ..general import solve
+from ..sparse import solve_sparse
 from .ring import Reduced, Ring, Row, Table
 
 # The integer system is this many times as large, and its solution as much longer.
 MOST_DEGREE = 16
-# B is stored densely.
+# Each is solved for on its own.
 MOST_SIDES = 1000
 
 Monomial = tuple[int, ...]
@@ -52,21 +52,19 @@ def solve_in_numbers(job: Job, ring: Ring, rows: Sequence[Row], unknowns: int) -
         if len(sides) > MOST_SIDES:
             return None
         integer_rows += [dict(zip(r, as_integers(list(r.values()), 0), strict=True)) for r in own]
-    dense = [[row.get(j, 0) for j in range(width + len(sides))] for row in integer_rows]
-    found = solve(job, [r[:width] for r in dense], width, [r[width:] for r in dense], len(sides), "auto")
-    kept = [*found.free, *range(width, width + len(sides))]
-    fractions = [{j: f for j, f in zip(kept, row) if f[0]} for row in found.fractions(job)]
+    found = solve_sparse(job, integer_rows, width, len(sides))
     # A free unknown's first coordinate stands for it: the other columns are multiples of that one.
     meanings = {column: side for side, column in sides.items()}
     meanings |= {j: (j // degree, (0,) * cut) for j in found.free if j % degree == 0}
     terms: dict[int, dict[int, dict[Monomial, fmpq]]] = {j // degree: {} for j in found.pivots}
-    for pivot, entries in zip(found.pivots, fractions, strict=found.consistent):
+    for pivot, entries in zip(found.pivots, found.table, strict=found.consistent):
         job.check()
-        for column, fraction in entries.items():
+        for column, c in entries.items():
             if column in meanings:
                 j, outer = meanings[column]
                 monomial = outer + inner[pivot % degree]
-                terms[pivot // degree].setdefault(j, {})[monomial] = fmpq(*fraction)
+                value = fmpq(int(c.numerator), int(c.denominator))
+                terms[pivot // degree].setdefault(j, {})[monomial] = value
     table: Table = {
         pivot: {j: (ring.context.from_dict(own), ring.one) for j, own in row.items()}
         for pivot, row in terms.items()

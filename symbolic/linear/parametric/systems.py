@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
-
 from sympy_cones.parallel import Job
 
-from ...groebner.polynomials import as_integers
-from ..polynomial import DENSE_DEGREE, solve_polynomial
 from ..products import product
 from ..sparse.structure import Block, block_triangular
 from . import minors
 from .elimination import Elimination
+from .evaluation import solve_by_evaluation
 from .fractions import in_lowest_terms, lowest, over_one_denominator, substituted
 from .regular import solve_in_numbers
 from .ring import Fraction, Reduced, Ring, Row, Table, Zeros
@@ -19,28 +16,6 @@ from .routes import expansion, is_dense
 
 # Up to here, setting up the engine of integers takes longer than the other methods.
 FEW_UNKNOWNS = 3
-
-
-def _by_evaluation(job: Job, ring: Ring, rows: Sequence[Row], unknowns: int) -> Reduced:
-    whole = fmpz_mpoly_ctx.get(ring.context.names(), "lex")
-    columns = [*range(unknowns), *sorted({j for row in rows for j in row if j >= unknowns})]
-
-    def cleared(row: Row) -> list[fmpz_mpoly]:
-        entries = [row.get(j, ring.zero) for j in columns]
-        integers = iter(as_integers([c for entry in entries for c in entry.coeffs()], 0))
-        return [whole.from_dict(dict(zip(p.monoms(), integers, strict=False))) for p in entries]
-
-    found = solve_polynomial(job, list(map(cleared, rows)), unknowns, whole.constant(1))
-    kept, below = found.free + columns[unknowns:], ring.context.from_dict(found.denominator.to_dict())
-    table = {
-        pivot: {
-            j: (ring.context.from_dict(above.to_dict()), below)
-            for j, above in zip(kept, row, strict=True)
-            if above
-        }
-        for pivot, row in zip(found.pivots, found.table, strict=True)
-    }
-    return Reduced(table, found.consistent)
 
 
 def _by_elimination(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
@@ -67,10 +42,10 @@ def _as_a_whole(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> R
         determinant, table = minors.expand(job, ring, rows, plan)
         if zeros.is_nonzero(determinant):
             return Reduced(table, True)
-    if ring.context.nvars() == 1 and zeros.is_complete and not ring.relations:
-        degree = max((int(a.total_degree()) for row in rows for a in row.values()), default=0)
-        if 0 < degree <= DENSE_DEGREE and is_dense(rows, unknowns):
-            return _by_evaluation(job, ring, rows, unknowns)
+    is_univariate = ring.context.nvars() == 1 and zeros.is_complete and not ring.relations
+    suits = is_univariate and is_dense(rows, unknowns)
+    if suits and (found := solve_by_evaluation(job, ring, rows, unknowns)):
+        return found
     return _by_elimination(job, zeros, rows, unknowns)
 
 
