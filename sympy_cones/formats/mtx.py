@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import sympy
 from flint import fmpq
 
 from sympy_cones.parallel import LimitError
 
 from ..display.printing import excerpt
 from ..linear.results import sparse_matrix
+from ..reading.numbers import to_sympy
 from .source import Source
 from .tables import exact_text, nonzeros_to_write
 
@@ -21,14 +23,14 @@ _COUNT = re.compile(r"[0-9]{1,18}")
 Lines = list[tuple[int, list[str]]]
 
 
-def _banner(source: Source, number: int | None, line: str) -> tuple[str, str, int]:
+def _banner(source: Source, number: int | None, line: str) -> tuple[str, str, str]:
     words = line.lower().lstrip("% \t").split()
     if len(words) != 5 or words[:2] != ["matrixmarket", "matrix"]:
         raise source.error(number, "expected %%MatrixMarket matrix FORMAT FIELD SYMMETRY")
     for word, known in zip(words[2:], (("coordinate", "array"), _FIELDS, _MIRRORS), strict=True):
         if word not in known:
             raise source.error(number, f"{excerpt(word)} is not one of {', '.join(known)}")
-    return words[2], words[3], _MIRRORS[words[4]]
+    return words[2], words[3], words[4]
 
 
 def _coordinates(
@@ -56,12 +58,13 @@ def _array(
         yield number, i, j, source.number(number, word)
 
 
-def _real_parts(source: Source, lines: Lines) -> Lines:
-    """Of the size line and the entries of a complex matrix."""
-    others = (n for n, words in lines[1:] if len(words) < 2 or source.number(n, words[-1]))
-    if (number := next(others, None)) or not lines:
-        raise source.error(number, "'complex' is not read unless every imaginary part is 0")
-    return [lines[0], *((n, words[:-1]) for n, words in lines[1:])]
+def _parts(source: Source, lines: Lines, sparse: bool) -> tuple[Lines, Lines]:
+    """The entries of a complex matrix, as those of two real ones."""
+    for number, words in lines:
+        if len(words) != 2 + 2 * sparse:
+            places = "a row, a column, " * sparse
+            raise source.error(number, f"expected {places}a real and an imaginary part")
+    return [(n, w[:-1]) for n, w in lines], [(n, [*w[:-2], w[-1]]) for n, w in lines]
 
 
 def _summed(
@@ -82,12 +85,10 @@ def _summed(
 
 def parse(source: Source) -> Any:
     everything = source.lines()
-    layout, field, mirror = _banner(source, *(everything[0] if everything else (None, "")))
+    layout, field, symmetry = _banner(source, *(everything[0] if everything else (None, "")))
     lines = [(number, line.split()) for number, line in everything if line.lstrip()[0] != "%"]
-    if field == "complex":
-        lines = _real_parts(source, lines)
     number, sizes = lines.pop(0) if lines else (everything[-1][0], [])
-    sparse = layout == "coordinate"
+    sparse, mirror = layout == "coordinate", _MIRRORS[symmetry]
     if len(sizes) != 2 + sparse or not all(map(_COUNT.fullmatch, sizes)):
         raise source.error(number, "expected the numbers of rows, columns" + ", entries" * sparse)
     rows, columns, *count = map(int, sizes)
@@ -95,16 +96,22 @@ def parse(source: Source) -> Any:
         raise LimitError(f"{source.where(number)}: more than {MAX_SIDE:,} rows or columns")
     if mirror and rows != columns:
         raise source.error(number, "a symmetric matrix must be square")
+    lines, imaginary = _parts(source, lines, sparse) if field == "complex" else (lines, [])
     expected = count[0] if sparse else rows * (rows + mirror) // 2 if mirror else rows * columns
     found = len(lines) if sparse else sum(len(words) for _, words in lines)
     if found != expected:
         raise source.error(number, f"the header announces {expected} entries, but {found} follow")
-    listed = (
-        _coordinates(source, lines, [rows, columns], field == "pattern")
-        if sparse
-        else _array(source, lines, [rows, columns], mirror)
-    )
-    entries = _summed(source, listed, mirror)
+
+    def listed(own: Lines) -> Iterator[tuple[int, int, int, fmpq]]:
+        if sparse:
+            return _coordinates(source, own, [rows, columns], field == "pattern")
+        return _array(source, own, [rows, columns], mirror)
+
+    entries = _summed(source, listed(lines), mirror)
+    parts = _summed(source, listed(imaginary), -1 if symmetry == "hermitian" else mirror)
+    if any(parts.values()):
+        values = {at: to_sympy(entries[at]) + to_sympy(y) * sympy.I for at, y in parts.items()}
+        return sympy.Matrix(sympy.SparseMatrix(rows, columns, values))
     if field == "unsigned-integer" and mirror < 0 and any(entries.values()):
         raise source.error(
             everything[0][0],
@@ -116,7 +123,11 @@ def parse(source: Source) -> Any:
 
 def render(matrix: Any, extension: str) -> str:
     entries, height, width = nonzeros_to_write(matrix, extension)
-    lines = (f"{i + 1} {j + 1} {exact_text(entry)}" for i, j, entry in entries)
+    is_complex = any(y for *_, y in entries)
+    lines = (
+        f"{i + 1} {j + 1} {exact_text(x)}" + (f" {exact_text(y)}" if is_complex else "")
+        for i, j, x, y in entries
+    )
     body = "\n".join([f"{height} {width} {len(entries)}", *lines, ""])
     field = "rational" if "/" in body else "real" if "." in body else "integer"
-    return f"%%MatrixMarket matrix coordinate {field} general\n{body}"
+    return f"%%MatrixMarket matrix coordinate {'complex' if is_complex else field} general\n{body}"

@@ -2,36 +2,51 @@
 
 from typing import Any
 
+import sympy
 from flint import fmpq, fmpz
 
-from sympy_cones.parallel import InputError
+from sympy_cones.parallel import InputError, Job
 
-from ..reading.iterables import is_sequence
+from ..linear.entries import read_entries
+from ..reading.iterables import is_sequence, is_sparse
 from ..reading.matrices import column_count, read_rows
-from ..reading.numbers import read_rational
+from ..reading.numbers import exact_floats, read_rational
+
+
+def _require_matrix(matrix: Any, extension: str) -> None:
+    if not (is_sequence(matrix) or is_sparse(matrix)):
+        raise InputError(f"{extension} holds a matrix, not a {type(matrix).__name__}")
 
 
 def rows_to_write(matrix: Any, extension: str) -> tuple[list[list[fmpq]], int]:
-    if not is_sequence(matrix):
-        raise InputError(f"{extension} holds a matrix, not a {type(matrix).__name__}")
+    _require_matrix(matrix, extension)
     rows = read_rows(matrix, "the matrix")
     return rows, len(rows[0]) if rows else column_count(matrix) or 0
 
 
-def nonzeros_to_write(matrix: Any, extension: str) -> tuple[list[tuple[int, int, fmpq]], int, int]:
-    """The entries by rows, counted from 0, and the shape. Absent zeros cost nothing."""
-    if not (hasattr(matrix, "todok") and len(matrix.shape) == 2):
-        rows, width = rows_to_write(matrix, extension)
-        entries = [(i, j, a) for i, row in enumerate(rows) for j, a in enumerate(row) if a]
-        return entries, len(rows), width
+def _complex_parts(entry: Any) -> tuple[fmpq, fmpq]:
+    if not isinstance(entry, sympy.Expr):
+        return fmpq(entry), fmpq()
+    is_complex = entry.is_number and entry.has(sympy.I)
+    real, imaginary = exact_floats(entry).as_real_imag() if is_complex else (entry, 0)
+    return read_rational(real), read_rational(imaginary)
+
+
+def nonzeros_to_write(
+    matrix: Any, extension: str
+) -> tuple[list[tuple[int, int, fmpq, fmpq]], int, int]:
+    """The places by rows, counted from 0, with real and imaginary parts; and the shape."""
+    _require_matrix(matrix, extension)
+    with Job(1) as job:
+        rows, width = read_entries(job, matrix, "the matrix")
     entries = []
-    for (i, j), stored in sorted(matrix.todok().items()):
+    for i, row in enumerate(rows):
         try:
-            if entry := read_rational(stored):
-                entries.append((int(i), int(j), entry))
+            for j in sorted(row) if row else ():
+                entries.append((i, j, *_complex_parts(row[j])))
         except InputError as error:
             raise InputError(f"in row {i + 1} of the matrix: {error}") from None
-    return entries, matrix.shape[0], matrix.shape[1]
+    return [entry for entry in entries if any(entry[2:])], len(rows), width
 
 
 def undecimal_part(denominator: fmpz) -> fmpz:

@@ -121,8 +121,11 @@ def _symbols_of(value: Any) -> set[Any]:
 
 
 def _holds_unknowns(value: Any, unknowns: Any) -> bool:
-    names = set(map(name_of, _symbols_of(value)))
-    return bool(names) and not names.isdisjoint(map(name_of, listed(unknowns)))
+    held = _symbols_of(value)
+    names = {name_of(x) for x in held if not isinstance(x, sympy.Dummy)}
+    return bool(held) and any(
+        x in held if isinstance(x, sympy.Dummy) else name_of(x) in names for x in listed(unknowns)
+    )
 
 
 def _height(table: Any) -> int:

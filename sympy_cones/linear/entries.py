@@ -106,10 +106,12 @@ def _of_array(job: Job, matrix: Any, name: str) -> list[Row]:
         values = [p if q == 1 else fmpq(p, q) for (p,), q in zip(above, below, strict=True)]
     else:
         values = data.tolist() if data.dtype.kind in "biu" else list(data)
-    places, rows = columns.tolist(), []
-    for i, (start, stop) in enumerate(zip(starts.tolist(), starts[1:].tolist(), strict=False)):
+    places, ends = columns.tolist(), starts.tolist()
+    rows: list[Row] = [{} for _ in ends[1:]]
+    for i in np.flatnonzero(np.diff(starts)).tolist():
         job.check()
-        rows.append(_row(zip(places[start:stop], values[start:stop], strict=True), i, name))
+        own = slice(ends[i], ends[i + 1])
+        rows[i] = _row(zip(places[own], values[own], strict=True), i, name)
     return rows
 
 
@@ -122,12 +124,11 @@ def read_entries(job: Job, matrix: Any, name: str) -> Entries:
     rows: list[Row] = []
     if isinstance(matrix, sympy.MatrixBase):
         inner = inner_matrix(matrix)
-        stored, are_integers = inner.to_dod(), inner.domain.is_ZZ
-        for i in range(matrix.rows):
+        rows = [{} for _ in range(matrix.rows)]
+        for i, own in inner.to_dod().items():
             job.check()
-            own = stored.get(i, {})
-            values = map(int, own.values()) if are_integers else own.values()
-            rows.append(_row(zip(own, values, strict=True), i, name))
+            values = map(int, own.values()) if inner.domain.is_ZZ else own.values()
+            rows[i] = _row(zip(own, values, strict=True), i, name)
         return Entries(rows, matrix.cols)
     table = matrix if _is_table(matrix) else entry_rows(matrix, name)
     for i, row in enumerate(table):

@@ -81,5 +81,5 @@ def matrix_of_numbers(job: Job, table: Sequence[Row], first: int, width: int) ->
 
 
 def matrix_of_expressions(table: Sequence[Row], first: int, width: int) -> Any:
-    rows = {i: {j - first: entry for j, entry in row.items()} for i, row in enumerate(table) if row}
-    return sympy.Matrix(sympy.SparseMatrix(len(table), width, rows))
+    entries = {(i, j - first): entry for i, row in enumerate(table) for j, entry in row.items()}
+    return sympy.Matrix(sympy.SparseMatrix(len(table), width, entries))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from sympy import Matrix, Rational, SparseMatrix
+from sympy import Matrix, Rational, SparseMatrix, nsimplify
 from sympy.abc import x
 
 from sympy_cones import InputError, read, write
@@ -49,6 +49,26 @@ def test_options(through, form, options):
     assert through(form(np.array([[0.1, -250], [-250, 1e-30]])), **options) == expected
 
 
+@pytest.mark.parametrize(
+    ("symmetry", "rows"),
+    [
+        ("general", [[1, 0.5j], [0, 2 - 1j]]),
+        ("symmetric", [[1j, 3 + 1j], [3 + 1j, 0]]),
+        ("hermitian", [[1, 3 + 1j], [3 - 1j, 0]]),
+        ("skew-symmetric", [[0, 3 + 1j], [-3 - 1j, 0]]),
+    ],
+)
+@pytest.mark.parametrize("form", [np.asarray, scipy.sparse.coo_array])
+def test_complex_matrices(through, tmp_path, form, symmetry, rows):
+    found = through(form(np.array(rows)), symmetry=symmetry)
+    assert found == Matrix(rows).applyfunc(nsimplify)
+    for matrix in found, form(np.array(rows)):
+        write(matrix, path := tmp_path / "b.mtx")
+        assert scipy.io.mmread(path, spmatrix=False).toarray().tolist() == rows
+    write(found / 3, path)
+    assert read(path) == (found / 3).expand()
+
+
 def test_entries_at_one_place_add_up(through):
     matrix = scipy.sparse.coo_array(([1, 2, 5, -5], ([1, 1, 0, 0], [0, 0, 0, 0])), (2, 2))
     assert through(matrix) == Matrix([[0, 0], [3, 0]])
@@ -60,8 +80,8 @@ def test_the_largest_unsigned_integer(through):
 
 
 def test_what_is_no_rational_matrix(through, parsed):
-    with pytest.raises(InputError, match="imaginary part"):
-        through(np.array([[1, 1j]]))
+    with pytest.raises(InputError, match="line 3: expected a real and an imaginary part"):
+        parsed("mtx", "%%MatrixMarket matrix array complex general\n1 1\n1")
     with pytest.raises(InputError, match="is not a number"):
         through(np.array([[1, np.inf]]))
     with pytest.raises(InputError, match="only by overflow"):

@@ -223,7 +223,7 @@ def test_empty_and_zero(method):
         ([1, 2], [1, 2], "row 1 of A must be"),
         ([[1]], 5, "b must be a matrix"),
         ([[1]], None, "needs a right-hand side"),
-        ([[sympy.sqrt(2)]], [1], r"sqrt\(2\) is not"),
+        ([[sympy.oo]], [1], "oo is not a finite number"),
         ([[float("nan")]], [1], "not a finite number"),
         (np.ones((2, 2, 2)), [1, 2], "row 1 of A"),
         ([[3.0], [1]], [5, 1.6666666666666667], "no solution; decimals were read exactly"),
