@@ -57,6 +57,15 @@ def short_inverse(method, **options):
     return cones.solve_exact_crt(A * 3**200, sympy.eye(24) * 3**200, method=method, **options)
 
 
+def sparse(**options):
+    v = sympy.symbols("v:120")
+    ring = [3**90 * v[i] - v[i - 1] - v[(7 * i + 1) % 120] - i for i in range(118)]
+    return [
+        e.subs({v[-1]: 1, v[-2]: 2}).p % 10**9
+        for e in cones.solve_exact_crt(ring, v, **options).args[0]
+    ]
+
+
 def knapsack(**options):
     rng, v = random.Random(3), sympy.symbols("v:18", integer=True, nonnegative=True)
     rows = [sum(rng.randint(20, 99) * u for u in v) <= 500 for _ in range(3)] + [u <= 1 for u in v]
@@ -82,6 +91,10 @@ def table(**options):
         "dixon": linear(12, 20, method="dixon", **options),
         "long dixon": linear(5, 1500, method="dixon", **options),
         "short": [short_inverse(method, **options) for method in ("crt", "dixon")],
+        "sparse": sparse(**options),
+        "circuit": cones.solve_exact_crt(
+            [[x, sympy.I, 1], [y, z, 0], [1, 2, x]], [1, 0, z], **options
+        ),
         "over Q": cones.groebner_parallel(CYCLIC, order="grevlex", **options),
         "one prime": cones.groebner_parallel(CYCLIC, modulus=32003, **options),
         "real": cones.real_solutions([x**3 - 2 * y, y**2 - x - 1], **options),

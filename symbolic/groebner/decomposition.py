@@ -18,7 +18,7 @@ from .dimension import free_variables
 from .engine import groebner_basis
 from .fglm import standard_monomials
 from .orders import Block, Monomial, shifted
-from .polynomials import Polynomial, total_degree, ReducedBasis
+from .polynomials import Polynomial, ReducedBasis, total_degree
 
 MAX_DEGREE = 10**6
 # A generous estimate, for each word of the coefficients and square of the degree.

@@ -74,6 +74,10 @@ class _Reader:
             if type(item) is sympy.Eq:
                 self._add(item.lhs, 1, ())
                 self._add(item.rhs, -1, ())
+            elif isinstance(item, sympy.Poly):
+                for monomial, c in item.as_dict().items():
+                    powers = (x**k for x, k in zip(item.gens, monomial, strict=True) if k)
+                    self._add_product((c, *powers), 1, ())
             else:
                 self._add(item, 1, ())
         except _NeedsExpanding:

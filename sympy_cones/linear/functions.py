@@ -6,6 +6,7 @@ from sympy_cones.parallel import InputError, Job, collective
 from sympy_cones.symbolic.linear import METHODS
 
 from ..display.printing import excerpt
+from ..groebner.conversion import collector_paused
 from ..inputs import Backend, Constraints, MatrixLike, Variables, Vector
 from .calls import Augmented, Matrices, read_call
 from .equation_form import solution_set, solve_augmented, solve_equations
@@ -55,7 +56,8 @@ def solve_exact_crt(
         if isinstance(call, Matrices):
             return solve_matrices(job, *call, method)
         if isinstance(call, Augmented):
-            return solution_set(solve_augmented(job, *call, method), call.unknowns is not None)
+            with collector_paused():
+                return solution_set(solve_augmented(job, *call, method), call.unknowns is not None)
         return solution_set(solve_equations(job, *call, method))
 
 

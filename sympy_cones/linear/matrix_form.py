@@ -12,6 +12,7 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.linear import Solution, determinant, solve
 from sympy_cones.symbolic.linear.sparse import SparseSolution
 
+from ..groebner.conversion import collector_paused
 from ..reading.gathering import read_table
 from ..reading.iterables import drawn, is_sequence, is_sparse
 from ..reading.matrices import column_count, read_integer_rows, vector_entries
@@ -90,7 +91,8 @@ def _solve_by_entries(job: Job, a: Any, b: Any, method: str) -> Any:
 def solve_matrices(job: Job, a: Any, b: Any, method: str) -> Any:
     b = _as_columns(b)
     if looks_sparse(a) or not (first := _read(job, a, "A")) or not (second := _read(job, b, "b")):
-        return _solve_by_entries(job, a, b, method)
+        with collector_paused():
+            return _solve_by_entries(job, a, b, method)
     (left, factors, unknowns), (right, denominators, sides) = first, second
     require_same_height((len(left), unknowns), (len(right), sides))
     right, divisors = _scale_sides(job, right, denominators, factors)

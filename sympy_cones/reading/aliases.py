@@ -106,7 +106,8 @@ def aliases(symbols: Collection[Any], among: Collection[Any] = ()) -> list[Alias
         if (its := subscripts(symbol)) and all(s.is_Integer or _is_real_expression(s) for s in its):
             families.setdefault(_family(symbol), []).append(symbol)
     found = []
-    for _, entries in sorted(families.items(), key=lambda item: str(item[0])):
+    shared = [item for item in families.items() if len(item[1]) > 1]
+    for _, entries in sorted(shared, key=lambda item: str(item[0])):
         if all(s.is_Integer for entry in entries for s in subscripts(entry)):
             continue
         for first, second in _pairs(entries):

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from operator import index
@@ -49,8 +50,9 @@ def parse_number(token: str) -> fmpq:
 def _float_digits(value: Any) -> str:
     """The shortest decimal that gives a double back; at other precisions, the printed one."""
     if isinstance(value, sympy.Float):
-        if value._prec == _DOUBLE_BITS and sympy.Float(double := float(value)) == value:
-            return repr(double)
+        if value._prec == _DOUBLE_BITS:
+            is_normal = sys.float_info.min < abs(double := float(value)) <= sys.float_info.max
+            return repr(double) if is_normal or sympy.Float(double) == value else str(value)
     elif isinstance(value, gmpy2.mpfr) and value.precision == _DOUBLE_BITS:
         return repr(double) if (double := float(value)) == value else str(value)
     return str(value)

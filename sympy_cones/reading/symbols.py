@@ -159,6 +159,8 @@ def sort_symbols(symbols: Iterable[Any]) -> list[Any]:
 def _flatten(variables: Any) -> list[Any]:
     if type(variables) in (list, tuple) and set(map(type, variables)) <= _SINGLE:
         return list(variables)
+    if isinstance(variables, SYMBOL_TYPES):
+        return [variables]  # the tests below take 0.4 ms for each new undefined function
     if isinstance(variables, str):
         return _NAME_IN_LIST.findall(re.sub(r"^\s*[\[({](.*)[\])}]\s*$", r"\1", variables))
     if isinstance(variables, sympy.MatrixSymbol):

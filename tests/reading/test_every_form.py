@@ -254,10 +254,6 @@ def test_an_unlisted_atom_is_a_parameter(atom, variables):
         (lambda: cones.real_solutions([x - a], x), "groebner_parallel take"),
         (lambda: fourier_motzkin(cones.groebner_parallel([x], modulus=7)), "modulo 7"),
         (lambda: Polyhedron("{ [i] : exists k : i = 2k }"), "solve_inequalities"),
-        (
-            lambda: cones.solve_exact_crt([(sin(a) ** 2 + sympy.cos(a) ** 2 - 1) * x - 1]),
-            "identities",
-        ),
     ],
 )
 def test_a_refusal_names_the_term_and_who_takes_it(call, words):

@@ -61,7 +61,7 @@ def _by_elimination(rows: list[Values], columns: list[int]) -> list[Values] | No
 
 def _split(rows: list[Values], columns: list[int]) -> tuple[list[Row], dict[int, Values]]:
     """The block's own rows, and the other columns by their rows."""
-    places, inner = {j: k for k, j in enumerate(columns)}, []
+    places, inner = {j: k for k, j in enumerate(columns)}, list[Row]()
     sides: dict[int, Values] = {}
     for i, row in enumerate(rows):
         inner.append(own := {})

@@ -24,7 +24,7 @@ def as_array(numbers: Sequence[int]) -> NDArray[Any]:
     return np.array(numbers, np.int64 if are_short else object)
 
 
-def starts_of(lengths: Indices) -> Indices:
+def starts_of(lengths: NDArray[Any]) -> Indices:
     return np.concatenate([np.zeros(1, np.intp), np.cumsum(lengths, dtype=np.intp)])
 
 
@@ -54,10 +54,10 @@ class Compressed(NamedTuple):
 
     def row_numbers(self) -> Indices:
         """Of each entry."""
-        return np.repeat(np.arange(self.height), np.diff(self.starts))
+        return np.arange(self.height).repeat(np.diff(self.starts))
 
     def residues(self, prime: int) -> Words:
-        return (self.values % prime).astype(np.int64)
+        return np.asarray(self.values % prime, np.int64)
 
     def transposed(self) -> Compressed:
         order = np.argsort(self.columns, kind="stable")

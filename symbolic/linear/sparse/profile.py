@@ -37,7 +37,7 @@ def rank_profile(job: Job, matrix: Compressed, prime: int) -> tuple[Indices, Ind
         # The free columns are the null space's first independent ones from the right.
         units = ((np.arange(matrix.width) == j).astype(np.int64) for j in free)
         basis = np.array([_null_vector(matrix, lu, unit, prime)[::-1] for unit in units], float)
-        _, last = find_pivots(job, basis.reshape(1, -1), *basis.shape, prime)
+        _, last = find_pivots(job, basis.reshape(1, -1), len(free), matrix.width, prime)
         is_pivot[free] = True
         is_pivot[matrix.width - 1 - np.array(last)] = False
     return rows, np.flatnonzero(is_pivot)
