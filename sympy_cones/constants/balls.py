@@ -1,12 +1,12 @@
 """Arb's balls around SymPy's constants. Roots are the principal ones, as in SymPy."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial, reduce
 from typing import Any
 
 import sympy
-from flint import acb
+from flint import acb, arb
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.roots.balls import precisions
@@ -22,27 +22,44 @@ from .indexed import indexed_ball
 # A ball that is still wide then lies across a root's branch cut.
 MAX_PRECISION = 1 << 13
 # Arb has these under the same names, and with the same branches.
-FUNCTIONS = {
-    getattr(sympy, name): getattr(acb, name)
-    for names in (
-        "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch",
-        "asin acos atan asinh acosh atanh gamma erf erfc conjugate",
-    )
-    for name in names.split()
+_NAMES = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh
+    atanh gamma erf erfc erfi conjugate sinc zeta li elliptic_k elliptic_e Si Ci Shi Chi Ei LambertW"""
+FUNCTIONS = {getattr(sympy, name): getattr(acb, name.lower()) for name in _NAMES.split()} | {
+    sympy.airyai: acb.airy_ai,
+    sympy.airybi: acb.airy_bi,
+    sympy.fresnels: acb.fresnel_s,
+    sympy.fresnelc: acb.fresnel_c,
+    sympy.loggamma: acb.lgamma,
+    sympy.re: lambda z: acb(z.real),
+    sympy.im: lambda z: acb(z.imag),
+    sympy.arg: lambda z: acb(z.arg()),
 }
-BESSEL_FUNCTIONS = {getattr(sympy, f"bessel{k}"): getattr(acb, f"bessel_{k}") for k in "jyik"}
+# These are others, of the reciprocal.
+OF_RECIPROCAL = {
+    getattr(sympy, f"a{name}{h}"): getattr(sympy, f"a{other}{h}")
+    for name, other in [("cot", "tan"), ("sec", "cos"), ("csc", "sin")]
+    for h in ("", "h")
+}
+CONSTANTS = {
+    sympy.pi: arb.pi,
+    sympy.E: arb.const_e,
+    sympy.EulerGamma: arb.const_euler,
+    sympy.Catalan: arb.const_catalan,
+}
+# Arb takes the order after the argument.
+WITH_ORDER = {getattr(sympy, f"bessel{k}"): getattr(acb, f"bessel_{k}") for k in "jyik"} | {
+    sympy.expint: acb.expint,
+    sympy.polygamma: acb.polygamma,
+    sympy.polylog: acb.polylog,
+    sympy.uppergamma: acb.gamma_upper,
+    sympy.lowergamma: acb.gamma_lower,
+}
 
 Values = Mapping[Any, Any]
 
 
-def ball(
-    expression: Any,
-    job: Job,
-    precision: int,
-    values: Values | None = None,
-    unknown: Callable[[Any], acb] = lambda _: acb("nan"),
-) -> acb:
-    """``values`` are those of its symbols. ``unknown`` is asked for a function that Arb lacks."""
+def ball(expression: Any, job: Job, precision: int, values: Values | None = None) -> acb:
+    """``values`` are those of its symbols. It is not finite for a function that Arb lacks."""
     exactly, done = partial(at_precision, precision), dict[Any, acb]()
 
     def inner(term: Any) -> Any:
@@ -60,12 +77,18 @@ def ball(
             return acb(0, 1)
         if isinstance(term, sympy.CRootOf):
             return indexed_ball(term, job, precision)
-        if term is sympy.pi or term is sympy.E:
-            return exactly(acb.pi) if term is sympy.pi else exactly(acb(1).exp)
+        if term in CONSTANTS:
+            return acb(exactly(CONSTANTS[term]))
         if isinstance(term, SYMBOL_TYPES) or not isinstance(term, sympy.Expr):
             return acb("nan")
         if isinstance(term, sympy.factorial):
             return inner(sympy.gamma(term.args[0] + 1, evaluate=False))
+        if term.func in OF_RECIPROCAL:
+            reciprocal = sympy.Pow(term.args[0], -1, evaluate=False)
+            return inner(OF_RECIPROCAL[term.func](reciprocal, evaluate=False))
+        if isinstance(term, sympy.hyper):
+            above, below = (list(map(inner, own)) for own in (term.ap, term.bq))
+            return exactly(acb.hypgeom, inner(term.argument), above, below)
         parts = list(map(inner, term.args))
         if term.is_Add or term.is_Mul:
             return reduce(partial(exactly, operator.add if term.is_Add else operator.mul), parts)
@@ -77,13 +100,13 @@ def ball(
             return acb(exactly(abs, parts[0]))
         if isinstance(term, sympy.atan2) and all(part.imag.is_zero() for part in parts):
             return acb(exactly(acb(parts[1].real, parts[0].real).arg))
-        if term.func in BESSEL_FUNCTIONS:
-            return exactly(BESSEL_FUNCTIONS[term.func], *parts[::-1])
+        if term.func in WITH_ORDER:
+            return exactly(WITH_ORDER[term.func], *parts[::-1])
         if term.func in FUNCTIONS and len(parts) == 1:
             return exactly(FUNCTIONS[term.func], parts[0])
         if quotient := as_quotient(term):
             return exactly(operator.truediv, *map(inner, quotient))
-        return unknown(term)
+        return acb("nan")
 
     found: acb = inner(expression)
     return found

@@ -14,6 +14,7 @@ from ..display.printing import excerpt
 from ..groebner.extensions import MAX_DENOMINATOR
 from ..reading.numbers import exact_floats
 from ..reading.symbols import SYMBOL_TYPES, plain_symbols
+from .cosines import suit_a_field
 from .identities import common_units, identities, summands
 
 # exp(t) and exp(k·t) are powers of one variable up to this k. A gcd is dense in the degree.
@@ -55,7 +56,8 @@ class Atoms:
         self.numbers: list[Any] = []
         self._powers: dict[Any, tuple[Any, Any, Any]] = {}  # base ** (rational · term)
         self._roots: list[Any] = []  # each after those in its base
-        for expression in expressions:
+        entries = [x for x in expressions if not x.is_Rational]
+        for expression in entries:
             self._visit(expression)
         # The logarithm of a product may bring new ones of numbers.
         for _ in range(2 * expand):
@@ -65,6 +67,10 @@ class Atoms:
                 self._define(atom, value)
         self.are_related = not expand and bool(self.identities())
         self._share_powers()
+        cosines = list(filter(is_cosine, self.numbers))
+        if cosines and not suit_a_field(cosines, len(entries)):
+            self.numbers = [x for x in self.numbers if x not in cosines]
+            self.parameters |= dict.fromkeys(cosines)
         # A variable, its base and its degree; each before those in its base.
         self.roots = self._shared_roots()[::-1]
         self.circles = self._circles()
@@ -91,6 +97,8 @@ class Atoms:
             raise InputError(f"{excerpt(term)} is not a finite number")
         elif term.is_commutative is False:
             raise InputError(f"{excerpt(term)} does not commute, and coefficients must")
+        elif term.is_Symbol and term.is_zero:
+            self.definitions[term] = sympy.S.Zero
         elif is_free(term):
             self.parameters[term] = None
         elif (value := self._rewritten(term)) != term:
@@ -116,6 +124,8 @@ class Atoms:
         if term.func in QUOTIENTS and is_cosine(sympy.cos(term.args[0], evaluate=False)):
             above, below = QUOTIENTS[term.func](sympy.cos(*term.args), sympy.sin(*term.args))
             return above / below
+        if term is sympy.TribonacciConstant:
+            return sympy.expand_func(term)
         if term is sympy.GoldenRatio or isinstance(term, sympy.AlgebraicNumber):
             above, below = as_quotient(term) or ()
             return above / below

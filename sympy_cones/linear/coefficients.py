@@ -1,34 +1,30 @@
 """Coefficients as fractions of polynomials in their atoms, between SymPy and FLINT."""
 
-import math
 from collections.abc import Iterable
-from itertools import repeat
 from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly
 
 from sympy_cones.parallel import InputError, Job, LimitError
-from sympy_cones.symbolic.groebner import Polynomial
 from sympy_cones.symbolic.groebner.towers import MAX_POWER
 from sympy_cones.symbolic.linear.parametric import Fraction, Ring
 from sympy_cones.symbolic.linear.parametric.fractions import cancelled, total
 
 from ..display.printing import excerpt
-from ..groebner.conversion import Converter, lowest_terms
 from ..groebner.extensions import flat_ring
 from ..internals import sorted_generators
-from ..reading.numbers import clear_denominators
 from ..reading.polynomials import require_expandable
 from .atoms import Atoms, is_free
 from .number_field import number_field
+from .writing import Writer
 
 # A product of this many pairs of terms needs no look at its size.
 FEW_PRODUCTS = 1000
 
 
 class Coefficients:
-    """Fractions are written as SymPy's domains write them, so results equal linsolve's."""
+    """The ring of some expressions. With ``expand``, related functions share their variables."""
 
     def __init__(self, job: Job, expressions: Iterable[Any], *, expand: bool = False) -> None:
         self._job = job
@@ -62,17 +58,17 @@ class Coefficients:
             for s, c, sign in atoms.circles
         ]
         self.ring = Ring(context, roots, circles, [self.fraction(p)[0] for p in tower])
-        self._has_i = self.values[-1] is sympy.I
-        self._converter = Converter(self.values, sympy.ZZ, range(len(variables)))
-        self._denominators: dict[Any, Any] = {}
+        self._writer = Writer(job, self.values, self.ring.first_number)
 
     def fraction(self, term: Any) -> Fraction:
-        """Of a part of the expressions. No relation is applied, and nothing is cancelled."""
+        """Of a part of the expressions, an int or an fmpq. Nothing is reduced or cancelled."""
         if (found := self._known.get(term)) is None:
             found = self._known[term] = self._read(term)
         return found
 
     def _read(self, term: Any) -> Fraction:
+        if not isinstance(term, sympy.Basic):
+            return self._context.constant(term), self._one
         if term.is_Rational:
             return self._context.constant(fmpq(term.p, term.q)), self._one
         self._job.check()
@@ -117,39 +113,9 @@ class Coefficients:
             p = p.compose(*images)
         return p
 
-    def _polynomial(self, p: fmpq_mpoly, integers: list[int], below: int = 1) -> Any:
-        self._job.check()
-        monomials = [tuple(map(int, monomial)) for monomial in p.monoms()]
-        polynomial = Polynomial(monomials, integers)
-        fractions = lowest_terms(integers, repeat(below)) if below > 1 else None
-        if not (self._has_i and any(m[-1] for m in monomials)):
-            return self._converter.expression(polynomial, fractions)
-        # As in SymPy's Gaussian domains, a + b·i is one coefficient.
-        parts: dict[tuple[int, ...], Any] = {}
-        for (*rest, k), c in zip(monomials, integers, strict=True):
-            parts[own] = parts.get(own := tuple(rest), 0) + sympy.Rational(c, below) * sympy.I**k
-        if self.ring.first_number < len(self.values) - 1 and self.ring.is_number(p):
-            return self._converter.expression(polynomial, fractions)
-        terms = []
-        for own, c in parts.items():
-            self._job.check()
-            terms.append(sympy.Mul(c, *(x**k for x, k in zip(self.values, own, strict=False) if k)))
-        return sympy.Add(*terms)
-
     def expression(self, fraction: Fraction) -> Any:
-        if not fraction[0]:
-            return sympy.S.Zero
         if self._scales:
-            fraction = cancelled(self._job, *map(self.unscaled, fraction))
-        above, below = fraction
-        integers = clear_denominators([*above.coeffs(), *below.coeffs()])[0]
-        content = math.gcd(*integers) * (1 if integers[len(above)] > 0 else -1)
-        integers = integers if content == 1 else [c // content for c in integers]
-        upper, lower = integers[: len(above)], integers[len(above) :]
-        if below.is_constant():
-            return self._polynomial(above, upper, lower[0])
-        # The unknowns of a block share their denominator.
-        key = len(lower), below.monomial(0), *lower[:8]
-        if (known := self._denominators.get(key)) is None or known[0] != below:
-            known = self._denominators[key] = below, 1 / self._polynomial(below, lower)
-        return self._polynomial(above, upper) * known[1]
+            above, below = map(self.unscaled, fraction)
+            tower = self.ring.tower
+            fraction = cancelled(self._job, *(self.ring.reduced(p, tower) for p in (above, below)))
+        return self._writer.expression(fraction)

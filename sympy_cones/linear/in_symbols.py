@@ -7,14 +7,13 @@ from typing import Any
 import sympy
 from flint import fmpq_mpoly
 
-from sympy_cones.parallel import InputError, Job, LimitError
+from sympy_cones.parallel import Job, LimitError
 from sympy_cones.symbolic.linear import parametric
 from sympy_cones.symbolic.linear.parametric import Fraction
 from sympy_cones.symbolic.linear.parametric.fractions import lowest, over_one_denominator, size
 
-from ..display.printing import excerpt
 from ..groebner.conversion import collector_paused
-from ..reading.numbers import as_rational, to_sympy
+from ..internals import product_of
 from .coefficients import Coefficients
 from .rows import Echelon, Row
 from .zeros import ProvedZeros
@@ -25,23 +24,11 @@ MOST_EXPANDED_SIZE = 200
 MOST_SIDE_DENOMINATORS = 4
 
 
-def _expression(entry: Any) -> Any:
-    if isinstance(entry, sympy.Expr):
-        return entry
-    if isinstance(entry, sympy.Poly):
-        return entry.as_expr()
-    if (number := as_rational(entry)) is not None:
-        return to_sympy(number)
-    if isinstance(entry, complex):
-        return _expression(entry.real) + sympy.I * _expression(entry.imag)
-    raise InputError(f"{excerpt(entry)} is not an expression")
-
-
 def _read(
     job: Job, rows: Sequence[Row]
 ) -> tuple[Coefficients, ProvedZeros, list[dict[int, Fraction]]]:
-    rows = [{j: _expression(entry) for j, entry in row.items()} for row in rows]
-    field = Coefficients(job, (entry for row in rows for entry in row.values()))
+    entries = (entry for row in rows for entry in row.values())
+    field = Coefficients(job, (entry for entry in entries if isinstance(entry, sympy.Basic)))
     fractions = [{j: f for j, a in row.items() if (f := field.fraction(a))[0]} for row in rows]
     zeros = ProvedZeros(job, field)
     zeros.require_divisors()
@@ -79,8 +66,7 @@ def _scale_sides(job: Job, rows: list[dict[int, Fraction]], unknowns: int) -> di
 
 def _written(job: Job, field: Coefficients, fractions: list[Fraction]) -> list[Any]:
     """In the given atoms, unless the identities between those give a shorter form."""
-    with collector_paused():
-        found = list(map(field.expression, fractions))
+    found = list(map(field.expression, fractions))
     if field.are_related:
         short = [k for k, own in enumerate(fractions) if size(own) <= MOST_EXPANDED_SIZE]
         with suppress(LimitError):
@@ -93,8 +79,13 @@ def _written(job: Job, field: Coefficients, fractions: list[Fraction]) -> list[A
     return found
 
 
+@collector_paused()
 def echelon_form(job: Job, rows: Sequence[Row], unknowns: int, sides: int) -> Echelon:
-    """Entries are SymPy expressions, floats and hidden zeros among them."""
+    """Entries are ints, fmpqs and expressions, with floats and hidden zeros among those.
+
+    An entry in a free column is the unevaluated product of −1 and its negative, which is the factor
+    that a solution shows. SymPy would put the sign in other places than linsolve does.
+    """
     field, zeros, fractions = _read(job, rows)
     scales = _scale_sides(job, fractions, unknowns)
     cleared = [_cleared(job, row)[0] for row in fractions]
@@ -102,15 +93,21 @@ def echelon_form(job: Job, rows: Sequence[Row], unknowns: int, sides: int) -> Ec
     pivots, free = sorted(table), [j for j in range(unknowns) if j not in table]
     if not consistent:
         return Echelon(pivots, free, False, [])
+
+    def shown(j: int, above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
+        if j in scales:
+            return lowest(job, field.ring, (above, below * scales[j]))
+        return above if j >= unknowns else -above, below
+
     solved = [sorted(table[pivot].items()) for pivot in pivots]
-    entries = [
-        lowest(job, field.ring, (above, below * scales[j])) if j in scales else (above, below)
-        for row in solved
-        for j, (above, below) in row
-    ]
+    entries = [shown(j, *fraction) for row in solved for j, fraction in row]
     values = iter(_written(job, field, entries))
     written = [
-        {j: value for (j, _), value in zip(row, values, strict=False) if value is not sympy.S.Zero}
+        {
+            j: value if j >= unknowns else product_of((sympy.S.NegativeOne, value))
+            for (j, _), value in zip(row, values, strict=False)
+            if value is not sympy.S.Zero
+        }
         for row in solved
     ]
     return Echelon(pivots, free, True, written)

@@ -10,17 +10,18 @@ import sympy
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.groebner.towers import Unsettled
 
-from ..constants.algebraic import NotAlgebraic, share_of_pi
+from ..constants.algebraic import NotAlgebraic, is_cosine, share_of_pi
 from ..groebner.extensions import Flattener
 from ..reading.numbers import to_sympy
 from .atoms import Atoms
+from .cosines import common_denominator, in_one_cosine
 from .identities import coprime_base, exponents
 
 # The variables, each algebraic over those after it, and their relations.
 Tower = tuple[list[Any], list[Any]]
 
 
-def _is_square_root(number: Any) -> bool:
+def is_square_root(number: Any) -> bool:
     is_root = number.is_Pow and number.exp is sympy.S.Half
     return number is sympy.I or bool(is_root and number.base.is_Rational and number.base.p > 0)
 
@@ -43,12 +44,17 @@ def _general(job: Job, atoms: Atoms, numbers: list[Any]) -> Tower:
     turns = {x: share_of_pi(x) for x in numbers if isinstance(x, sympy.exp)}
     order = math.lcm(*(int(share.q) for share in turns.values()))
     unit = sympy.exp(sympy.I * sympy.pi / order)
+    # One cosine stands for several, since their common field would take long to find.
+    given = list(filter(is_cosine, numbers))
+    parts = common_denominator(given)
+    cosines = in_one_cosine(numbers, parts) if len(given) > 1 else {}
+    cosine = sympy.cos(sympy.pi / parts, evaluate=False)
     # Simple numbers come first, so that a nested root is written in them, and not they in it.
     others = sorted(
-        (x for x in numbers if x not in turns),
-        key=lambda x: (x is not sympy.I, not _is_square_root(x), sympy.default_sort_key(x)),
+        (x for x in numbers if x not in turns and x not in cosines),
+        key=lambda x: (x is not sympy.I, not is_square_root(x), sympy.default_sort_key(x)),
     )
-    leaves = others + [unit] * bool(turns)
+    leaves = [cosine] * bool(cosines) + others + [unit] * bool(turns)
     flat = Flattener(job, leaves, [sympy.Dummy()]).flat()
     variables = list(map(atoms.variable, flat.extension.numbers))
 
@@ -64,12 +70,15 @@ def _general(job: Job, atoms: Atoms, numbers: list[Any]) -> Tower:
     atoms.definitions |= {x: values[x] for x in others}
     for x, share in turns.items():
         atoms.definitions[x] = values[unit] ** (int(share * order) % (2 * order))
+    for x, polynomial in cosines.items():
+        terms = enumerate(polynomial.coeffs())
+        atoms.definitions[x] = sympy.Add(*(to_sympy(c) * values[cosine] ** k for k, c in terms))
     return variables, list(map(written, flat.tower))
 
 
 def number_field(job: Job, atoms: Atoms) -> Tower:
     """Defines the numbers of the atoms. Those of too large a field become roots or parameters."""
-    others = [x for x in atoms.numbers if not _is_square_root(x)]
+    others = [x for x in atoms.numbers if not is_square_root(x)]
     if others:
         with suppress(NotAlgebraic, Unsettled):
             return _general(job, atoms, atoms.numbers)
@@ -79,4 +88,4 @@ def number_field(job: Job, atoms: Atoms) -> Tower:
             atoms.roots.append((atoms.definitions[x], x.base, x.exp.q))
         else:
             atoms.parameters[x] = None
-    return _square_roots(atoms, list(filter(_is_square_root, atoms.numbers)))
+    return _square_roots(atoms, list(filter(is_square_root, atoms.numbers)))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import sympy
-from flint import acb, arb, fmpq_mpoly
+from flint import acb, fmpq_mpoly
 from sympy.core.function import AppliedUndef
 
 from sympy_cones.parallel import Job
@@ -15,7 +15,6 @@ from sympy_cones.symbolic.roots.precision import at_precision
 
 from ..constants.balls import ball
 from ..reading.assumptions import broken_assumption
-from ..reading.numbers import read_rational, to_sympy
 from ..reading.symbols import is_bare
 from .atoms import is_free
 
@@ -23,15 +22,9 @@ from .atoms import is_free
 # Piecewise, conjugate and KroneckerDelta.
 POINTS = 12
 PRECISIONS = (128, 1024, 8192)
-# A function that Arb lacks has mpmath's value, if that is the same to so many digits at twice the
-# precision.
-DIGITS = 30
-# A rounding error in the argument of these could give a wrong value at every precision.
-_JUMPING = (
-    sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod, sympy.arg,
-    sympy.Piecewise, sympy.KroneckerDelta, sympy.DiracDelta,
-)  # fmt: skip
-_NO_VALUE = (ArithmeticError, TypeError, ValueError, NotImplementedError, AttributeError)
+# These bind a variable, so their arguments cannot be given values one by one.
+_BINDING = (sympy.Integral, sympy.Sum, sympy.Product, sympy.Derivative, sympy.Subs, sympy.Limit)
+NO_VALUE = (ArithmeticError, TypeError, ValueError, NotImplementedError, AttributeError)
 
 
 def _candidates(rng: random.Random, style: int) -> Iterator[Any]:
@@ -48,18 +41,6 @@ def _candidates(rng: random.Random, style: int) -> Iterator[Any]:
     for unit in (sign, -sign, sympy.I, 1 + sympy.I):
         yield from (unit * value for value in sizes)
     yield from (sympy.Integer(2), sympy.S.Zero)
-
-
-def _approximated(term: Any) -> acb:
-    if term.free_symbols or term.has(AppliedUndef, *_JUMPING):
-        return acb("nan")
-    with suppress(*_NO_VALUE):
-        rough, fine = (term.evalf(k * DIGITS, strict=True) for k in (1, 2))
-        parts = [read_rational(sympy.Rational(part)) for part in fine.as_real_imag()]
-        radius = (abs(parts[0]) + abs(parts[1])) / 10 ** (DIGITS - 5)
-        if radius and abs(rough - fine) < to_sympy(radius) / 10:
-            return acb(*(at_precision(8 * DIGITS, arb, part, radius) for part in parts))
-    return acb("nan")
 
 
 def _enclosure(terms: list[tuple[Any, Any]], balls: dict[int, acb]) -> acb:
@@ -89,7 +70,7 @@ class Point:
             for atom in atoms
             if not is_free(atom)
             for call in atom.atoms(AppliedUndef, sympy.Indexed)
-            if not is_free(call) or atom.has(sympy.Integral, sympy.Sum, sympy.Derivative, sympy.Product, sympy.Limit)
+            if not is_free(call) or atom.has(*_BINDING)
         }
 
     def _choice(self, symbol: Any) -> Any:
@@ -117,25 +98,23 @@ class Point:
             return self._choice(term)
         if not term.args or isinstance(term, sympy.CRootOf):
             return term
-        if isinstance(term, sympy.Integral | sympy.Sum | sympy.Product | sympy.Derivative | sympy.Subs | sympy.Limit):
-            return term.subs({x: self._choice(x) for x in sympy.ordered(term.free_symbols)})
+        if isinstance(term, _BINDING):
+            return term.subs({x: self._choice(x) for x in sympy.ordered(term.free_symbols)}).doit()
         return term.func(*map(self._at, term.args))
 
     def _value(self, k: int) -> Any:
         if k not in self._values:
             atom, self._values[k] = self._atoms[k], sympy.nan
-            with suppress(*_NO_VALUE):
+            with suppress(*NO_VALUE):
                 if self._functions:
                     atom = atom.replace(lambda x: x.func in self._functions, self._as_polynomial)
                     atom = atom.doit()
-                if atom.has(sympy.Integral):
-                    atom = atom.replace(lambda x: isinstance(x, sympy.Integral), _definite)
                 self._values[k] = self._at(atom)
         return self._values[k]
 
     def _ball(self, k: int, precision: int) -> acb:
         if (k, precision) not in self._balls:
-            self._balls[k, precision] = ball(self._value(k), self._job, precision, None, _approximated)
+            self._balls[k, precision] = ball(self._value(k), self._job, precision)
         return self._balls[k, precision]
 
     def is_nonzero(self, p: fmpq_mpoly) -> bool:
@@ -156,9 +135,3 @@ class Point:
             if not value.contains(0):
                 return True
         return False
-
-
-def _definite(integral: Any) -> Any:
-    """One of its antiderivatives."""
-    limits = (own if len(own) == 3 else (own[0], sympy.S.Half, own[-1]) for own in integral.limits)
-    return sympy.Integral(integral.function, *limits)

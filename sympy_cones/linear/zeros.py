@@ -1,6 +1,8 @@
 """Whether a polynomial in atoms is 0, where they may be related in ways that the ring lacks."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import sympy
@@ -11,8 +13,25 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.linear.parametric import Zeros
 
 from ..display.printing import excerpt
+from ..equations.ring import is_identity
 from .coefficients import Coefficients
-from .points import POINTS, Point
+from .cosines import vanishes_by_cosines
+from .points import NO_VALUE, POINTS, Point
+
+
+# Quick ones first.
+_REWRITINGS = (
+    partial(sympy.factor, deep=True),
+    partial(sympy.expand, func=True, complex=True),
+    sympy.simplify,
+)
+
+
+def _vanishes(value: Any, rewrite: Callable[[Any], Any]) -> bool:
+    # SymPy fails in many ways on functions that it cannot rewrite.
+    with suppress(*NO_VALUE, sympy.PolynomialError):
+        return bool(rewrite(value) == 0)
+    return False
 
 
 def _is_algebraic_zero(value: Any) -> bool:
@@ -60,15 +79,17 @@ class ProvedZeros(Zeros):
 
     def is_zero(self, p: fmpq_mpoly) -> bool:
         """Whether that is proved."""
+        if vanishes_by_cosines(self._job, p, self._field.values):
+            return True
         value = self._expression(p)
         if value == 0 or self._is_identity(value):
             return True
         if value.is_number and value.is_algebraic:
             return _is_algebraic_zero(value)
-        value = value.doit().replace(
+        value = value.replace(
             lambda x: isinstance(x, AppliedUndef), lambda x: x.func(*map(sympy.simplify, x.args))
         )
-        return bool(sympy.simplify(value) == 0 or sympy.expand(value, func=True, complex=True) == 0)
+        return is_identity(value) or any(_vanishes(value, rewrite) for rewrite in _REWRITINGS)
 
     def require_zero(self, p: fmpq_mpoly) -> None:
         if not self.is_zero(p):

@@ -168,7 +168,9 @@ class Elimination:
         job, ring, consistent = self._job, self._ring, self._is_consistent()
         table: Table = {}
         for _, column, row in reversed(self.steps):
-            rest = {j: a for j, a in row.items() if j != column and (consistent or j < self._unknowns)}
+            rest = {
+                j: a for j, a in row.items() if j != column and (consistent or j < self._unknowns)
+            }
             table[column] = own = {}
             for j, (above, below) in substituted(job, ring, rest, table).items():
                 above = ring.reduced(above) if self._reduces else above

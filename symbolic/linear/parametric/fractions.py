@@ -105,6 +105,8 @@ def over_one_denominator(
 
 def total(job: Job, fractions: Sequence[Fraction]) -> Fraction:
     """Their sum, not cancelled."""
+    if len(fractions) == 1:
+        return fractions[0]
     numerators, common = over_one_denominator(job, fractions)
     # In pairs, so that a long sum is not copied for each term.
     while len(numerators) > 1:

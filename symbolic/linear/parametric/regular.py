@@ -46,7 +46,9 @@ def solve_in_numbers(job: Job, ring: Ring, rows: Sequence[Row], unknowns: int) -
                 continue
             if id(entry) not in blocks:
                 images = enumerate(ring.reduced(entry * m) for m in basis)
-                blocks[id(entry)] = [(places[m[cut:]], k, c) for k, p in images for m, c in p.terms()]
+                blocks[id(entry)] = [
+                    (places[m[cut:]], k, c) for k, p in images for m, c in p.terms()
+                ]
             for i, k, c in blocks[id(entry)]:
                 own[i][j * degree + k] = c
         if len(sides) > MOST_SIDES:

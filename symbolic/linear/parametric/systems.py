@@ -1,5 +1,6 @@
 """The reduced echelon form, block by block and each block by the method that suits it."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from sympy_cones.parallel import Job
@@ -16,6 +17,9 @@ from .routes import expansion, is_dense
 
 # Up to here, setting up the engine of integers takes longer than the other methods.
 FEW_UNKNOWNS = 3
+# Each row that is not rational costs that engine a right-hand side, and the rows left are full.
+MOST_OTHER_ROWS = 12
+RATIONAL_SHARE = 8
 
 
 def _by_elimination(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
@@ -33,7 +37,11 @@ def _by_elimination(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) 
 
 def _in_numbers(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced | None:
     found = solve_in_numbers(job, zeros.ring, rows, unknowns) if unknowns > FEW_UNKNOWNS else None
-    return found if found and (found.consistent or zeros.is_complete) else None
+    if found is None or not (found.consistent or zeros.is_complete):
+        return None
+    if zeros.ring.circles:
+        return Reduced(in_lowest_terms(job, zeros.ring, found.table), found.consistent)
+    return found
 
 
 def _as_a_whole(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
@@ -94,10 +102,41 @@ def _by_blocks(job: Job, zeros: Zeros, rows: Sequence[Row], blocks: list[Block])
     return Reduced(table, True)
 
 
+def _rational_rows_first(
+    job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int
+) -> Reduced | None:
+    """The engine of integers leaves a small system, if nearly all rows of A are rational."""
+    ring, plain, others = zeros.ring, list[Row](), list[Row]()
+    for row in rows:
+        is_rational = all(a.is_constant() or j >= unknowns for j, a in row.items())
+        (plain if is_rational else others).append(row)
+    if not 0 < len(others) <= min(MOST_OTHER_ROWS, len(rows) // RATIONAL_SHARE):
+        return None
+    if (first := _in_numbers(job, zeros, plain, unknowns)) is None:
+        return None
+    if not first.consistent:
+        matrix = [{j: a for j, a in row.items() if j < unknowns} for row in rows]
+        return Reduced(solve(job, zeros, matrix, unknowns).table, False)
+    # The integers' table has no denominators.
+    rest = [substituted(job, ring, row, first.table) for row in others]
+    columns = sorted(set[int]().union(*rest))
+    places = {j: k for k, j in enumerate(columns)}
+    small = [{places[j]: above for j, (above, _) in row.items()} for row in rest]
+    found = solve(job, zeros, small, bisect_left(columns, unknowns))
+    last = {columns[k]: {columns[j]: f for j, f in row.items()} for k, row in found.table.items()}
+    changed = {
+        pivot: substituted(job, ring, {j: above for j, (above, _) in row.items()}, last)
+        for pivot, row in first.table.items()
+        if found.consistent and not last.keys().isdisjoint(row)
+    }
+    return Reduced(first.table | in_lowest_terms(job, ring, changed) | last, found.consistent)
+
+
 def solve(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced:
     """For the rows of (A | B). Later unknowns are the first to be left free."""
-    if found := _in_numbers(job, zeros, rows, unknowns):
-        return found
+    for route in (_rational_rows_first, _in_numbers):
+        if found := route(job, zeros, rows, unknowns):
+            return found
     rows = [row for row in rows if row]
     blocks = block_triangular([[j for j in row if j < unknowns] for row in rows], unknowns, job)
     if blocks and len(blocks) > 1 and (found := _by_blocks(job, zeros, rows, blocks)):
