@@ -1,6 +1,5 @@
 """Fractions of polynomials as SymPy's domains write them, so that results equal linsolve's."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ from flint import fmpq, fmpq_mpoly
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.linear.parametric import Fraction
+from sympy_cones.symbolic.linear.parametric.imaginary import rational_content
 
 from ..groebner.terms import Factors, Node, Term, node_of, total
 from ..reading.numbers import to_sympy
@@ -19,11 +19,6 @@ from .number_field import is_square_root
 _INERT = (sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.log, type(sympy.pi))
 # So many terms are made between two polls of the job.
 BATCH = 1000
-
-
-def _content(coefficients: Sequence[fmpq]) -> fmpq:
-    above, below = (int(c.p) for c in coefficients), {int(c.q) for c in coefficients}
-    return fmpq(math.gcd(*above), math.lcm(*below))
 
 
 class Writer:
@@ -87,7 +82,7 @@ class Writer:
         if below.is_constant():
             return self._polynomial(above if below.is_one() else above / below)
         lower = below.coeffs()
-        content = _content(above.coeffs() + lower) * (1 if lower[0] > 0 else -1)
+        content = rational_content(above.coeffs() + lower) * (1 if lower[0] > 0 else -1)
         above, below = above / content, below / content
         # The unknowns of a block share their denominator.
         key = len(lower), below.monomial(0), below.leading_coefficient()

@@ -9,7 +9,7 @@ from oracles import seeds
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.linear import parametric
-from sympy_cones.symbolic.linear.parametric import Ring, Zeros, determinants, systems
+from sympy_cones.symbolic.linear.parametric import Ring, Zeros, determinants, imaginary, systems
 
 # −1 and 2 are squares modulo it.
 PRIME = 2**61 + 57
@@ -129,6 +129,19 @@ def test_the_determinant(names, most, filled, share, expands, seed):
             patch.setattr(determinants, "expansion", lambda *_: None)
         above, below = parametric.determinant(Job.serial(), ring, rows, [])
     assert residue(above, point) / residue(below, point) == image(rows, size, point).det()
+
+
+def test_the_shortcut_for_gaussian_fractions_gives_what_the_gcd_gives():
+    rng, ring, shortened = random.Random(0), ring_of("abi")[0], 0
+    a, b, i = ring.context.gens()
+    terms = [ring.one, a, b, i, a * i, b * i, a * b]
+    for common in [ring.one, i, 1 + i, 2 + i, b + i, a * b - i] * 10:
+        above, below = (sum(rng.randint(-3, 3) * m for m in terms) + a**2 * u for u in (1, -i))
+        pair = ring.reduced(above * common / 3), ring.reduced(below * common)
+        if (found := imaginary.if_coprime(*pair)) is not None:
+            assert found == imaginary.by_gcd(*pair)
+            shortened += 1
+    assert shortened >= 15
 
 
 def test_a_long_characteristic_polynomial(options):

@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from flint import fmpq_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly
 
 from sympy_cones.parallel import Job, isolated
 
-from ...groebner import gaussian
-from ...groebner.polynomials import as_integers
 from ...roots.portable import Portable
 from ..products import is_quick, product, quotient
+from . import imaginary
 from .ring import Fraction, Ring, Row, Table
 
 T = TypeVar("T")
 
 # Measured on circuits: a gcd for each term, pickling and unpickling a term, a product of two.
 GCD_SECONDS = 4e-6
+GAUSSIAN_GCD_SECONDS = 3e-5
 TRANSFER_SECONDS = 3e-6
 PRODUCT_SECONDS = 1e-8
 # FLINT's gcd is dense in some variable, so it takes this long for each degree.
@@ -30,13 +30,15 @@ def _unpacked_call(function: Callable[..., T], arguments: Portable[Any]) -> Port
     return Portable(function(*arguments.value))
 
 
-def _stoppable(function: Callable[..., T], a: fmpq_mpoly, b: fmpq_mpoly, *more: Any) -> T:
+def _stoppable(
+    function: Callable[..., T], a: fmpq_mpoly, b: fmpq_mpoly, each: float = GCD_SECONDS
+) -> T:
     """For a function that takes a gcd of a and b."""
     if len(a) == 1 or len(b) == 1:
-        return function(a, b, *more)
+        return function(a, b)
     degree = min(int(max(a.total_degree(), b.total_degree())), 1 << 62)
-    seconds = GCD_SECONDS * (len(a) + len(b)) + DEGREE_SECONDS * degree
-    return isolated(seconds, partial(_unpacked_call, function), Portable((a, b, *more))).value
+    seconds = each * (len(a) + len(b)) + DEGREE_SECONDS * degree
+    return isolated(seconds, partial(_unpacked_call, function), Portable((a, b))).value
 
 
 def _gcd(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
@@ -132,20 +134,6 @@ def size(fraction: Iterable[fmpq_mpoly]) -> int:
     return sum(len(p) + max(0, int(p.total_degree())) for p in fraction)
 
 
-def _gaussian_coprime(above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
-    """The last variable is i."""
-    context = above.context()
-    i, whole = context.gen(context.nvars() - 1), fmpz_mpoly_ctx.get(context.names(), "lex")
-    parts = [part for p in (below, above) for part in divmod(p, i)[::-1]]
-    integers = iter(as_integers([c for part in parts for c in part.coeffs()], 0))
-    a, b, c, d = (whole.from_dict(dict(zip(p.monoms(), integers, strict=False))) for p in parts)
-    below, above = (
-        context.from_dict(x.to_dict()) + i * context.from_dict(y.to_dict())
-        for x, y in gaussian.coprime([(a, b), (c, d)])
-    )
-    return above, below
-
-
 def _by_cosines(ring: Ring, p: fmpq_mpoly) -> fmpq_mpoly:
     """A reduced polynomial, with 1 − sin² for cos² wherever that is shorter."""
     for circle, cosine in ring.circles:
@@ -197,7 +185,8 @@ def lowest(job: Job, ring: Ring, fraction: Fraction) -> Fraction:
             forms.append((_by_cosines(ring, rational[0]), rational[1]))
     above, below = min(forms, key=size)
     if has_i and not below.is_constant() and (above // i or below // i):
-        return _stoppable(_gaussian_coprime, above, below)
+        found = imaginary.if_coprime(above, below)
+        return found or _stoppable(imaginary.by_gcd, above, below, each=GAUSSIAN_GCD_SECONDS)
     return above, below
 
 
