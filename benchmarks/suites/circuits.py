@@ -14,9 +14,9 @@ from ..harness import Case
 from . import sparse
 
 a, b, c, s, t, w = sympy.symbols("a b c s t w")
-DIGITS = 400
+DIGITS = 80
 # linsolve takes minutes on some cases. Its time-out then counts as its time.
-TIMEOUT = 4
+TIMEOUT = 5
 
 
 def nodal(edges, frequency, kinds="RCL"):
@@ -79,12 +79,17 @@ def full(size, entries):
 
 
 def spoilt(shape, size, extra, step=None):
-    """A rational system with the extra term in one diagonal entry, or in one of every ``step``."""
+    """A rational system with the extra coefficient in one row, or in one of every ``step``."""
     equations, x = sparse.as_equations(shape, size, False)
     equations = [e.lhs - e.rhs for e in equations]
-    for k in range(0, size, step) if step else [size // 2]:
+    for k in range(0, len(equations), step) if step else [size // 2]:
         equations[k] += extra * x[k]
     return equations, x
+
+
+def with_gaps(rng, n):
+    """Every tenth row is missing."""
+    return [row for i, row in enumerate(sparse.scattered(rng, n, 1)) if i % 10]
 
 
 def value_at_a_point(expression, known):
@@ -134,37 +139,30 @@ def characteristic(size, bound, clock, n_jobs=None):
 GROUPS = {
     "circuits": {
         "RC ladder, 10 symbols": partial(nodal, ladder(4), I * w, "RC"),
-        "RLC ladder, 14": partial(nodal, ladder(6), I * w),
-        "RC ladder, 18": partial(nodal, ladder(8), I * w, "RC"),
         "complete graph, 12": partial(nodal, complete(4), I * w),
-        "mesh, 14": partial(nodal, mesh(3, 3), I * w, "GC"),
+        "RLC ladder, 14": partial(nodal, ladder(6), I * w),
         "mesh, 19": partial(nodal, mesh(3, 4), I * w),
         "filter, 25": partial(nodal, filter_of(22), I * w),
-        "floating mesh, 9": partial(nodal, [(1, 0)] + [(i + 2, j + 2) for i, j in mesh(2, 3)], s),
     },
     "rotations": {
         "two angles": partial(rotation, a, b),
+        "in degrees": partial(rotation, sympy.rad(20), sympy.rad(40)),
         "three angles": partial(rotation, a, b, c),
-        "four angles": partial(rotation, a, b, c, t),
         "arm": arm,
     },
     "awkward": {
         "Wronskian": wronskian,
         "full 30, I": partial(full, 30, [0, I, -2 * I]),
         "full 12, three surds": partial(full, 12, [sqrt(2), sqrt(3), sqrt(5)]),
-        "full 14, one symbol": partial(full, 14, [0, a]),
-        "full 5, symbol, surd": partial(full, 5, [0, a, sqrt(2)]),
         "2×2, one symbol": partial(full, 2, [a]),
     },
     "sparse": {
-        f"{name}, {extra}": partial(spoilt, shape, size, extra)
-        for name, shape, size in [
-            ("diagonal 5000", sparse.diagonal, 5000),
-            ("chain 1000", sparse.chain, 1000),
-            ("grid 225", sparse.grid, 225),
-            ("random 200", sparse.scattered, 200),
-        ]
-        for extra in (a, sqrt(2), I)
+        "diagonal 3000, I": partial(spoilt, sparse.diagonal, 3000, I),
+        "chain 1000, I": partial(spoilt, sparse.chain, 1000, I),
+        "chain 500, a": partial(spoilt, sparse.chain, 500, a),
+        "pairs 1000, all I": partial(spoilt, sparse.pairs, 1000, I, 1),
+        "grid 225, surd": partial(spoilt, sparse.grid, 225, sqrt(2)),
+        "singular 1000, surds": partial(spoilt, with_gaps, 1000, sqrt(2), 50),
     },
 }
 

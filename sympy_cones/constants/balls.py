@@ -23,7 +23,8 @@ from .indexed import indexed_ball
 MAX_PRECISION = 1 << 13
 # Arb has these under the same names, and with the same branches.
 _NAMES = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh
-    atanh gamma erf erfc erfi conjugate sinc zeta li elliptic_k elliptic_e Si Ci Shi Chi Ei LambertW"""
+    atanh gamma erf erfc erfi conjugate sinc zeta li elliptic_k elliptic_e Si Ci Shi Chi Ei
+    LambertW"""
 FUNCTIONS = {getattr(sympy, name): getattr(acb, name.lower()) for name in _NAMES.split()} | {
     sympy.airyai: acb.airy_ai,
     sympy.airybi: acb.airy_bi,

@@ -1,6 +1,7 @@
 """What coefficients are made of: the variables of their ring, and every other part in those."""
 
 import math
+import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -127,8 +128,7 @@ class Atoms:
         if term is sympy.TribonacciConstant:
             return sympy.expand_func(term)
         if term is sympy.GoldenRatio or isinstance(term, sympy.AlgebraicNumber):
-            above, below = as_quotient(term) or ()
-            return above / below
+            return operator.truediv(*as_quotient(term) or (term, 1))
         return term
 
     def _visit_power(self, term: Any, base: Any, exponent: Any) -> None:

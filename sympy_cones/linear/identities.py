@@ -69,6 +69,10 @@ def _multiple_angle(angle: Any, k: int) -> tuple[Any, Any]:
     return found
 
 
+def _on_circle(cosine: Any, sine: Any) -> tuple[Any, Any]:
+    return cosine + sympy.I * sine, 1
+
+
 def _angles(atoms: Collection[Any]) -> dict[Any, Any]:
     """exp(i·a) joins the sines and cosines of a."""
     angles = {x: summands(x.args[0]) for x in atoms if x.func in QUOTIENTS}
@@ -93,7 +97,7 @@ def _angles(atoms: Collection[Any]) -> dict[Any, Any]:
             unit = c if term is sympy.pi else units[term][c]
             if c:
                 pair = _sum_of_angles(pair, _multiple_angle(unit * term, int(c / unit)))
-        above, below = QUOTIENTS.get(x.func, lambda c, s: (c + sympy.I * s, 1))(*pair)
+        above, below = QUOTIENTS.get(x.func, _on_circle)(*pair)
         found[x] = above / below
     return found
 

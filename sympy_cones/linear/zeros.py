@@ -18,7 +18,6 @@ from .coefficients import Coefficients
 from .cosines import vanishes_by_cosines
 from .points import NO_VALUE, POINTS, Point
 
-
 # Quick ones first.
 _REWRITINGS = (
     partial(sympy.factor, deep=True),

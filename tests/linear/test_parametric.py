@@ -1,4 +1,4 @@
-"""Each method of the engine, against elimination modulo a prime in which the relations have roots."""
+"""Each method of the engine, against elimination modulo a prime where the relations have roots."""
 
 import random
 

@@ -16,7 +16,7 @@ from .elimination import Elimination, is_reducing
 from .fractions import cancelled, lowest
 from .pencils import determinant_in_one_variable
 from .ring import Fraction, Ring, Row, Zeros
-from .routes import expansion, is_dense
+from .routes import FEW_ROWS, expansion, is_dense
 
 
 def _sign(pairs: Sequence[tuple[int, int]]) -> int:
@@ -45,9 +45,9 @@ def _by_elimination(job: Job, ring: Ring, rows: Sequence[Row]) -> fmpq_mpoly:
 def _of_block(job: Job, ring: Ring, rows: Sequence[Row]) -> fmpq_mpoly:
     if len(rows) == 1:
         return rows[0][0]
-    if ring.context.nvars() == 1 and len(rows) > 4 and is_dense(rows, len(rows)):
-        if (found := determinant_in_one_variable(job, ring, rows)) is not None:
-            return found
+    suits = ring.context.nvars() == 1 and len(rows) > FEW_ROWS and is_dense(rows, len(rows))
+    if suits and (found := determinant_in_one_variable(job, ring, rows)) is not None:
+        return found
     if plan := expansion(job, ring, rows):
         return minors.expand(job, ring, rows, plan)[0]
     return _by_elimination(job, ring, rows)

@@ -5,7 +5,8 @@ Unlike his, it holds no factor from a part of the system that it has nothing to 
 """
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial, reduce
 
 from flint import fmpq_mpoly
 
@@ -16,11 +17,12 @@ from .fractions import (
     PRODUCT_SECONDS,
     TRANSFER_SECONDS,
     cancelled,
+    divided,
     primitive,
     spread,
     substituted,
 )
-from .ring import Reduced, Ring, Row, Table, Zeros
+from .ring import Fraction, Reduced, Ring, Row, Table, Zeros
 
 # Entries are reduced at every step only if pivots are made free of roots, which multiplies their
 # length by the degree of the field. Otherwise roots are variables, whose degrees grow as the
@@ -28,6 +30,8 @@ from .ring import Reduced, Ring, Row, Table, Zeros
 MOST_DEGREE = (64, 4)
 # With a parameter, that leaves conjugates in the denominators, so small systems do without.
 FEW_ROWS = 12
+# A shorter common factor is as soon found by a gcd.
+LONG_TERMS = 4
 
 
 def is_reducing(ring: Ring, size: int) -> bool:
@@ -40,9 +44,13 @@ def is_reducing(ring: Ring, size: int) -> bool:
 
 
 def _combined(
-    job: Job, ring: Ring | None, top: Row, column: int, row: Row
+    job: Job, ring: Ring | None, top: Row, column: int, item: tuple[Row, list[fmpq_mpoly]]
 ) -> tuple[fmpq_mpoly, fmpq_mpoly, Row]:
-    """The row without that column; what it was multiplied by, and what it was divided by."""
+    """The row without that column; what it was multiplied by, and what it was divided by.
+
+    The row comes with the polynomials that are likely to divide the result.
+    """
+    row, likely = item
     factor, multiplier = cancelled(job, row[column], top[column])
     is_one = multiplier.is_one()
     found = {j: a if is_one else product(job, a, multiplier) for j, a in row.items() if j != column}
@@ -52,8 +60,24 @@ def _combined(
             term = found.pop(j) - term if j in found else -term
             if term := term if ring is None else ring.reduced(term):
                 found[j] = term
-    content, found = primitive(job, found) if found else (multiplier, found)
-    return multiplier, content, found
+    if not found:
+        return multiplier, multiplier, found
+    removed = []
+    for divisor in likely:
+        job.check()
+        if shorter := divided(found, divisor):
+            found = shorter
+            removed.append(divisor)
+    content, found = primitive(job, found)
+    return multiplier, reduce(partial(product, job), removed, content), found
+
+
+def _over_pivot(job: Job, above: fmpq_mpoly, pivot: fmpq_mpoly) -> Fraction:
+    """In back substitution the pivot usually divides the numerator, but for a monomial."""
+    monomial = pivot.term_content()
+    if len(pivot) >= LONG_TERMS and (found := divided({0: above}, pivot / monomial)):
+        above, pivot = found[0], monomial
+    return cancelled(job, above, pivot)
 
 
 class Elimination:
@@ -80,6 +104,9 @@ class Elimination:
             for j in row:
                 if j < unknowns:
                     self._holders[j].add(i)
+        # By their columns, the long pivots that each row is still multiplied by. As in Bareiss's
+        # method, one that two rows have in common divides their combination.
+        self._factors: dict[int, dict[int, fmpq_mpoly]] = {}
         self.steps: list[tuple[int, int, Row]] = []  # each pivot's row, its column, and the row
         if in_order:
             for column in range(unknowns):
@@ -126,6 +153,17 @@ class Elimination:
             self._scale(i, cofactor, content)
         return row
 
+    def _common_factors(
+        self, chosen: int, column: int, top: Row, others: list[int]
+    ) -> Iterator[tuple[int, list[fmpq_mpoly]]]:
+        """Those that each of the other rows has with the pivot's, whose pivot it gets instead."""
+        old, pivot = self._factors.pop(chosen, {}), top[column]
+        new = {column: pivot / pivot.term_content()} if len(pivot) >= LONG_TERMS else {}
+        for i in others:
+            own = self._factors.setdefault(i, {})
+            yield i, [own.pop(j) for j in old if j in own]
+            own |= new
+
     def _eliminate(self, column: int) -> list[int]:
         """Returns the columns whose counts may have changed."""
         job, rows, holders = self._job, self._rows, self._holders
@@ -144,7 +182,8 @@ class Elimination:
         # Two products, and a division that takes about as long as both.
         seconds = terms * (4 * PRODUCT_SECONDS * len(top[column]) - 2 * TRANSFER_SECONDS)
         shared = (self._ring if self._reduces else None, top, column)
-        results = spread(job, _combined, shared, [rows[i] for i in others], seconds)
+        items = [(rows[i], own) for i, own in self._common_factors(chosen, column, top, others)]
+        results = spread(job, _combined, shared, items, seconds)
         for i, (multiplier, content, row) in zip(others, results, strict=True):
             if not (content.is_constant() or self._reduces or self._zeros.is_nonzero(content)):
                 row = {j: product(job, entry, content) for j, entry in row.items()}
@@ -174,7 +213,7 @@ class Elimination:
             table[column] = own = {}
             for j, (above, below) in substituted(job, ring, rest, table).items():
                 above = ring.reduced(above) if self._reduces else above
-                above, pivot = cancelled(job, above, row[column])
+                above, pivot = _over_pivot(job, above, row[column])
                 above, below = cancelled(job, above, below)
                 own[j] = above, product(job, below, pivot)
         return Reduced(table, consistent)

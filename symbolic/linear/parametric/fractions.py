@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from flint import fmpq_mpoly
+from flint.utils.flint_exceptions import DomainError
 
 from sympy_cones.parallel import Job, isolated
 
@@ -61,6 +62,16 @@ def spread(
     return [found.value for found in job.map(task, packed, seconds, holds_gil=True)]
 
 
+def divided(row: Row, divisor: fmpq_mpoly) -> Row | None:
+    """None unless it is soon found to divide every entry. A gcd takes far longer to show that."""
+    if not all(is_quick(entry, divisor) for entry in row.values()):
+        return None
+    try:
+        return {j: entry / divisor for j, entry in row.items()}
+    except DomainError:
+        return None
+
+
 def cancelled(job: Job, above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
     """Without the factors that are common whatever the relations. The denominator is monic."""
     job.check()
@@ -74,22 +85,19 @@ def cancelled(job: Job, above: fmpq_mpoly, below: fmpq_mpoly) -> Fraction:
 
 def primitive(job: Job, row: Row) -> tuple[fmpq_mpoly, Row]:
     """The content of a row that has entries, and the row over it."""
-    entries = sorted(row.items(), key=lambda item: len(item[1]))
-    content, parts = entries[0][1], {}
-    for count, (j, entry) in enumerate(entries[1:]):
+    content, *others = sorted(row.values(), key=len)
+    lead = content.leading_coefficient()
+    for entry in others:
         if content.is_constant():
             break
         job.check()
-        # The first gcd is nearly always the last, and a division shows that sooner.
-        if count and is_quick(entry, content):
-            parts[j], rest = divmod(entry, content)
-            if not rest:
-                continue
-        common = _stoppable(_gcd, content, entry)
-        content, parts = common * entries[0][1].leading_coefficient(), {}
+        content = _stoppable(_gcd, content, entry) * lead
+        # The first gcd is nearly always the last.
+        if len(content) > 1 and (found := divided(row, content)):
+            return content, found
     if content.is_one():
         return content, row
-    return content, {j: parts[j] if j in parts else quotient(job, row[j], content) for j in row}
+    return content, {j: quotient(job, entry, content) for j, entry in row.items()}
 
 
 def over_one_denominator(
@@ -178,11 +186,11 @@ def lowest(job: Job, ring: Ring, fraction: Fraction) -> Fraction:
         forms.append(cancelled(job, _by_cosines(ring, above), _by_cosines(ring, below)))
     i = ring.context.gen(ring.context.nvars() - 1)
     has_i = bool(ring.tower) and ring.tower[-1].polynomial == i**2 + 1
-    if len(ring.relations) > has_i or ring.is_number(below):
-        if rational := _rationalised(job, ring, above, below):
-            if ring.is_number(below):
-                return rational[0] if not ring.circles else _by_cosines(ring, rational[0]), ring.one
-            forms.append((_by_cosines(ring, rational[0]), rational[1]))
+    may_shorten = len(ring.relations) > has_i or ring.is_number(below)
+    if may_shorten and (rational := _rationalised(job, ring, above, below)):
+        if ring.is_number(below):
+            return _by_cosines(ring, rational[0]), ring.one
+        forms.append((_by_cosines(ring, rational[0]), rational[1]))
     above, below = min(forms, key=size)
     if has_i and not below.is_constant() and (above // i or below // i):
         found = imaginary.if_coprime(above, below)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpz_mpoly_ctx, nmod_poly
 
@@ -24,10 +25,10 @@ def rational_content(coefficients: Sequence[fmpq]) -> fmpq:
     return fmpq(math.gcd(*above), math.lcm(*below))
 
 
-def _in_each_variable(pair: Fraction, values: dict[int, int]) -> Iterator[tuple[int, Fraction]]:
+def _in_each_variable(pair: Fraction, values: dict[Any, int]) -> Iterator[tuple[int, Fraction]]:
     """With values for all the others. Halves share their substitutions."""
     if len(values) == 1:
-        yield *values, pair
+        yield next(iter(values)), pair
         return
     first, second = (dict(list(values.items())[k::2]) for k in (0, 1))
     for kept, fixed in ((first, second), (second, first)):

@@ -29,7 +29,7 @@ def _modulo(a: Matrix, b: Matrix, primes: Sequence[int]) -> list[list[int]]:
     """det(A + xB) is det M · det(1 + (x − s) M⁻¹B), for any invertible M = A + sB."""
     left, right, size, found = fmpz_mat(a), fmpz_mat(b), len(a), []
     for prime in primes:
-        m, slope, coefficients = nmod_mat(left, prime), nmod_mat(right, prime), []  # type: ignore[call-overload]
+        m, slope, coefficients = nmod_mat(left, prime), nmod_mat(right, prime), []
         for s in range(size + 1):
             if scale := m.det():
                 reverse = nmod_poly((-m.solve(slope)).charpoly().coeffs()[::-1], prime)

@@ -12,7 +12,7 @@ from .elimination import Elimination
 from .evaluation import solve_by_evaluation
 from .fractions import in_lowest_terms, lowest, over_one_denominator, substituted
 from .regular import solve_in_numbers
-from .ring import Fraction, Reduced, Ring, Row, Table, Zeros
+from .ring import Fraction, Reduced, Row, Table, Zeros
 from .routes import expansion, is_dense
 
 # Up to here, setting up the engine of integers takes longer than the other methods.
