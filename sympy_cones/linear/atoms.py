@@ -69,7 +69,7 @@ class Atoms:
         self.are_related = not expand and bool(self.identities())
         self._share_powers()
         cosines = list(filter(is_cosine, self.numbers))
-        if cosines and not suit_a_field(cosines, len(entries)):
+        if cosines and not suit_a_field(self.numbers, len(entries)):
             self.numbers = [x for x in self.numbers if x not in cosines]
             self.parameters |= dict.fromkeys(cosines)
         # A variable, its base and its degree; each before those in its base.

@@ -40,12 +40,15 @@ def common_denominator(numbers: Iterable[Any]) -> int:
     return math.lcm(*(int(form[0].q) for form in map(_form, numbers) if form))
 
 
-def suit_a_field(cosines: Collection[Any], entries: int) -> bool:
-    """Otherwise they are better kept as they are, like the sines and cosines of symbols."""
-    if len(cosines) > 1 and entries <= FEW_ENTRIES:
-        return False
+def suit_a_field(numbers: Collection[Any], entries: int) -> bool:
+    """Otherwise their cosines are better kept as they are, like those of symbols."""
+    cosines = list(filter(is_cosine, numbers))
     order = common_denominator(cosines)
-    return order <= MOST_DENOMINATOR and len(cosine_polynomial(2 * order)) <= MOST_DEGREE + 1
+    if order > MOST_DENOMINATOR or (len(cosines) > 1 and entries <= FEW_ENTRIES):
+        return False
+    # Joining another number to a field of degree 8 takes seconds.
+    others = set(numbers).difference(in_one_cosine(numbers, order), [sympy.I])
+    return (len(cosine_polynomial(2 * order)) - 1) * 4 ** len(others) <= MOST_DEGREE
 
 
 def in_one_cosine(numbers: Iterable[Any], order: int) -> dict[Any, fmpq_poly]:

@@ -45,9 +45,8 @@ def _general(job: Job, atoms: Atoms, numbers: list[Any]) -> Tower:
     order = math.lcm(*(int(share.q) for share in turns.values()))
     unit = sympy.exp(sympy.I * sympy.pi / order)
     # One cosine stands for several, since their common field would take long to find.
-    given = list(filter(is_cosine, numbers))
-    parts = common_denominator(given)
-    cosines = in_one_cosine(numbers, parts) if len(given) > 1 else {}
+    parts = common_denominator(filter(is_cosine, numbers))
+    cosines = found if len(found := in_one_cosine(numbers, parts)) > 1 else {}
     cosine = sympy.cos(sympy.pi / parts, evaluate=False)
     # Simple numbers come first, so that a nested root is written in them, and not they in it.
     others = sorted(

@@ -253,6 +253,13 @@ def test_what_cannot_be_decided_is_refused():
     assert solve_exact_crt([zero * x + y - 1, x - 2], [x, y]) == {(2, 1 - 2 * zero)}
 
 
+def test_a_symbolic_equation_that_follows_from_rational_ones():
+    u = sympy.symbols("u:10")
+    equations = [*(own - k for k, own in enumerate(u)), a * u[1] - a]
+    assert solve_exact_crt(equations, u) == {tuple(range(10))}
+    assert solve_exact_crt([*equations[:-1], a * u[1] - 1], u) == sympy.EmptySet
+
+
 def test_functions_as_unknowns():
     u, slope = f(t), f(t).diff(t)
     found = solve_exact_crt([exp(t) * u + slope - 1, u - slope], [u, slope])

@@ -137,7 +137,8 @@ def solve(job: Job, zeros: Zeros, rows: Sequence[Row], unknowns: int) -> Reduced
     for route in (_rational_rows_first, _in_numbers):
         if found := route(job, zeros, rows, unknowns):
             return found
-    rows = [row for row in rows if row]
+    if not (rows := [row for row in rows if row]):
+        return Reduced({}, True)
     blocks = block_triangular([[j for j in row if j < unknowns] for row in rows], unknowns, job)
     if blocks and len(blocks) > 1 and (found := _by_blocks(job, zeros, rows, blocks)):
         return found
