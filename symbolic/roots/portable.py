@@ -9,9 +9,14 @@ from flint import acb, arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 T = TypeVar("T")
 
+# With 22 variables, FLINT writes and reads a term in 1.6 µs, and its exponents pickle in 10 µs.
+MANY_VARIABLES = 6
 
-def _terms(f: fmpq_mpoly) -> dict[tuple[int, ...], Any]:
-    """In Python's integers, which pickle several times sooner than FLINT's."""
+
+def _terms(f: fmpq_mpoly) -> str | dict[tuple[int, ...], Any]:
+    """In Python's integers, which pickle several times sooner than FLINT's, or else as text."""
+    if f.context().nvars() >= MANY_VARIABLES:
+        return str(f)
     return {tuple(map(int, m)): int(c) if c.q == 1 else c for m, c in f.terms()}
 
 

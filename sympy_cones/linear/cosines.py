@@ -48,7 +48,7 @@ def suit_a_field(numbers: Collection[Any], entries: int) -> bool:
         return False
     # Joining another number to a field of degree 8 takes seconds.
     others = set(numbers).difference(in_one_cosine(numbers, order), [sympy.I])
-    return (len(cosine_polynomial(2 * order)) - 1) * 4 ** len(others) <= MOST_DEGREE
+    return (len(cosine_polynomial(2 * order)) - 1) << 2 * len(others) <= MOST_DEGREE
 
 
 def in_one_cosine(numbers: Iterable[Any], order: int) -> dict[Any, fmpq_poly]:

@@ -1,5 +1,6 @@
 """Each method of the engine, against elimination modulo a prime where the relations have roots."""
 
+import pickle
 import random
 
 import pytest
@@ -10,6 +11,7 @@ from oracles import seeds
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.linear import parametric
 from sympy_cones.symbolic.linear.parametric import Ring, Zeros, determinants, imaginary, systems
+from sympy_cones.symbolic.roots.portable import Portable
 
 # −1 and 2 are squares modulo it.
 PRIME = 2**61 + 57
@@ -142,6 +144,13 @@ def test_the_shortcut_for_gaussian_fractions_gives_what_the_gcd_gives():
             assert found == imaginary.by_gcd(*pair)
             shortened += 1
     assert shortened >= 15
+
+
+@pytest.mark.parametrize("count", [2, 12])
+def test_polynomials_reach_the_workers_unchanged(count):
+    x = fmpq_mpoly_ctx.get(("x", count), "lex").gens()
+    sent = [x[0] * 0, x[0] ** 0, (sum(x) - 10**5000) ** 2 / 7 - x[1] ** 10**20 * x[-1]]
+    assert pickle.loads(pickle.dumps(Portable(sent))).value == sent
 
 
 def test_a_long_characteristic_polynomial(options):

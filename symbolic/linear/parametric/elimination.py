@@ -13,15 +13,7 @@ from flint import fmpq_mpoly
 from sympy_cones.parallel import Job
 
 from ..products import product
-from .fractions import (
-    PRODUCT_SECONDS,
-    TRANSFER_SECONDS,
-    cancelled,
-    divided,
-    primitive,
-    spread,
-    substituted,
-)
+from .fractions import cancelled, divided, primitive, spread, substituted
 from .ring import Fraction, Reduced, Ring, Row, Table, Zeros
 
 # Entries are reduced at every step only if pivots are made free of roots, which multiplies their
@@ -178,12 +170,10 @@ class Elimination:
         for j in touched:
             holders[j].discard(chosen)
         others = sorted(holders[column])
-        terms = sum(len(entry) for i in others for entry in rows[i].values())
-        # Two products, and a division that takes about as long as both.
-        seconds = terms * (4 * PRODUCT_SECONDS * len(top[column]) - 2 * TRANSFER_SECONDS)
+        sizes = [sum(map(len, rows[i].values())) for i in others]
         shared = (self._ring if self._reduces else None, top, column)
         items = [(rows[i], own) for i, own in self._common_factors(chosen, column, top, others)]
-        results = spread(job, _combined, shared, items, seconds)
+        results = spread(job, _combined, shared, items, sizes)
         for i, (multiplier, content, row) in zip(others, results, strict=True):
             if not (content.is_constant() or self._reduces or self._zeros.is_nonzero(content)):
                 row = {j: product(job, entry, content) for j, entry in row.items()}

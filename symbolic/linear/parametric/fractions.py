@@ -1,5 +1,6 @@
 """Common factors, sums of fractions, and the shortest way to write a fraction."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -16,11 +17,10 @@ from .ring import Fraction, Ring, Row, Table
 
 T = TypeVar("T")
 
-# Measured on circuits: a gcd for each term, pickling and unpickling a term, a product of two.
+# For each term, measured on circuits: a gcd, one over Z[i], and the way to a worker and back.
 GCD_SECONDS = 4e-6
 GAUSSIAN_GCD_SECONDS = 3e-5
-TRANSFER_SECONDS = 3e-6
-PRODUCT_SECONDS = 1e-8
+TRANSFER_SECONDS = 1e-5
 # FLINT's gcd is dense in some variable, so it takes this long for each degree.
 DEGREE_SECONDS = 1e-5
 # Clearing the roots from a denominator squares its length at each of them.
@@ -53,13 +53,21 @@ def _step(
 
 
 def spread(
-    job: Job, function: Callable[..., T], shared: Any, items: Sequence[Any], seconds: float
+    job: Job, function: Callable[..., T], shared: Any, items: Sequence[Any], sizes: Sequence[int]
 ) -> list[T]:
-    """``function(job, *shared, item)`` on the workers. ``seconds`` is net of the transfers."""
-    if job.processes(seconds := max(0.0, seconds)) == 1:
-        return [function(job, *shared, item) for item in items]
-    task, packed = partial(_step, function, Portable(shared)), list(map(Portable, items))
-    return [found.value for found in job.map(task, packed, seconds, holds_gil=True)]
+    """``function(job, *shared, item)``, on the workers if that outweighs sending so many terms.
+
+    FLINT chooses among methods of very different speeds, so the first item is timed.
+    """
+    if not items:
+        return []
+    start = time.perf_counter()
+    found, rest = [function(job, *shared, items[0])], items[1:]
+    each = (time.perf_counter() - start) / max(1, sizes[0]) - 2 * TRANSFER_SECONDS
+    if job.processes(seconds := max(0.0, each) * sum(sizes[1:])) == 1:
+        return found + [function(job, *shared, item) for item in rest]
+    task, packed = partial(_step, function, Portable(shared)), list(map(Portable, rest))
+    return found + [own.value for own in job.map(task, packed, seconds, holds_gil=True)]
 
 
 def divided(row: Row, divisor: fmpq_mpoly) -> Row | None:
@@ -200,9 +208,8 @@ def lowest(job: Job, ring: Ring, fraction: Fraction) -> Fraction:
 
 def in_lowest_terms(job: Job, ring: Ring, table: Table) -> Table:
     fractions = [fraction for row in table.values() for fraction in row.values()]
-    terms = sum(len(above) + len(below) for above, below in fractions)
-    seconds = terms * (GCD_SECONDS * (1 + len(ring.relations)) - TRANSFER_SECONDS)
-    found = iter(spread(job, lowest, (ring,), fractions, seconds))
+    sizes = [len(above) + len(below) for above, below in fractions]
+    found = iter(spread(job, lowest, (ring,), fractions, sizes))
     return {
         pivot: {j: fraction for j, fraction in zip(row, found, strict=False) if fraction[0]}
         for pivot, row in table.items()

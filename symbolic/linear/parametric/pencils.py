@@ -25,18 +25,26 @@ MOST_GROWTH = 4
 Matrix = list[list[int]]
 
 
-def _modulo(a: Matrix, b: Matrix, primes: Sequence[int]) -> list[list[int]]:
+def _pencil(m: nmod_mat, slope: nmod_mat, prime: int) -> nmod_poly:
     """det(A + xB) is det M · det(1 + (x − s) M⁻¹B), for any invertible M = A + sB."""
-    left, right, size, found = fmpz_mat(a), fmpz_mat(b), len(a), []
+    for s in range(m.nrows() + 1):
+        if scale := m.det():
+            reverse = nmod_poly((-m.solve(slope)).charpoly().coeffs()[::-1], prime)
+            return reverse.compose(nmod_poly([-s, 1], prime)) * scale
+        m += slope
+    return nmod_poly([], prime)
+
+
+def _modulo(a: Matrix, b: Matrix, primes: Sequence[int]) -> list[list[int]]:
+    size, c, found = len(a), b[0][0], []
+    is_scalar = all(row == [0] * i + [c] + [0] * (size - 1 - i) for i, row in enumerate(b))
+    negative, left, right = -fmpz_mat(a), fmpz_mat(a), fmpz_mat(b)
     for prime in primes:
-        m, slope, coefficients = nmod_mat(left, prime), nmod_mat(right, prime), []
-        for s in range(size + 1):
-            if scale := m.det():
-                reverse = nmod_poly((-m.solve(slope)).charpoly().coeffs()[::-1], prime)
-                coefficients = (reverse.compose(nmod_poly([-s, 1], prime)) * scale).coeffs()
-                break
-            m += slope
-        found.append([*map(int, coefficients), *[0] * (size + 1 - len(coefficients))])
+        if is_scalar:
+            image = nmod_mat(negative, prime).charpoly().compose(nmod_poly([0, c % prime], prime))
+        else:
+            image = _pencil(nmod_mat(left, prime), nmod_mat(right, prime), prime)
+        found.append([int(image[k]) for k in range(size + 1)])
     return found
 
 
