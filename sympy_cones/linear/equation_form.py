@@ -53,16 +53,12 @@ def _in_numbers(job: Job, table: Sequence[Row], free: dict[int, Any], last: int)
             yield node_of(total(terms))[1]
 
 
-def _negative(entry: Any) -> Any:
-    """With the sign inside the numerator, as SymPy's domains have it."""
-    above, below = sympy.fraction(entry, exact=True)
-    return -above / below if above.is_Add else -entry
-
-
 def _in_symbols(job: Job, table: Sequence[Row], free: dict[int, Any], last: int) -> Iterator[Any]:
     for row in table:
         job.check()
-        yield sympy.Add(*(e if j == last else _negative(e) * free[j] for j, e in row.items()))
+        # An entry in a free column is the unevaluated product of −1 and what is wanted here.
+        terms = [e if j == last else e.args[1] * free[j] for j, e in row.items()]
+        yield terms[0] if len(terms) == 1 else sympy.Add(*terms)
 
 
 def _check_symbols(system: LinearSystem, values: dict[Any, Any]) -> None:
