@@ -161,7 +161,7 @@ LARGE = {
 
 def against_linsolve(name, form, key):
     peers = {"linsolve": partial(run, limited_linsolve, form, key)}
-    return Case("sparse", name, partial(run, solve_exact_crt, form, key), peers, timeout=30)
+    return Case("sparse", name, partial(run, solve_exact_crt, form, key), peers, timeout=10)
 
 
 def cases():

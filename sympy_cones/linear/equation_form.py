@@ -34,7 +34,7 @@ BATCH = 500
 def _in_numbers(job: Job, table: Sequence[Row], free: dict[int, Any], last: int) -> Iterator[Any]:
     """The value of each row's pivot."""
     factors = Factors(free.values())
-    nodes = {j: factors.of(x) for j, x in free.items()} | {last: []}
+    nodes: dict[int, Any] = {j: factors.of(x) for j, x in free.items()} | {last: []}
     for start in range(0, len(table), BATCH):
         job.check()
         batch = table[start : start + BATCH]
@@ -87,16 +87,16 @@ def _solved(
         unknowns[j] = name
     made = _in_symbols if isinstance(found, Echelon) else _in_numbers
     point, free = list(unknowns), {j: unknowns[j] for j in found.free}
-    with collector_paused():
-        for j, value in zip(found.pivots, made(job, found.table, free, len(point)), strict=True):
-            point[j] = value
+    for j, value in zip(found.pivots, made(job, found.table, free, len(point)), strict=True):
+        point[j] = value
     values = dict(zip(unknowns, point, strict=True))
     _check_symbols(system, values)
     return values
 
 
 def solve_equations(job: Job, equations: Any, symbols: Any, method: str) -> Values:
-    return _solved(job, read_equations(job, equations, symbols), equations, method)
+    with collector_paused():
+        return _solved(job, read_equations(job, equations, symbols), equations, method)
 
 
 def _unused_names(taken: set[Any]) -> Iterator[Any]:

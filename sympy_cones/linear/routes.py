@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-import sympy
 from flint import fmpq
 
 from sympy_cones.parallel import Job
@@ -32,23 +31,16 @@ def _integers(job: Job, rows: Sequence[Row]) -> tuple[Sequence[Row], list[int]] 
     return cleared, denominators
 
 
-def _expressions(rows: Sequence[Row]) -> list[Row]:
-    return [
-        {j: e if isinstance(e, sympy.Basic) else to_sympy(e) for j, e in row.items()}
-        for row in rows
-    ]
-
-
 def echelon_form(
     job: Job, rows: Sequence[Row], unknowns: int, sides: int, method: str
 ) -> SparseSolution | Echelon:
     """Entries are of the types int and fmpq, or else expressions."""
     if (found := _integers(job, rows)) is None:
-        return in_symbols.echelon_form(job, _expressions(rows), unknowns, sides)
+        return in_symbols.echelon_form(job, rows, unknowns, sides)
     return solve_sparse(job, found[0], unknowns, sides, method)
 
 
 def determinant(job: Job, rows: Sequence[Row]) -> Any:
     if (found := _integers(job, rows)) is None:
-        return in_symbols.determinant(job, _expressions(rows))
+        return in_symbols.determinant(job, rows)
     return to_sympy(fmpq(sparse_determinant(job, found[0]), int(product(found[1]))))
