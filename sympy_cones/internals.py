@@ -12,6 +12,8 @@ import sympy
 from sympy.polys import orderings, polyclasses, polyoptions, polyutils
 from sympy.polys.matrices import DomainMatrix
 
+from sympy_cones.parallel.mpi.adapter import QUICK_REDUCERS
+
 # The order of the arguments of a sum or product, after its number.
 CANONICAL = cmp_to_key(sympy.Basic.compare)
 
@@ -197,6 +199,14 @@ poly_of = SHORTCUTS["poly_of"].chosen_later()
 root_of = SHORTCUTS["root_of"].chosen_later()
 # In the order that Poly gives them.
 sorted_generators = SHORTCUTS["sorted_generators"].chosen_later()
+
+
+def _received(p: int, q: int) -> Any:
+    return coprime(p, q)
+
+
+# SymPy's own pickle would take the gcd again on every rank, which is a third of a long solve.
+QUICK_REDUCERS[sympy.Rational] = lambda number: (_received, (number.p, number.q))
 
 
 def options_of(basis: Any) -> Any:

@@ -10,6 +10,9 @@ from ..errors import InputError
 
 _turn = threading.RLock()
 
+# How to pickle some types between ranks, where the value needs no checking on arrival.
+QUICK_REDUCERS: dict[type, Any] = {}
+
 
 def is_mpi(backend: object) -> bool:
     """A communicator can exist only if mpi4py is loaded already."""

@@ -1,5 +1,7 @@
 """Messages between ranks. Nothing here blocks, so a waiting rank can always be stopped."""
 
+import copyreg
+import io
 import os
 import pickle
 import time
@@ -10,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .adapter import library
+from .adapter import QUICK_REDUCERS, library
 
 # MPI counts in 32-bit integers.
 PIECE_BYTES = 1 << 30
@@ -50,8 +52,10 @@ class Message(NamedTuple):
 def pack(value: object) -> list[memoryview]:
     """The pickle, then the memory of each array in it, which is not copied."""
     buffers: list[pickle.PickleBuffer] = []
-    data = pickle.dumps(value, 5, buffer_callback=buffers.append)
-    return [memoryview(data), *(buffer.raw() for buffer in buffers)]
+    pickler = pickle.Pickler(data := io.BytesIO(), 5, buffer_callback=buffers.append)
+    pickler.dispatch_table = copyreg.dispatch_table | QUICK_REDUCERS
+    pickler.dump(value)
+    return [data.getbuffer(), *(buffer.raw() for buffer in buffers)]
 
 
 def _pieces(buffers: Iterable[Any]) -> list[Any]:
