@@ -45,6 +45,9 @@ if TYPE_CHECKING:
     from .polyhedra import Cone as Cone
     from .polyhedra import Polyhedron as Polyhedron
     from .polyhedra import conehull as conehull
+    from .reading.quantifiers import Exists as Exists
+    from .reading.quantifiers import ForAll as ForAll
+    from .real.points import real_point as real_point
     from .store import Solver as Solver
     from .store import Store as Store
     from .store import UndecidedError as UndecidedError
@@ -64,6 +67,8 @@ _MODULES = {
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
     "parallel.mpi.futures": ["register_mpi_backend"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],
+    "reading.quantifiers": ["Exists", "ForAll"],
+    "real.points": ["real_point"],
     "store": ["Solver", "Store", "UndecidedError", "UndecidedWarning"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
@@ -82,6 +87,7 @@ _INNER_ERRORS = {
     "Overdue": "parallel.alarm",
     "TooLarge": "equations.ring",
     "TooMany": "symbolic.roots.parametrisation",
+    "Undecidable": "real.points",
     "UndecidedSign": "inequalities.signs",
     "Unsettled": "equations.ring",
 }

@@ -83,7 +83,7 @@ def _positive_roots(job: Job, coefficients: list[fmpz]) -> Iterator[Interval]:
             pending += [(2 * start + 1, bits - 1, right, spare), (2 * start, bits - 1, left, spare)]
 
 
-def _accuracy(low: fmpq, high: fmpq) -> int:
+def accuracy(low: fmpq, high: fmpq) -> int:
     """The number of bits in which they agree."""
     return int((max(abs(low), abs(high)) / (high - low)).floor().bit_length())
 
@@ -93,17 +93,36 @@ def _around(number: fmpq, precision: int) -> Interval:
     return fmpq((number * scale).floor() - 1, scale), fmpq((number * scale).ceil() + 1, scale)
 
 
+def _quadratic(polynomial: fmpz_poly, index: int, precision: int) -> Interval:
+    """From the formula, which is far quicker than refining."""
+    c, b, a = polynomial.coeffs() if polynomial[2] > 0 else (-polynomial).coeffs()
+    bits = precision + 4
+    while True:
+        root = ((b * b - 4 * a * c) << 2 * bits).isqrt()
+        start = (-b << bits) + (root if index else -root - 1)
+        scale = 1 << a.bit_length() + 2
+        low, high = start * scale // (2 * a), (start + 1) * scale // (2 * a) + 1
+        if min(abs(low), abs(high)) >> precision + 1 > high - low:
+            return fmpq(low, scale << bits), fmpq(high, scale << bits)
+        bits *= 2
+
+
 class RealRoots:
     """Disjoint open intervals, ascending, around the roots. Only a linear one may be rational."""
 
     def __init__(self, job: Job, polynomial: fmpz_poly) -> None:
         self._evaluate, coefficients = Evaluator(polynomial), polynomial.coeffs()
-        mirrored = [-c if k % 2 else c for k, c in enumerate(coefficients)]
-        positive = list(_positive_roots(job, coefficients))
-        negative = positive if mirrored == coefficients else list(_positive_roots(job, mirrored))
-        self._intervals = [*((-high, -low) for low, high in negative[::-1]), *positive]
         if polynomial.degree() == 1:
             self._intervals = [_around(fmpq(-coefficients[0], coefficients[1]), 0)]
+        elif polynomial.degree() == 2:
+            indices = range(2 * (polynomial.discriminant() > 0))
+            self._intervals = [_quadratic(polynomial, index, 6) for index in indices]
+        else:
+            mirrored = [-c if k % 2 else c for k, c in enumerate(coefficients)]
+            positive = list(_positive_roots(job, coefficients))
+            is_even = mirrored == coefficients
+            negative = positive if is_even else list(_positive_roots(job, mirrored))
+            self._intervals = [*((-high, -low) for low, high in negative[::-1]), *positive]
         self._gains, self.real_count = [2] * len(self._intervals), len(self._intervals)
 
     def __len__(self) -> int:
@@ -140,15 +159,17 @@ class RealRoots:
         if (line := self._evaluate.polynomial).degree() == 1:
             return _around(fmpq(-line[0], line[1]), precision)
         (low, high), gain = self._intervals[index], self._gains[index]
+        if line.degree() == 2 and accuracy(low, high) < precision:
+            low, high = _quadratic(line, index, precision)
         values = None
 
         def f(point: fmpq) -> fmpq:
             """Of the right sign, and close enough for the next secant."""
-            accuracy = min(2 * gain, missing) + 8
+            bits = min(2 * gain, missing) + 8
             near = precision - missing + min(gain, missing)
-            return as_fraction(self._evaluate(job, dyadic(point), accuracy, near).mid())
+            return as_fraction(self._evaluate(job, dyadic(point), bits, near).mid())
 
-        while (missing := precision - _accuracy(low, high)) > 0:
+        while (missing := precision - accuracy(low, high)) > 0:
             job.check()
             below, above = values or (f(low), f(high))
             parts = 1 << min(gain, missing)

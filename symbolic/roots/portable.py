@@ -33,7 +33,7 @@ _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
 }
 
 
-class _Pickler(pickle.Pickler):
+class Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if type(value) is fmpq_mpoly_ctx:
             return _context, (value.names(), value.ordering().value)
@@ -46,7 +46,7 @@ class Portable(Generic[T]):
         self.value = value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        _Pickler(buffer := io.BytesIO()).dump(self.value)
+        Pickler(buffer := io.BytesIO()).dump(self.value)
         return _unpacked, (buffer.getvalue(),)
 
 

@@ -13,7 +13,7 @@ from sympy_cones.parallel import Job
 
 from .balls import GUARD_BITS, as_fraction, bits_for, decimal_in, more_loss, precisions
 from .discs import ComplexRoots
-from .isolation import RealRoots
+from .isolation import Interval, RealRoots, accuracy
 from .minimal import minimal_polynomial
 from .parametrisation import Parametrisation
 from .portable import Portable
@@ -154,10 +154,42 @@ class Coordinate:
 
 
 class RealNumber:
-    """A real algebraic number: a coordinate at a real root."""
+    """A real algebraic number: a coordinate at a real root.
+
+    One from ``roots_of`` is that root itself, and lies strictly inside the interval ``near``.
+    """
+
+    near: Interval
 
     def __init__(self, coordinate: Coordinate, index: int) -> None:
         self._coordinate, self._index = coordinate, index
+        self._reals: dict[int, arb] = {}
+
+    @classmethod
+    def roots_of(cls, job: Job, irreducible: fmpz_poly) -> list["RealNumber"]:
+        """The real ones, ascending."""
+        roots = RealRoots(job, irreducible)
+        coordinate = Coordinate(Part(irreducible, irreducible, roots, None))
+        found = [cls(coordinate, index) for index in range(len(roots))]
+        for index, number in enumerate(found):
+            number.near = roots.interval(job, index, 0)
+        return found
+
+    @property
+    def polynomial(self) -> fmpz_poly:
+        """That of the root."""
+        return self._coordinate.part.factor
+
+    def narrow(self, job: Job) -> None:
+        """Double the number of bits in which the ends of ``near`` agree."""
+        roots = self._coordinate.part.roots
+        assert isinstance(roots, RealRoots)
+        self.near = roots.interval(job, self._index, max(6, 2 * accuracy(*self.near)))
+
+    def real(self, job: Job, precision: int) -> arb:
+        if precision not in self._reals:
+            self._reals[precision] = self._coordinate.enclosure(job, self._index, precision)
+        return self._reals[precision]
 
     @property
     def rational(self) -> fmpq | None:

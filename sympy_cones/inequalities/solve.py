@@ -1,10 +1,12 @@
 """``solve_inequalities``."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import sympy
+from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from sympy_cones.parallel import InputError, Job, collective
 from sympy_cones.symbolic.polyhedra.elimination import project
@@ -14,11 +16,21 @@ from ..reading.aliases import aliases, require_fixed_subscripts
 from ..reading.assumptions import require_linear_assumptions
 from ..reading.constraints import Comparison, Given, as_comparisons, as_convex, terms_of
 from ..reading.formulas import All, Formula, Some, comparisons_in, mapped, negated
+from ..reading.gathering import gather
 from ..reading.implicit import declared_formulas, implicit_formulas
 from ..reading.linear import classify
 from ..reading.problems import Reading, read_problem
+from ..reading.quantifiers import Exists, Quantifier
 from ..reading.shapes import integrality
-from ..reading.symbols import given_symbols, listed, replaced, sort_symbols, split_term, symbols_in
+from ..reading.symbols import (
+    SYMBOL_TYPES,
+    given_symbols,
+    listed,
+    replaced,
+    sort_symbols,
+    split_term,
+    symbols_in,
+)
 from ..reading.translation import translated
 from ..reading.variables import read_symbols
 from ..results.relations import all_of, any_of
@@ -86,11 +98,7 @@ def _choose_variables(
         inside = (symbols_in(term, gone) for term in terms_of(reading.comparisons))
         parameters = set().union(*(its for its in inside if not its.isdisjoint(gone)))
         kept = [x for x in kept if x not in parameters]
-    try:
-        _problem(reading.comparisons, [*kept, *gone, *reading.auxiliaries])
-    except InputError as error:
-        hint = "; or name the variables, and other symbols are parameters" * (not is_listed)
-        raise InputError(f"{error}{hint}") from None
+    _problem(reading.comparisons, [*kept, *gone, *reading.auxiliaries])
     return kept, gone
 
 
@@ -164,18 +172,80 @@ def without_quantifier(job: Job, formula: Any, bound: list[Any]) -> Any:
     return _solve(job, reading, *_choose_variables(reading, True, bound))[0]
 
 
-def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
-    eliminate = listed(eliminate) or []
-    reading = read_problem(
-        formula,
-        variables,
-        known=given_symbols(eliminate),
-        eliminate=partial(without_quantifier, job),
-    )
-    answer, integers = _solve(
-        job, reading, *_choose_variables(reading, variables is not None, eliminate)
-    )
+def _solve_linear(job: Job, reading: Reading, kept: list[Any], gone: list[Any]) -> Any:
+    answer, integers = _solve(job, reading, kept, gone)
     return all_of([answer, *map(integrality, integers)])
+
+
+def _is_linear(reading: Reading) -> bool:
+    """In all its symbols, but for rounding."""
+    factors = (split_term(term, symbols_in(term))[1] for term in terms_of(reading.comparisons))
+    return all(x == 1 or isinstance(x, (*SYMBOL_TYPES, *_ROUNDINGS)) for x in factors)
+
+
+def _without_linear_quantifiers(job: Job, item: Any) -> Any:
+    """Those go whose formula is linear, if it is about integers or has no other quantifier."""
+    if not isinstance(item, Quantifier | BooleanFunction) or not item.has(Quantifier):
+        return item
+    if not isinstance(item, Quantifier):
+        return item.func(*(_without_linear_quantifiers(job, part) for part in item.args))
+    body, bound = _without_linear_quantifiers(job, item.formula), item.bound_symbols
+    exists, has_integers = isinstance(item, Exists), any(x.is_integer for x in bound)
+    if not body.has(Quantifier) and (has_integers or (exists and _looks_linear(body))):
+        with suppress(InputError):
+            reading = read_problem(body if exists else sympy.Not(body, evaluate=False), [])
+            if has_integers or _is_linear(reading):
+                found = _solve_linear(job, reading, *_choose_variables(reading, True, bound))
+                return found if exists else sympy.Not(found)
+    return item.func(bound, body)
+
+
+def _looks_linear(formula: Any) -> bool:
+    """A quick test, which spares most polynomials from being read twice."""
+    return not any(power.base.free_symbols for power in formula.atoms(sympy.Pow))
+
+
+def _solve_quantified(job: Job, given: Given, variables: Any, eliminate: list[Any]) -> Any:
+    items = [_without_linear_quantifiers(job, item) for item in given.items]
+    if not any(isinstance(item, Boolean) and item.has(Quantifier) for item in items):
+        if (
+            variables is None
+            and len(set().union(*map(symbols_in, items)).difference(eliminate)) > 1
+        ):
+            with suppress(InputError):
+                if _is_linear(reading := read_problem(given._replace(items=items), [])):
+                    return _solve_linear(job, reading, *_choose_variables(reading, True, eliminate))
+        return _solve_given(job, given._replace(items=items), variables, eliminate, False)
+    return _solve_nonlinear(job, given._replace(items=items), variables, eliminate, False)
+
+
+def _solve_nonlinear(job: Job, given: Given, variables: Any, eliminate: Any, is_plain: bool) -> Any:
+    from ..real.solving import solve_real
+
+    return solve_real(job, given, variables, eliminate, is_plain and not eliminate)
+
+
+def _solve_given(job: Job, given: Given, variables: Any, eliminate: Any, is_plain: bool) -> Any:
+    reading = read_problem(given, variables, known=given_symbols(eliminate))
+    try:
+        kept, gone = _choose_variables(reading, variables is not None, eliminate)
+    except InputError:
+        return _solve_nonlinear(job, given, variables, eliminate, is_plain)
+    if variables is None and not _is_linear(reading):
+        with suppress(InputError):  # elimination takes some more, such as a*n for an integer n
+            return _solve_nonlinear(job, given, variables, eliminate, is_plain)
+    return _solve_linear(job, reading, kept, gone)
+
+
+def solve(job: Job, formula: Any, variables: Any, eliminate: Any) -> Any:
+    variables, eliminate = listed(variables), listed(eliminate) or []
+    given = gather(
+        formula, variables, given_symbols(eliminate), eliminate=partial(without_quantifier, job)
+    )
+    compound = (item for item in given.items if not isinstance(item, sympy.Rel))
+    if any(isinstance(item, Boolean) and item.has(Quantifier) for item in compound):
+        return _solve_quantified(job, given, variables, eliminate)
+    return _solve_given(job, given, variables, eliminate, True)
 
 
 @collective

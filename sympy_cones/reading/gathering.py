@@ -324,9 +324,13 @@ def require_characteristic_zero(given: Given) -> Given:
     return given
 
 
-def flatten(source: Any, symbols: Iterable[Any] = ()) -> list[Any]:
+def flatten(source: Any, symbols: Iterable[Any] = (), variables: Any = None) -> list[Any]:
     """``gather``, for a caller without variables: a result's integers become constraints too."""
-    given = require_characteristic_zero(gather(source, None, symbols))
+    return with_integrality(gather(source, variables, symbols))
+
+
+def with_integrality(given: Given) -> list[Any]:
+    require_characteristic_zero(given)
     return [*map(integrality, (x for x in given.integers if not x.is_integer)), *given.items]
 
 

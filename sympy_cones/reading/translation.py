@@ -13,6 +13,7 @@ from sympy_cones.parallel import InputError
 from ..display.printing import excerpt
 from .constraints import Bare, Comparison, Kind, compare, difference, entrywise, negative
 from .formulas import All, Formula, Some, comparisons_in, negated, unfold
+from .quantifiers import Quantifier
 from .refusals import choice_error
 from .shapes import is_integrality, membership
 from .symbols import SYMBOL_TYPES, auxiliary, is_auxiliary, is_opaque
@@ -103,6 +104,10 @@ class Translator:
 
     def _compound(self, item: Any, holds: bool) -> Formula | None:
         read, (every, some) = self.read, (All, Some) if holds else (Some, All)
+        if isinstance(item, Quantifier):
+            raise InputError(
+                f"{excerpt(item)} has a quantifier; solve_inequalities, real_point and Store take it"
+            )
         if isinstance(item, sympy.Not):
             return read(item.args[0], not holds)
         if isinstance(item, sympy.And | sympy.Or):

@@ -9,6 +9,7 @@ import sympy
 from sympy_cones.parallel import InputError
 
 from ...display.printing import excerpt
+from ..quantifiers import Exists, ForAll
 from .arithmetic import condition, divisor, power, value
 
 # Mathematica's other functions, which are not to be taken for arrays.
@@ -116,6 +117,8 @@ FUNCTIONS = {
     "equivalent": Function(sympy.Equivalent, (), condition),
     "implies": Function(sympy.Implies, (2,), condition),
     "ite": Function(sympy.ITE, (3,), condition),
+    "forall": Function(ForAll, (2,), _as_given),
+    "exists": Function(Exists, (2,), _as_given),
     "contains": Function(membership, (2,), _as_given),
     "interval": Function(_interval, (2, 4), _as_given),
     "finiteset": Function(sympy.FiniteSet, ()),

@@ -1,0 +1,1 @@
+"""Polynomial inequalities and quantifiers over the real numbers. engine.py has the entries."""

@@ -1,0 +1,182 @@
+"""Real number fields Q(θ), and polynomials over them as lists with the constant first."""
+
+from __future__ import annotations
+
+import itertools
+import operator
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+
+from ..roots.balls import precisions
+from ..roots.precision import at_precision
+from ..roots.real import RealNumber
+from .ring import CALL_WORK, Ring
+
+Over = list[fmpq_poly]  # without leading zeros
+
+_THETA, _ONE = fmpq_poly([0, 1]), fmpq_poly([1])
+
+
+def trimmed(polynomial: Over) -> Over:
+    while polynomial and polynomial[-1].is_zero():
+        polynomial.pop()
+    return polynomial
+
+
+def _bits(polynomial: Over) -> int:
+    return max(int(c.numer().height_bits() + c.denom().bit_length()) for c in polynomial)
+
+
+def _inverse(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
+    return element.xgcd(modulus)[1]
+
+
+def _norm(polynomial: Over, modulus: fmpq_poly) -> fmpz_poly:
+    plane = fmpq_mpoly_ctx.get(("t", "y"), "lex")
+    terms = {(j, k): a for k, c in enumerate(polynomial) for j, a in enumerate(c.coeffs()) if a}
+    lifted = plane.from_dict({(j, 0): a for j, a in enumerate(modulus.coeffs()) if a})
+    found = dict(lifted.resultant(plane.from_dict(terms), 0).terms())
+    return fmpq_poly([found.get((0, k), 0) for k in range(max(found)[1] + 1)]).numer()
+
+
+def _dependence(vectors: list[list[fmpq]], sides: list[list[fmpq]]) -> list[list[fmpq]]:
+    """Each side in the vectors. ZeroDivisionError if those are dependent."""
+    found: list[list[fmpq]] = (
+        fmpq_mat(vectors).transpose().solve(fmpq_mat(sides).transpose()).transpose().tolist()
+    )
+    return found
+
+
+class Field:
+    """``elements`` are the values of variables, as polynomials in θ."""
+
+    def __init__(self, ring: Ring, theta: RealNumber, elements: dict[int, fmpq_poly]) -> None:
+        self.ring, self.theta, self.elements = ring, theta, elements
+        self.modulus = fmpq_poly(theta.polynomial)
+        self.degree = self.modulus.degree()
+        self._monomials: dict[tuple[tuple[int, ...], tuple[int, ...]], fmpq_poly] = {}
+
+    @classmethod
+    def of(cls, ring: Ring, x: int, value: RealNumber) -> Field:
+        return cls(ring, value, {x: _THETA})
+
+    def monomial(self, variables: tuple[int, ...], exponents: tuple[int, ...]) -> fmpq_poly:
+        if (key := (variables, exponents)) not in self._monomials:
+            found = _ONE
+            for x, k in zip(variables, exponents, strict=True):
+                for _ in range(k):
+                    found = found * self.elements[x] % self.modulus
+                    self._spend([found])
+            self._monomials[key] = found
+        return self._monomials[key]
+
+    def _spend(self, polynomial: Over) -> None:
+        size = self.degree * _bits(polynomial) / 64
+        self.ring.budget.spend(len(polynomial) * (CALL_WORK / 4 + 1e-7 * size**1.3))
+
+    def ball(self, element: fmpq_poly, precision: int) -> arb:
+        above = at_precision(precision, element.numer(), self.theta.real(self.ring.job, precision))
+        found: arb = at_precision(precision, operator.truediv, above, element.denom())
+        return found
+
+    def monic(self, polynomial: Over) -> Over:
+        if (lead := polynomial[-1]).degree() < 1:
+            return [c / lead[0] for c in polynomial]
+        work = CALL_WORK + 1e-8 * self.degree**2 * (self.degree * _bits([lead]) / 64) ** 1.3
+        inverse = self.ring.stoppable(work, _inverse, lead, self.modulus)
+        self.ring.budget.spend(work)
+        return [c * inverse % self.modulus for c in polynomial]
+
+    def divided(self, above: Over, monic: Over) -> tuple[Over, Over]:
+        """The quotient and the remainder."""
+        rest, quotient = list(above), []
+        while len(rest) >= len(monic):
+            quotient.append(lead := rest.pop())
+            for k, c in enumerate(monic[:-1], len(rest) + 1 - len(monic)):
+                rest[k] = (rest[k] - lead * c) % self.modulus
+            self._spend([lead] * len(monic))
+        return quotient[::-1], trimmed(rest)
+
+    def gcd(self, a: Over, b: Over) -> Over:
+        """Monic. The second is not 0."""
+        while len(b) > 1:
+            b = self.monic(b)
+            a, b = b, self.divided(a, b)[1]
+        return [_ONE] if b else a
+
+    def squarefree(self, polynomial: Over) -> Over:
+        slope = [k * c for k, c in enumerate(polynomial) if k]
+        return self.divided(polynomial, self.gcd(polynomial, slope))[0]
+
+    def norm(self, polynomial: Over) -> fmpz_poly:
+        """A multiple of the product of its conjugates."""
+        bits = self.degree * (_bits(polynomial) + self.theta.polynomial.height_bits())
+        work = 2 * CALL_WORK + 1e-8 * self.degree**3 * len(polynomial) ** 1.5 * (bits / 64) ** 1.3
+        found: fmpz_poly = self.ring.stoppable(work, _norm, polynomial, self.modulus)
+        self.ring.budget.spend(work)
+        return found
+
+    def extended(self, x: int, value: RealNumber, equation: Over | None) -> Field:
+        """With the value of one more variable, which is a root of the equation."""
+        own = [fmpq_poly([c]) for c in value.polynomial.coeffs()]
+        monic = self.gcd(own, equation) if equation else self.monic(own)
+        if len(monic) == 2:
+            return Field(self.ring, self.theta, self.elements | {x: -monic[0]})
+        for shift in itertools.count():
+            with suppress(ZeroDivisionError):
+                return self._generated(x, value, monic, shift)
+        raise AssertionError
+
+    def _powers(self, monic: Over, shift: int) -> Iterator[Over]:
+        """Of y + shift·θ, modulo a polynomial in y."""
+        power = [_ONE]
+        while True:
+            yield power
+            pairs = itertools.zip_longest([_ONE * 0, *power], power, fillvalue=_ONE * 0)
+            power = self.divided(
+                [(a + shift * _THETA * b) % self.modulus for a, b in pairs], monic
+            )[1]
+
+    def _generated(self, x: int, value: RealNumber, monic: Over, shift: int) -> Field:
+        """By value + shift·θ, if its powers span the whole algebra."""
+        ring, height = self.ring, len(monic) - 1
+
+        def vector(element: Over) -> list[Any]:
+            padded = element + [_ONE * 0] * (height - len(element))
+            return [c[j] for c in padded for j in range(self.degree)]
+
+        size = height * self.degree
+        *powers, last = itertools.islice(self._powers(monic, shift), size + 1)
+        work = CALL_WORK * size + 1e-9 * size**4 * (1 + _bits(last or monic) / 16)
+        sides = [vector(last), vector([_THETA])]
+        lower, in_new = ring.stoppable(work, _dependence, list(map(vector, powers)), sides)
+        ring.budget.spend(work)
+        near = ring.numbers.roots(fmpq_poly([*lower, -1]).numer())
+        for bits in precisions(ring.job):
+            moved = at_precision(bits, operator.mul, self.theta.real(ring.job, bits), shift)
+            ball = at_precision(bits, operator.add, value.real(ring.job, bits), moved)
+            near = [r for r in near if ball.overlaps(as_ball(ring, r, bits))]
+            if len(near) == 1:
+                break
+        if isinstance(theta := near[0], fmpq):
+            raise ZeroDivisionError  # then it generates nothing
+        found = Field(ring, theta, {})
+        old = fmpq_poly(in_new) % found.modulus
+        for y, element in self.elements.items():
+            image = _ONE * 0
+            for c in reversed(element.coeffs()):
+                image = (image * old + c) % found.modulus
+                found._spend([image])
+            found.elements[y] = image
+        found.elements[x] = (_THETA - shift * old) % found.modulus
+        return found
+
+
+def as_ball(ring: Ring, number: fmpq | RealNumber, precision: int) -> arb:
+    if isinstance(number, RealNumber):
+        return number.real(ring.job, precision)
+    found: arb = at_precision(precision, arb, number)
+    return found

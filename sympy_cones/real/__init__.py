@@ -1,0 +1,1 @@
+"""Polynomial inequalities and quantifiers, between SymPy and the engine for real numbers."""

@@ -1,0 +1,120 @@
+"""The engine's formulas and cases as SymPy's. Substituting numbers gives true or false."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly
+
+from sympy_cones.symbolic.real import formulas
+from sympy_cones.symbolic.real.formulas import Atom, Formula, Junction, mirrored, parts_of
+from sympy_cones.symbolic.real.nesting import Case, as_root, holds_somewhere, range_formula
+from sympy_cones.symbolic.real.regions import Cut
+from sympy_cones.symbolic.real.substitution import Root
+
+from ..reading.numbers import to_sympy
+from ..reading.symbols import is_bare
+from ..results.relations import all_of, any_of
+from .constants import written
+from .reader import SIGNS, Reading
+
+_OPERATORS = {signs: name for name, signs in SIGNS.items()}
+
+
+def related(left: Any, operator: str, right: Any) -> Any:
+    """Evaluated between numbers only: SymPy would fold x ≥ 0 for a nonnegative x."""
+    return sympy.Rel(left, right, operator, evaluate=bool(left.is_number and right.is_number))
+
+
+def _content(*polynomials: fmpq_mpoly) -> fmpq:
+    numbers = [c for polynomial in polynomials for c in polynomial.coeffs()]
+    return fmpq(math.gcd(*(int(c.p) for c in numbers)), math.lcm(*(int(c.q) for c in numbers)))
+
+
+class Writer:
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._ring, self._terms = reading, reading.ring, reading.terms
+
+    def _polynomial(self, polynomial: fmpq_mpoly) -> Any:
+        terms = []
+        for monomial, c in polynomial.terms():
+            self._ring.job.check()
+            powers = (x ** int(k) for x, k in zip(self._terms, monomial, strict=False) if k)
+            terms.append(sympy.Mul(to_sympy(c), *powers))
+        return sympy.Add(*terms)
+
+    def _atom(self, atom: Atom) -> Any:
+        left, signs = sympy.Mul(*(self._polynomial(f.polynomial) for f in atom.factors)), atom.signs
+        numbers = [term for term in sympy.Add.make_args(left) if term.is_number]
+        if left.is_number:
+            return related(left, _OPERATORS[signs], sympy.S.Zero)
+        left, right = left - sympy.Add(*numbers), -sympy.Add(*numbers)
+        if (pair := left.as_coeff_Mul())[1].is_Atom:
+            left, right = pair[1], right / pair[0]
+            signs = signs if pair[0] > 0 else mirrored(signs)
+        return related(left, _OPERATORS[signs], right)
+
+    def formula(self, formula: Formula) -> Any:
+        if isinstance(formula, Atom):
+            return self._atom(formula)
+        assert isinstance(formula, Junction)
+        return (all_of if formula.is_and else any_of)(map(self.formula, formula.parts))
+
+    def _root(self, root: Root) -> Any:
+        _, above, below, radicand, slope = root
+        sign = 1 if below.leading_coefficient() > 0 else -1
+        scale = sign * (_content(below) if below.is_constant() else _content(above, below))
+        top = self._polynomial(self._reading.reduced(above / scale))
+        if radicand is not None:
+            radicand = self._reading.reduced(radicand / scale**2)
+            outside = sympy.sqrt(to_sympy(_content(radicand))).as_coeff_Mul()[0]
+            inside = self._polynomial(radicand / fmpq(outside.p, outside.q) ** 2)
+            top += sign * slope * outside * sympy.sqrt(inside)
+        bottom = self._polynomial(below / scale)
+        return sympy.expand(top * sympy.radsimp(1 / bottom)) if bottom.is_number else top / bottom
+
+    def _bound(self, x: int, bound: Any) -> Any:
+        if isinstance(bound, Cut):
+            return self._root(as_root(self._ring, x, bound))
+        return written(self._ring.job, bound)
+
+    def _is_guarded(self, case: Case, earlier: int, guard: Formula, polynomial: fmpq_mpoly) -> bool:
+        """Whether a substitution that makes a bound unreal also makes an earlier relation false.
+
+        SymPy's And then gives false. Otherwise it would raise TypeError.
+        """
+        base, ring = self._reading.problem.base, self._ring
+        own = [x for x, k in enumerate(polynomial.degrees()) if k and not base.mask >> x & 1]
+        for x in own if len(own) > 1 else ():
+            # With its leading term gone, or with assumptions, SymPy may know too early.
+            top = [m for m in polynomial.monoms() if m[x] == polynomial.degrees()[x]]
+            if len(top) > 1 or sum(top[0]) > top[0][x] or not is_bare(self._terms[x]):
+                return False
+        mask = base.mask | sum(1 << x for x in own)
+        known = [
+            *parts_of(case.condition),
+            *(range_formula(ring, r) for r in case.ranges[:earlier]),
+        ]
+        decided = (part for part in known if not part.mask & ~mask)
+        return not holds_somewhere(base, formulas.all_of(formulas.negation(guard), *decided))
+
+    def _guards(self, case: Case, k: int, cut: Cut) -> Iterator[Any]:
+        root = as_root(self._ring, case.ranges[k].variable, cut)
+        for polynomial, operator in (root.below, "!="), (root.radicand, ">="):
+            if polynomial is not None and not polynomial.is_constant():
+                guard = formulas.relation(self._ring, SIGNS[operator], polynomial)
+                if not self._is_guarded(case, k, guard, polynomial):
+                    yield self.formula(guard)
+
+    def case(self, case: Case) -> Any:
+        found = [self.formula(case.condition)]
+        for k, own in enumerate(case.ranges):
+            for limit, strict in (own.low, ">"), (own.high, "<"):
+                if limit is None:
+                    continue
+                operator = "==" if own.is_equation else strict + "=" * limit.is_closed
+                value = self._bound(own.variable, limit.bound)
+                found.append(related(self._terms[own.variable], operator, value))
+                found += self._guards(case, k, limit.bound) if isinstance(limit.bound, Cut) else ()
+        return all_of(found)
