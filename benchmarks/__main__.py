@@ -36,6 +36,10 @@ def run_case(case: Case, rounds: int):
         if name in finished
         and not all(case.agree(m.answer, finished[name][0].answer) for m in ours)
     ]
+    verdicts = {case.check(ms[0].answer) for n in (1, 2) if case.check and (ms := finished.get(n))}
+    wrong += ["the judge"] * (False in verdicts)
+    if None in verdicts:
+        print(f"{case.name}: the judge gave no verdict")
     sizes = {name: case.sizes[1](ms[0].answer) for name, ms in finished.items() if case.sizes}
     return seconds, max((m.megabytes for m in ours), default=0), wrong, sizes
 
@@ -45,6 +49,7 @@ def show_case(case: Case, seconds, megabytes, sizes, summary) -> str:
     if ours is None:
         summary[case.group, "unfinished cases, left out"].append(case.timeout)
         return f"{case.name:<22} over {case.timeout:g} s"
+    summary[case.group, "seconds"].append(ours)
     cells = [f"{case.name:<22} {ours:9.4f} s {megabytes:6.0f} MB"]
     if seconds[1] and seconds[2]:
         cells.append(f"2 workers {seconds[1] / seconds[2]:4.2f}×")

@@ -46,6 +46,7 @@ class Case:
     timeout: float = 60.0
     workers: int = 1  # the product's n_jobs in the ratio
     sizes: tuple[str, Callable[[Any], int]] | None = None  # what to count in every answer
+    check: Callable[[Any], Any] | None = None  # of the product's answer; None if it cannot tell
 
 
 @dataclass

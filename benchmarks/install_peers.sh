@@ -4,7 +4,7 @@ set -eu
 python=$1
 
 missing=""
-for package in singular-ui singular-modules normaliz lrslib libcdd-tools libcdd-dev libgmp-dev qsopt-ex; do
+for package in singular-ui singular-modules normaliz lrslib libcdd-tools libcdd-dev libgmp-dev qsopt-ex qepcad; do
     dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
 done
 if [ -n "$missing" ]; then

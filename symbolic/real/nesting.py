@@ -222,7 +222,7 @@ def _paths(base: Point, region: Region) -> Iterator[tuple[Range, ...]]:
     (x, layers), low, before = region, None, None
     for inner, cut, is_closed in layers:
         high = cut and Limit(cut.value if _is_number(base, x, cut) else cut, is_closed)
-        if cut and before and base.ring.numbers.compare(cut.value, before.value) == 0:
+        if cut and cut == before:
             low = high
         yield from ((Range(x, low, high), *rest) for rest in _paths(base, inner))
         low, before = high and Limit(high.bound, not is_closed), cut

@@ -61,8 +61,11 @@ def _cut(point: Point, x: int, end: End) -> Cut:
     return Cut(end.factor, end.index, image.degree, slope, end.value)
 
 
-def _layer(point: Point, x: int, cell: Cell) -> Layer:
-    return Layer(cell.label, cell.high and _cut(point, x, cell.high), cell.is_root)
+def _layers(point: Point, x: int, chain: list[Cell]) -> Iterator[Layer]:
+    """A root and the interval before it end at one cut, which shows that the root is alone."""
+    for cell, after in zip(chain, [*chain[1:], chain[-1]], strict=True):
+        end = after.high if after.is_root else cell.high
+        yield Layer(cell.label, end and _cut(point, x, end), cell.is_root)
 
 
 class Partition(NamedTuple):
@@ -83,7 +86,7 @@ class Partition(NamedTuple):
         x, line = self.order[depth], Line(point.ring.numbers, self.has_roots)
         cells_on_line(partial(Partition._cell, self, depth), point, line)
         chain = line.chain()
-        region = stacked(x, [_layer(point, x, cell) for cell in chain])
+        region = stacked(x, list(_layers(point, x, chain)))
         return Verdict(region, [cache(lambda: projection(point, x, chain))])
 
 
