@@ -31,6 +31,11 @@ def quadrics_mod_2(size):
     return [sum(sympy.prod(rng.sample(v, 2)) for _ in range(60)) + 1 for _ in range(size - 8)]
 
 
+def positive_polynomial(degree):
+    x, *v = sympy.symbols(f"v:{degree + 2}")
+    return cones.ForAll(x, sum(c * x**k for k, c in enumerate(v)) > 0)
+
+
 def optimise(rules):
     # An interrupted search returns what it has.
     if cones.milp_bnb(0, rules).reason == "interrupt":
@@ -55,6 +60,8 @@ CALLS = {
         cones.solve_inequalities,
         [abs(side.lhs) > 1 for side in random_inequalities((14, 9, 0), 0)[0]],
     ),
+    "quantifiers": lambda: partial(cones.solve_inequalities, positive_polynomial(8)),
+    "real point": lambda: partial(cones.real_point, [sympy.Eq(f**3, 2) for f in cyclic(7)]),
     "hull": lambda: partial(
         lambda P, **options: P.using(**options).vertices,
         cones.Polyhedron(*random_inequalities((200, 16, 0.1), 0)),

@@ -16,6 +16,7 @@ from sympy_cones.symbolic.linear import square
 from sympy_cones.symbolic.milp import search
 from sympy_cones.symbolic.modular import sharing
 from sympy_cones.symbolic.polyhedra import distributed
+from sympy_cones.symbolic.real import spreading
 
 CYCLIC = (
     "a+b+c+d+e, a*b+b*c+c*d+d*e+e*a, a*b*c+b*c*d+c*d*e+d*e*a+e*a*b, "
@@ -31,6 +32,7 @@ def spread_everything(patch):
     patch(square, "WORTH_SAVING_SECONDS", 0)
     patch(search, "SOLO_WORK", 0)
     patch(engine, "MAX_POINTS", 0)
+    patch(spreading, "SPREAD_SECONDS", 0)
 
 
 def bounds(system, variables, **options):
@@ -84,6 +86,8 @@ def table(**options):
         "fewer rows than ranks": bounds([x <= y, y < 10**30], [x, y], prune=False, **options),
         "empty": bounds([x < y, y < x], [x, y], prune=False, **options),
         "cases": cones.solve_inequalities(abs(x) + abs(y) > z, eliminate=y, **options),
+        "cells": cones.solve_inequalities([x**2 + y**2 < 4, x * y**2 > 1], **options),
+        "no point": cones.real_point([x**4 + y**4 < 1, x**3 * y**3 > 1], **options),
         "hull": hull(**options),
         "cone": list(map(list, cones.conehull(random_cone(6, 12, 5, 0), **options))),
         "crt": linear(12, 90, method="crt", **options),

@@ -55,7 +55,8 @@ class Translation:
             if q > 1:
                 needs.append(base >= 0)
                 base = self._new(
-                    (node.base, q), lambda r: z3.Or(parts[0] < 0, z3.And(r >= 0, _product([r] * q) == parts[0]))
+                    (node.base, q),
+                    lambda r: z3.Or(parts[0] < 0, z3.And(r >= 0, _product([r] * q) == parts[0])),
                 )
             if p < 0:
                 needs.append((divisor := base) != 0)

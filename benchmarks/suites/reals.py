@@ -90,6 +90,12 @@ def eliminated(text, clock, n_jobs):
         return solve_inequalities(formula, n_jobs=n_jobs)
 
 
+def is_right(text, expected, answer):
+    """One stored answer is wrong, so z3 has the last word, on the problem itself."""
+    verdict = equivalent(answer, expected())
+    return equivalent(answer, parsed(text)) if verdict is False else verdict
+
+
 @functools.cache
 def random_system(count, seed):
     """Sparse quadratic and cubic relations. Every third system has an equation."""
@@ -97,7 +103,10 @@ def random_system(count, seed):
 
     def polynomial():
         degrees = [rng.randint(1, 3 if count < 4 else 2) for _ in range(rng.randint(2, 4))]
-        terms = (rng.choice([-1, 1]) * rng.randint(1, 9) * sympy.prod(rng.choices(x, k=k)) for k in degrees)
+        terms = (
+            rng.choice([-1, 1]) * rng.randint(1, 9) * sympy.prod(rng.choices(x, k=k))
+            for k in degrees
+        )
         return sum(terms) + rng.randint(-9, 9)
 
     kinds = [rng.choice(["<", "<=", ">", ">="]) for _ in range(count + seed % 4)]
@@ -142,7 +151,7 @@ def cases():
             partial(eliminated, text),
             {"QEPCAD": partial(qepcad, text)} if problem["qepcad_seconds"] else {},
             agree=lambda *_: True,
-            check=lambda answer, expected=expected: equivalent(answer, expected()),
+            check=partial(is_right, text, expected),
             timeout=SECONDS,
             sizes=("relations", relations),
         )

@@ -96,9 +96,9 @@ class Judge:
         point.ring.budget.spent += ATOM_WORK * len(formula.parts)
         for part in formula.parts:
             own = len(grounds)
-            if type(part) is Atom and part.mask & ~point.mask:
-                is_open = True
-            elif (value := self.value(part, point, grounds)) is None:
+            is_early = part.mask & ~point.mask and type(part) is Atom
+            value = None if is_early else self.value(part, point, grounds)
+            if value is None:
                 is_open = True
             elif value != is_and:
                 del grounds[start:own]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
+from operator import attrgetter
 from typing import TypeVar
 
 from flint import fmpq
@@ -12,11 +13,8 @@ from ..roots.real import Algebraic
 from .covering import Judge, Search
 from .defining import defining_formula
 from .formulas import (
-    FALSE,
     Atom,
     Formula,
-    all_of,
-    factors_in,
     interior,
     parts_of,
     quantified,
@@ -24,7 +22,7 @@ from .formulas import (
     with_atoms,
 )
 from .numbers import Number
-from .orders import KINDS, variable_order
+from .orders import variable_order
 from .points import Point
 from .reduction import Reach, Reducer, independent, opened, put_in, solved_for
 from .regions import Cylinder, Region, region_of
@@ -42,8 +40,11 @@ WAYS = [
     (0.3, Reach.QUADRATIC, 2),
     (0.3, Reach.LINEAR, 2),
 ]
-# A formula without quantifiers is an answer. So much more work may go into a shorter one.
-SHORTENING_WORK = 1.0
+# A formula without quantifiers is an answer. So much work for each of its relations may go into
+# a shorter one, up to a limit.
+SHORTENING_WORK, MOST_SHORTENING_WORK = 0.08, 2.0
+# For a point that need not lie inside the set, and is good if it happens to be rational.
+LUCKY_WORK = 0.05
 
 
 class Problem:
@@ -128,12 +129,19 @@ class Problem:
                 point = point and self._search(part, judge, _pinned(point), 0, True)
             return point
 
+        def values(point: Point | None) -> dict[int, Number] | None:
+            steps = _completed(point, free).steps() if point else None
+            return steps and {p.variable: p.value for p in steps if p.bit & free}
+
+        if opened(0, formula)[0]:
+            with self.ring.budget.at_most(LUCKY_WORK):
+                found = self._any_point(self.reduced(formula, Reach.SOLVED), Judge())
+                if found is None or not found.irrational & free:
+                    return values(found)
         found = self._first_to_end(formula, generic) if free else None
         if found is None and self.is_satisfiable(formula):
             found = self._first_to_end(formula, self._any_point)
-        return found and {
-            p.variable: p.value for p in _completed(found, free).steps() if p.bit & free
-        }
+        return values(found)
 
     def region(self, formula: Formula, order: Sequence[int], has_roots: bool = True) -> Region:
         """In all the free variables, in this order."""
@@ -157,18 +165,21 @@ class Problem:
 
     def without_quantifiers(self, formula: Formula) -> Formula:
         """Equivalent, and short if that can be had for moderate work."""
-        budget, plain = self.ring.budget, list[Formula]()
+        budget, size = self.ring.budget, attrgetter("size")
+        plain: dict[Formula, float] = {}  # when each was found
 
         def step(reduced: Formula, judge: Judge) -> Formula:
-            if not reduced.inner and not plain:
-                plain.append(reduced)
-                budget.require(0)
-            if plain and (plain[0].size < 2 or budget.spent > start + SHORTENING_WORK * 4):
-                return plain[0]
-            return self._defined(reduced, judge)
+            if not reduced.inner:
+                plain.setdefault(reduced, budget.spent)
+            if not plain:
+                return self._defined(reduced, judge)
+            best = min(plain, key=size)
+            allowed = min(SHORTENING_WORK * best.size, MOST_SHORTENING_WORK)
+            with budget.at_most(plain[best] + allowed - budget.spent):
+                return self._defined(reduced, judge)
+            return best
 
-        start = budget.spent
-        return min([self._first_to_end(formula, step), *plain], key=lambda f: f.size)
+        return min([self._first_to_end(formula, step), *plain], key=size)
 
 
 def _pinned(point: Point) -> Point:

@@ -113,7 +113,7 @@ def spelled_out(
 
 def mixed_point(problem: Problem, formula: Formula, integers: int) -> dict[int, Number] | None:
     """By branching on a real solution. No quantifier is over integers."""
-    ring, doubt = problem.ring, None
+    ring, is_bounded = problem.ring, False
     pending: list[tuple[Formula, Sequence[Formula]]] = [(formula, ())]
     for count, (body, limits) in enumerate(pending):  # breadth first, as branches may be endless
         ring.job.report("branches", count, len(pending))
@@ -123,12 +123,12 @@ def mixed_point(problem: Problem, formula: Formula, integers: int) -> dict[int, 
         broken = [x for x, a in point.items() if integers >> x & 1 and floor(ring, a) != a]
         if not broken:
             return point
-        if count >= UNBOUNDED_BRANCHES and doubt is None:
-            doubt = False
+        if count >= UNBOUNDED_BRANCHES and not is_bounded:
             for x in variables_in(integers & formula.mask):
                 own = spans(problem, formula, x)
                 if own and None in (own[0][0], own[-1][1]):
                     raise Unbounded(x)
+            is_bounded = True
         variable, below = ring.context.gen(broken[0]), floor(ring, point[broken[0]])
         pending.append((whole, [relation(ring, NEGATIVE | ZERO, variable - below)]))
         pending.append((whole, [relation(ring, POSITIVE | ZERO, variable - below - 1)]))

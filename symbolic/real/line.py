@@ -31,12 +31,13 @@ class Line:
         return low is None or high is None or self._numbers.compare(low.value, high.value) < 0
 
     def samples(self, count: int = 1) -> list[Sample]:
-        """Of so many pieces. Rational ones, which are cheap, come first."""
-        gaps = ((low and low.value, high and high.value) for low, high in self._gaps[:count])
+        """Of so many pieces. Rational ones, which are cheap, come first, and from the right."""
+        last = self._gaps[: -count - 1 : -1]
+        gaps = ((low and low.value, high and high.value) for low, high in last)
         found = [Sample(self._numbers.between(*gap), None) for gap in gaps]
         if len(found) < count:
-            self._roots.sort(key=lambda end: not isinstance(end.value, fmpq))
-            found += [Sample(end.value, end) for end in self._roots[: count - len(found)]]
+            self._roots.sort(key=lambda end: isinstance(end.value, fmpq))
+            found += [Sample(end.value, end) for end in self._roots[: len(found) - count - 1 : -1]]
         return found
 
     def add(self, cell: Cell) -> None:

@@ -140,7 +140,7 @@ class _Joiner:
         return case._replace(ranges=(*case.ranges[:k], closed, *case.ranges[k + 1 :]))
 
     def _try(self, index: int, wider: Case, depth: int) -> None:
-        """It is taken if it adds points of the set that no case of its own kind has, and no others."""
+        """It is taken if it adds points of the set that no case of its kind has, and no others."""
         if (case := self.cases[index]) == wider:
             return
 
@@ -212,7 +212,10 @@ def _united(cases: list[Case]) -> list[Case]:
 
 
 def _is_number(base: Point, x: int, cut: Cut) -> bool:
-    return not cut.factor.mask & ~base.mask & ~(1 << x)
+    """Not if the formula for its root, in the constants, is plainer than its own polynomial."""
+    others, value = cut.factor.mask & ~(1 << x), cut.value
+    is_plain = isinstance(value, fmpq) or value.polynomial.degree() == 2
+    return not others & ~base.mask and (is_plain or cut.degree > 2 or not others)
 
 
 def _paths(base: Point, region: Region) -> Iterator[tuple[Range, ...]]:

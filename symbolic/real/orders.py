@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from .formulas import Formula, equations_in, factors_in, negation
 from .ring import Factor, variables_in
 
-KINDS = 3
-
 
 def _difficulty(factors: Sequence[Factor], x: int, kind: int) -> tuple[int, ...]:
     own = [f for f in factors if f.degrees[x]]

@@ -18,7 +18,7 @@ from .formulas import (
     relation,
     with_atoms,
 )
-from .ring import POSITIVE, ZERO, Factor, Ring, variables_in
+from .ring import ANY, POSITIVE, ZERO, Factor, Ring, variables_in
 from .simplification import Known, simplified
 from .substitution import roots, starts, substituted, test_cases, vanishing
 
@@ -61,9 +61,10 @@ def opened(bound: int, body: Formula) -> tuple[int, Formula]:
     """With the existential quantifiers among the parts of a conjunction pulled out."""
     parts = list(parts_of(body))
     for k, part in enumerate(parts):
-        if isinstance(part, Quantified) and part.exists:
-            if not any(part.bound & (p.inner | p.mask) for p in parts if p is not part):
-                bound, parts[k] = bound | part.bound, part.body
+        if not (isinstance(part, Quantified) and part.exists):
+            continue
+        if not any(part.bound & (p.inner | p.mask) for p in parts if p is not part):
+            bound, parts[k] = bound | part.bound, part.body
     return bound, joined(True, parts)
 
 
@@ -78,7 +79,7 @@ class Reducer:
             known = Known(known)
             for part in formula.parts:
                 if isinstance(part, Atom):
-                    known.add(part.factors, part.signs if formula.is_and else 7 ^ part.signs)
+                    known.add(part.factors, part.signs if formula.is_and else ANY ^ part.signs)
             return joined(formula.is_and, (self.reduced(part, known) for part in formula.parts))
         body = self.reduced(formula.body, known)
         if formula.exists:

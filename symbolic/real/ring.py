@@ -9,9 +9,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_poly
 
-from sympy_cones.parallel import Job, isolated
+from sympy_cones.parallel import Job
 
-from ..roots.portable import Portable
+from ..roots.portable import stoppable
 from .budget import Budget
 from .numbers import Numbers
 
@@ -92,10 +92,6 @@ class Factor:
 Factorisation = tuple[int, list[tuple[Factor, int]]]  # a sign, and factors with their powers
 
 
-def _unpacked(function: Callable[..., Any], arguments: Portable[Any]) -> Portable[Any]:
-    return Portable(function(*arguments.value))
-
-
 def _factorised(polynomial: fmpq_mpoly) -> Any:
     return polynomial.factor()
 
@@ -133,7 +129,7 @@ class Ring:
     def stoppable(self, work: float, function: Callable[..., Any], *arguments: Any) -> Any:
         """A call into FLINT."""
         self.budget.require(work)
-        return isolated(work, _unpacked, function, Portable(arguments)).value
+        return stoppable(work, function, *arguments)
 
     def irreducible(self, polynomial: fmpq_mpoly) -> Factor:
         """For one that is normalised like a Factor."""

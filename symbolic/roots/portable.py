@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from flint import acb, arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
+from sympy_cones.parallel import isolated
+
 T = TypeVar("T")
 
 # With 22 variables, FLINT writes and reads a term in 1.6 µs, and its exponents pickle in 10 µs.
@@ -52,3 +54,12 @@ class Portable(Generic[T]):
 
 def _unpacked(data: bytes) -> Portable[Any]:
     return Portable(pickle.loads(data))
+
+
+def _call(function: Callable[..., T], arguments: Portable[Any]) -> Portable[T]:
+    return Portable(function(*arguments.value))
+
+
+def stoppable(seconds: float, function: Callable[..., T], *arguments: Any) -> T:
+    """``isolated``, for a call whose arguments or result hold such objects."""
+    return isolated(seconds, _call, function, Portable(arguments)).value

@@ -226,7 +226,12 @@ def _solve_nonlinear(job: Job, given: Given, variables: Any, eliminate: Any, is_
 
 
 def _solve_given(job: Job, given: Given, variables: Any, eliminate: Any, is_plain: bool) -> Any:
-    reading = read_problem(given, variables, known=given_symbols(eliminate))
+    try:
+        reading = read_problem(given, variables, known=given_symbols(eliminate))
+    except InputError:
+        if not any(isinstance(item, Boolean) and item.has(sympy.I) for item in given.items):
+            raise
+        return _solve_nonlinear(job, given, variables, eliminate, is_plain)
     try:
         kept, gone = _choose_variables(reading, variables is not None, eliminate)
     except InputError:
@@ -259,11 +264,27 @@ def solve_inequalities(
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> Any:
-    """Solve a Boolean combination of linear relations, which may use Ne, Abs, Min and Max.
+    """Solve inequalities and equations over the reals, and remove quantifiers.
 
-    The result is an Or of cases, each with nested bounds on the variables. It holds exactly where
-    some values of the symbols in ``eliminate`` satisfy the formula.
+    Parameters
+    ----------
+    formula
+        Relations between polynomials, quotients, roots, Abs, Min and Max, in a list or joined by
+        any connectives, ``ForAll`` and ``Exists``. A symbol that is declared an integer must occur
+        linearly or have a finite range.
+    variables
+        The symbols to solve for, outermost first. The others are parameters.
+    eliminate
+        Symbols for which some values have to exist. They do not occur in the result.
 
+    Returns
+    -------
+    An equivalent SymPy Boolean without quantifiers: an Or of cases, each with nested bounds on the
+    variables. Polynomial relations stand in where a bound would need a root of degree 3 or more,
+    and between the symbols that a quantifier leaves.
+
+    Examples
+    --------
     >>> from sympy.abc import a, x, y
     >>> solve_inequalities(abs(x - 1) > 2)
     (x > 3) | (x < -1)
@@ -271,6 +292,8 @@ def solve_inequalities(
     (x >= -1) & (x <= 1/3)
     >>> solve_inequalities(a*x > 1, x)
     ((a > 0) & (x > 1/a)) | ((a < 0) & (x < 1/a))
+    >>> solve_inequalities(x**2 + y**2 <= 1)
+    (x >= -1) & (x <= 1) & (y <= sqrt(1 - x**2)) & (y >= -sqrt(1 - x**2))
     """
     with Job(n_jobs, backend, time_limit, progress) as job:
         return solve(job, formula, variables, eliminate)

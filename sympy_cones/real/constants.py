@@ -56,7 +56,12 @@ def read_algebraic(job: Job, constant: Any) -> Number:
 def written(job: Job, number: Number) -> Any:
     if isinstance(number, fmpq):
         return to_sympy(number)
-    *lower, lead = number.polynomial.coeffs()
-    if len(lower) > 2 and not any(lower[1:]):
-        return number.sign(job) * sympy.root(to_sympy(abs(fmpq(lower[0], lead))), len(lower))
+    inner, power = number.polynomial.deflation()
+    if inner.degree() <= 2 < number.polynomial.degree():
+        numbers = Numbers(Budget(job))
+        roots = [r for r in numbers.roots(inner) if power % 2 or numbers.compare(r, fmpq()) > 0]
+        # An even power is the same at a root and at its mirror image.
+        own = (roots if power % 2 else [*roots[::-1], *roots])[number.algebraic(job).rank]
+        size = numbers.compare(own, fmpq()) * written(job, own)
+        return number.sign(job) * sympy.root(size, power)
     return exact_value(job, number)

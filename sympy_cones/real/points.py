@@ -130,7 +130,7 @@ def real_point(
     >>> from sympy import Eq
     >>> from sympy.abc import x, y
     >>> real_point([x**2 + y**2 < 1, x*y > 0.4])
-    {x: 2/3, y: 2/3}
+    {x: 1/2, y: 5/6}
     >>> real_point([Eq(x**2, 2), x > 0])
     {x: sqrt(2)}
     >>> real_point([x**2 + y**2 < 1, x*y > 0.5]) is None

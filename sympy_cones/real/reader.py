@@ -198,6 +198,18 @@ def _spare(items: Sequence[Any]) -> int:
     return sum(len(q.bound_symbols) for q in quantifiers)
 
 
+def _without_imaginary_unit(term: Any) -> Any:
+    """The size or a part of a complex expression in real symbols."""
+    twins = {x: sympy.Dummy(real=True) for x in symbols_in(term)}
+    parts = term.args[0].xreplace(twins).as_real_imag()
+    real, imaginary = (part.xreplace({v: x for x, v in twins.items()}) for part in parts)
+    if real.has(sympy.I) or imaginary.has(sympy.I):
+        raise InputError(f"the real and imaginary parts of {excerpt(term.args[0])} are not known")
+    if isinstance(term, sympy.Abs):
+        return sympy.sqrt(real**2 + imaginary**2, evaluate=False)
+    return real if isinstance(term, sympy.re) else imaginary
+
+
 def _exclusive(a: Formula, b: Formula) -> Formula:
     return any_of(all_of(a, negation(b)), all_of(negation(a), b))
 
@@ -298,6 +310,8 @@ class _Terms:
         if isinstance(term, sympy.Mod | sympy.frac):
             above, below = (*term.args, sympy.S.One)[:2]
             return self.value(above - below * sympy.floor(above / below))
+        if isinstance(term, sympy.Abs | sympy.re | sympy.im) and term.has(sympy.I):
+            return self.value(_without_imaginary_unit(term))
         if isinstance(term, sympy.re | sympy.conjugate | sympy.im) and symbols_in(term):
             above, below = self.value(term.args[0])
             return above * (not isinstance(term, sympy.im)), below

@@ -5,15 +5,17 @@ from typing import Any
 
 import sympy
 
-from sympy_cones.parallel import Job
+from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.real.formulas import Formula
 from sympy_cones.symbolic.real.integers import finite_values, spans, spelled_out, with_value
 from sympy_cones.symbolic.real.nesting import nested_cases
 
+from ..display.printing import excerpt
 from ..reading.constraints import Given
 from ..reading.gathering import with_integrality
 from ..reading.problems import default_variables, require_free_arguments
 from ..reading.quantifiers import Exists
+from ..reading.symbols import FUNCTION_TYPES, NAME_TYPES, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
 from ..results.relations import all_of, any_of
 from .points import refusing_unbounded, with_implicit
@@ -58,8 +60,7 @@ class _Solver:
             outer, variables = [], outer
         if variables and (
             self._is_nested
-            or len(variables) == 1
-            and all(reading.terms[x].is_number for x in outer)
+            or (len(variables) == 1 and all(reading.terms[x].is_number for x in outer))
         ):
             order = (*outer, *variables)
             cases = nested_cases(problem.region(formula, order), order, problem.base, len(outer))
@@ -78,6 +79,17 @@ def _without_assumed(answer: Any, parameters: set[Any]) -> Any:
     return answer
 
 
+def _require_algebraic(parameters: Sequence[Any], variables: Sequence[Any]) -> None:
+    for term in parameters:
+        if not isinstance(term, (*NAME_TYPES, *FUNCTION_TYPES)):
+            for x in sort_symbols(symbols_in(term).intersection(variables)):
+                raise InputError(
+                    f"{excerpt(term)} is not a polynomial, a quotient or a root in the variable "
+                    f"{x}: list it among the variables to treat it as an unknown of its own"
+                )
+    require_free_arguments(parameters, set(variables))
+
+
 def solve_real(job: Job, given: Given, variables: Any, eliminate: Any, is_nested: bool) -> Any:
     """Several variables get nested bounds if ``is_nested``, and else polynomial relations."""
     items = with_integrality(given)
@@ -93,7 +105,7 @@ def solve_real(job: Job, given: Given, variables: Any, eliminate: Any, is_nested
     if variables is None:
         variables = [x for x in default_variables(given, used) if x in reading.variables]
     parameters = [x for x in used if x not in variables]
-    require_free_arguments(parameters, set(variables))
+    _require_algebraic(parameters, variables)
     with refusing_unbounded(reading):
         formula = spelled_out(reading.problem, reading.formula, reading.integers)
         answer = _Solver(reading, variables, is_nested).answer(formula)

@@ -85,6 +85,11 @@ class Writer:
         SymPy's And then gives false. Otherwise it would raise TypeError.
         """
         base, ring = self._reading.problem.base, self._ring
+        stated = (part for part in parts_of(case.condition) if isinstance(part, Atom))
+        if isinstance(guard, Atom) and any(
+            atom.factors == guard.factors and not atom.signs & ~guard.signs for atom in stated
+        ):
+            return True
         own = [x for x, k in enumerate(polynomial.degrees()) if k and not base.mask >> x & 1]
         for x in own if len(own) > 1 else ():
             # With its leading term gone, or with assumptions, SymPy may know too early.

@@ -137,6 +137,8 @@ LINEAR = {
     "Polyhedron": lambda form: Polyhedron(form, [x, y]).vertices,
     "loop_nest": lambda form: list(cones.loop_nest(form, [x, y]).points()),
     "integer_point": lambda form: cones.integer_point([form, x + 3 * y >= 5, x >= 2], [x, y]),
+    "real_point": lambda form: cones.real_point([form, x * y >= 2, x**2 <= 4], [x, y]),
+    "nonlinear": lambda form: holds_on_grid(cones.solve_inequalities([form, x * y <= 2], [x, y])),
     "milp_bnb": optimum,
     "Store.tell": told,
     "Store.ask": lambda form: [store(Eq(x, 2), Eq(y, 1)).ask(form)],

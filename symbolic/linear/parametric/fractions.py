@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
-from sympy_cones.parallel import Job, isolated
+from sympy_cones.parallel import Job
 
-from ...roots.portable import Portable
+from ...roots.portable import Portable, stoppable
 from ..products import is_quick, product, quotient
 from . import imaginary
 from .ring import Fraction, Ring, Row, Table
@@ -27,10 +27,6 @@ DEGREE_SECONDS = 1e-5
 MOST_CONJUGATE_TERMS = 150
 
 
-def _unpacked_call(function: Callable[..., T], arguments: Portable[Any]) -> Portable[T]:
-    return Portable(function(*arguments.value))
-
-
 def _stoppable(
     function: Callable[..., T], a: fmpq_mpoly, b: fmpq_mpoly, each: float = GCD_SECONDS
 ) -> T:
@@ -39,7 +35,7 @@ def _stoppable(
         return function(a, b)
     degree = min(int(max(a.total_degree(), b.total_degree())), 1 << 62)
     seconds = each * (len(a) + len(b)) + DEGREE_SECONDS * degree
-    return isolated(seconds, partial(_unpacked_call, function), Portable((a, b))).value
+    return stoppable(seconds, function, a, b)
 
 
 def _gcd(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
