@@ -15,6 +15,7 @@ from .. import __version__
 
 COMMANDS = {
     "bounds": "nested bounds of linear inequalities",
+    "reduce": "solve polynomial inequalities, and eliminate quantifiers",
     "loops": "code that visits the integer points of a domain",
     "hull": "convert between inequalities and vertices, rays and lines",
     "project": "the shadow of a polyhedron on some of its variables",

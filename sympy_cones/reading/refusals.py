@@ -24,9 +24,9 @@ def _who_takes(term: Any, source: Any) -> str:
     if term.has(*_CASES):
         return SPLITS_CASES
     if not term.is_polynomial(*symbols_in(term)):
-        return "multiply out denominators and roots, and Store takes the polynomials"
+        return "solve_inequalities and Store take quotients and roots"
     if isinstance(source, sympy.Rel) and not isinstance(source, sympy.Eq):
-        return "Store takes polynomial inequalities"
+        return "solve_inequalities or Store takes polynomial inequalities"
     return "solve_system, groebner_parallel and Store take polynomial equations"
 
 
@@ -57,13 +57,13 @@ def parameter_error(term: Any) -> InputError:
 def choice_error(item: Any) -> InputError:
     return InputError(
         f"{excerpt(item)} is not a conjunction of equations and inequalities; "
-        "solve_inequalities takes Or, Not and Ne"
+        "solve_inequalities takes Or, Not, Ne and quantifiers"
     )
 
 
 def no_equation_error(item: Any, wanted: str = "not an equation") -> InputError:
     if isinstance(item, sympy.Rel) and not isinstance(item, sympy.Ne):
-        advice = "fourier_motzkin takes inequalities, and Store mixes them with polynomials"
+        advice = "solve_inequalities and Store take inequalities"
     else:
         advice = "solve_inequalities and Store take other conditions"
     return InputError(f"{excerpt(item)} is {wanted}; {advice}")

@@ -10,7 +10,7 @@ from sympy_cones.parallel import InputError
 
 from ...display.printing import excerpt
 from ..quantifiers import Exists, ForAll
-from .arithmetic import condition, divisor, power, value
+from .arithmetic import condition, divisor, join, power, value
 
 # Mathematica's other functions, which are not to be taken for arrays.
 BRACKETED = re.compile(
@@ -77,6 +77,24 @@ def _counting(function: Any) -> Callable[..., Any]:
     return make
 
 
+def _conjunction(formulas: Any) -> Any:
+    """Membership of the reals says nothing here."""
+    listed = formulas if type(formulas) is list else [formulas]
+    parts = [_conjunction(f) if type(f) is list else condition(f) for f in listed]
+    kept = [f for f in parts if not (isinstance(f, sympy.Contains) and f.args[1] == sympy.S.Reals)]
+    return join(sympy.And, kept) if kept else sympy.true
+
+
+def _for_all(symbols: Any, *formulas: Any) -> Any:
+    """Of two formulas, the first limits the symbols."""
+    *limits, body = map(_conjunction, formulas)
+    return ForAll(symbols, sympy.Implies(*limits, body) if limits else body)
+
+
+def _exists(symbols: Any, *formulas: Any) -> Any:
+    return Exists(symbols, _conjunction(list(formulas)))
+
+
 def _as_given(item: Any) -> Any:
     return item
 
@@ -117,8 +135,8 @@ FUNCTIONS = {
     "equivalent": Function(sympy.Equivalent, (), condition),
     "implies": Function(sympy.Implies, (2,), condition),
     "ite": Function(sympy.ITE, (3,), condition),
-    "forall": Function(ForAll, (2,), _as_given),
-    "exists": Function(Exists, (2,), _as_given),
+    "forall": Function(_for_all, (2, 3), _as_given),
+    "exists": Function(_exists, (2, 3), _as_given),
     "contains": Function(membership, (2,), _as_given),
     "interval": Function(_interval, (2, 4), _as_given),
     "finiteset": Function(sympy.FiniteSet, ()),

@@ -7,7 +7,7 @@ from lark import Token
 
 from sympy_cones.parallel import InputError, warn
 
-from .tokens import pieces_of_list
+from .tokens import CONNECTIVES, pieces_of_list
 
 Piece = list[Token]
 
@@ -26,7 +26,7 @@ def _is_name(piece: Piece) -> bool:
 
 
 def _is_chain(piece: Piece) -> bool:
-    return not any(token.type in ("_AND", "_OR", "_NOT") for token in piece)
+    return not any(token.type in ("_NOT", *CONNECTIVES) for token in piece)
 
 
 def _tail(piece: Piece) -> Piece:
@@ -63,7 +63,7 @@ def check_missing_commas(tokens: Sequence[Token]) -> None:
     """``x <= 4  y >= 0`` is no chain around 4y, while ``0 <= 4 y <= 8`` is."""
     relation, gap, shown = "", 0, ""
     for before, token in pairwise(tokens):
-        if token.type in ("_COMMA", "_BREAK", "_AND", "_OR"):
+        if token.type in ("_COMMA", "_BREAK", *CONNECTIVES):
             relation, gap = "", 0
         elif token.type == "RELATION":
             if relation and gap:

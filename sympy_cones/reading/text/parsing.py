@@ -11,9 +11,10 @@ import sympy
 from sympy_cones.parallel import InputError
 
 from ...display.printing import excerpt
-from .arithmetic import ToSymPy, is_condition, value
+from .arithmetic import ToSymPy, condition, is_condition, join, value
 from .functions import BRACKETED, FUNCTIONS, NEVER_ARRAYS, UNSUPPORTED, called, membership
 from .groups import check_missing_commas, with_groups
+from .logic import IN_SQUARE_BRACKETS, with_arrows, with_quantifiers, with_round_calls
 from .printed import CONSTRUCTORS, Keyword, constructed
 from .running import parse_tokens, syntax_error
 from .spelling import looks_like_path, plain_spelling
@@ -40,6 +41,15 @@ class _ToFormulas(ToSymPy):
 
     def quoted(self, items: list[Any]) -> str:
         return str(items[0][1:-1])
+
+    def equivalence(self, items: list[Any]) -> Any:
+        return join(sympy.Equivalent, items)
+
+    def implication(self, items: list[Any]) -> Any:
+        """a → b → c is a → (b → c)."""
+        if len(items) == 1:
+            return items[0]
+        return sympy.Implies(condition(join(sympy.And, items[:-1])), condition(items[-1]))
 
     def chain(self, items: list[Any]) -> Any:
         if len(items) == 3 and items[1] == "∈":
@@ -92,6 +102,10 @@ def _parse(source: str, symbols: Iterable[Any], is_problem: bool) -> list[Any]:
     except lark.UnexpectedInput as error:
         raise syntax_error(text, error) from None
     tokens = list(with_bars(tokens)) if "|" in text else tokens
+    tokens = with_round_calls(tokens) if IN_SQUARE_BRACKETS.search(text) else tokens
+    tokens = with_arrows(list(without_soft_breaks(tokens))) if "=>" in text else tokens
+    if "∀" in text or "∃" in text:
+        tokens = with_quantifiers(list(without_soft_breaks(tokens)))
     tokens = list(with_products(text, without_soft_breaks(tokens)))
     if is_problem:
         check_decimal_commas(text, tokens)

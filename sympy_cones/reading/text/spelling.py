@@ -34,6 +34,7 @@ _SIGNS = str.maketrans(
             " floor(": "⌊",
             " ceiling(": "⌈",
             ")": "⌋⌉",
+            "¬∃": "∄",
             "Integers": "ℤ",
             "Reals": "ℝ",
         }.items()
@@ -61,6 +62,12 @@ _COMMANDS = {
         "∧": "land wedge",
         "∨": "lor vee",
         "¬": "lnot neg",
+        "⇒": "implies Rightarrow Longrightarrow rightarrow longrightarrow to",
+        "⇔": "iff Leftrightarrow Longleftrightarrow leftrightarrow longleftrightarrow",
+        "∀": "forall",
+        "∃": "exists",
+        "¬∃": "nexists",
+        ":": "colon",
         "∈": "in",
         "⌊": "lfloor",
         "⌋": "rfloor",
@@ -78,8 +85,8 @@ _LAYOUT = re.compile(r"\$|\\[\[\]()]|\\(?:begin|end)\{\w+\*?\}(?:\{[lcr]+\})?")
 # Wide spaces and columns. Beside a sign they only align; elsewhere they end a formula.
 _GAP = re.compile(r"(?:\s*(?:\\q?quad\b|(?<!&)&(?!&)))+[ \t]*")
 _GAP_MARK = "\0"
-_JOINT = r"[-+*/<>=,;(∧∨∈]|\b(?:and|or|if)\b"
-_ALIGNING = re.compile(rf"({_JOINT})\s*\0|\0(?=\s*(?:[+*/<>=!,;)∧∨∈]|(?:and|or)\b))")
+_JOINT = r"[-+*/<>=,;:(∧∨∈⇒⇔]|\b(?:and|or|if)\b"
+_ALIGNING = re.compile(rf"({_JOINT})\s*\0|\0(?=\s*(?:[+*/<>=!,;:)∧∨∈⇒⇔]|(?:and|or)\b))")
 _SIGN_AFTER_GAP = re.compile(r"(?:^|(?<=[;\n,\0]))([^<>=;\n,\0]*)\0(?=\s*-)")
 _NAMED = re.compile(
     r"(?:var)?(?:alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho"
@@ -115,6 +122,27 @@ _GROUPS = [
 _SIDE_BY_SIDE = re.compile(
     r"(?<![\w.])(?!(?:if|and|or|not|mod)\b)([^\W\d]\w*)[ \t]+(?=(?!(?:and|or|mod)\b)[^\W\d])"
 )
+
+# Each is a word only where no symbol of that name could stand.
+_AFTER_OPERAND = r"(?<=[\w)\]}|])(?<!\band)(?<!\bor)(?<!\bnot)[ \t]+"
+_BEFORE_NAME = r"\b(?=[ \t]+(?!(?:and|or|mod)\b)[\w\\]|[ \t]*\})"
+_HAS_WORDS = re.compile(r"(?i:for|exist)|implies|iff|[∀∃∄]|\bin\b|/\\|\\/")
+_WORDS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in [
+        (r"/\\(?=[\s(\[~])", "∧"),
+        (r"(?<!\\)\\/", "∨"),
+        (rf"{_AFTER_OPERAND}implies\b", " ⇒ "),
+        (rf"{_AFTER_OPERAND}iff\b", " ⇔ "),
+        (rf"(?<![\w\\])(?i:for ?all|for every|for each){_BEFORE_NAME}", "∀"),
+        (rf"(?<![\w\\])(?i:there exists?|exists|for some){_BEFORE_NAME}", "∃"),
+        (r"(?<=[\w)\]}|\s])(?:\bsuch that\b|\bs\.t\.)", ":"),
+        (r"([∀∃∄][\w \t,]+)\.(?=\s)", r"\1:"),
+        (rf"{_AFTER_OPERAND}in[ \t]+(?=[\[({{ℝℤ]|(?:R|Z|Reals|Integers|Naturals0?)\b)", " ∈ "),
+        (r"∈ ?R\b", "∈ ℝ"),
+        (r"∈ ?Z\b", "∈ ℤ"),
+    ]
+]
 
 _PRINTED = [
     (re.compile(pattern, re.MULTILINE), plain)
@@ -191,6 +219,8 @@ def _from_unicode(text: str) -> str:
 
 def plain_spelling(source: str) -> str:
     text = _COMMENT.sub("", source) if "#" in source else source
+    for pattern, plain in _WORDS if _HAS_WORDS.search(text) else ():
+        text = pattern.sub(plain, text)
     if "\\" in text or "_{" in text or "^{" in text or text.lstrip().startswith("$"):
         text = _from_latex(text)
     if not text.isascii():

@@ -13,17 +13,18 @@ MAX_NESTING = 60
 
 OPENING = {"_OPEN", "_OPEN_INDEX", "_OPEN_SET"}
 CLOSING = {"_CLOSE", "_CLOSE_INDEX", "_CLOSE_SET"}
-_OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_AND", "_OR", "_NOT"}
+CONNECTIVES = {"_AND", "_OR", "_IMPLIES", "_IFF"}
+_OPERATORS = {"SIGN", "TIMES", "RELATION", "_POWER", "_NOT", *CONNECTIVES}
 _SEPARATORS = {"_COMMA", "_BREAK", "_COLON"}
 _JOINTS = _OPERATORS | _SEPARATORS
-_ENDS_OF_TERMS = _SEPARATORS | {"RELATION", "_AND", "_OR"}
+_ENDS_OF_TERMS = {"RELATION", *_SEPARATORS, *CONNECTIVES}
 
 
 def quoted_line(source: str, number: int | None) -> str:
     return excerpt(source.split("\n")[max(number or 1, 1) - 1].strip())
 
 
-def _like(token: Token, kind: str, text: str) -> Token:
+def like(token: Token, kind: str, text: str) -> Token:
     return Token.new_borrow_pos(kind, text, token)
 
 
@@ -56,10 +57,10 @@ def with_bars(tokens: Sequence[Token]) -> Iterator[Token]:
             not open_bars[-1] and _is_factor_after_number(tokens, index)
         ):
             open_bars[-1], previous = open_bars[-1] + len(token), "_OPEN"
-            yield from [_like(token, "NAME", "Abs"), _like(token, "_OPEN", "(")] * len(token)
+            yield from [like(token, "NAME", "Abs"), like(token, "_OPEN", "(")] * len(token)
         elif open_bars[-1] >= len(token):
             open_bars[-1], previous = open_bars[-1] - len(token), "_CLOSE"
-            yield from [_like(token, "_CLOSE", ")")] * len(token)
+            yield from [like(token, "_CLOSE", ")")] * len(token)
         else:
             previous = token.type
             yield token
@@ -130,7 +131,7 @@ def with_products(source: str, tokens: Iterable[Token]) -> Iterator[Token]:
                         f"in {quoted_line(source, token.line)}; "
                         f"write /({first}*{factor}) or /{first}*{factor}"
                     )
-                formula.append(_like(token, "TIMES", "*"))
+                formula.append(like(token, "TIMES", "*"))
                 yield formula[-1]
         if token.type == "_BREAK":
             formula.clear()
