@@ -19,6 +19,7 @@ from ..reading.symbols import is_auxiliary, listed, sort_symbols
 from ..results.base import Result
 from ..results.constraining import Constraining
 from ..results.options import Options
+from .boolean import without_quantifier
 from .coefficients import as_relation
 from .conflict import Conflict, find_conflict
 from .elimination import eliminate
@@ -27,7 +28,6 @@ from .interval import VariableBounds, as_relational, open_conditions
 from .nested import Nested
 from .problem import Problem
 from .sampling import find_point
-from .solve import without_quantifier
 
 # A level with more rows than this is shown by their number.
 SHOWN_ROWS = 40

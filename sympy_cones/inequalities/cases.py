@@ -11,7 +11,7 @@ from ..reading.formulas import All, Formula, opposite, unfold
 from ..reading.symbols import SYMBOL_TYPES, symbols_in
 from ..reading.terms import Terms, read_terms, to_expression
 from .problem import substituted
-from .signs import Signs, UndecidedSign, contradictory, factors
+from .signs import UndecidedSign, contradictory, factors
 
 # The answer would be too long to read, and too slow for SymPy to hold.
 MAX_CASES = 20_000
@@ -99,12 +99,10 @@ def by_signs(job: Job, case: Case, step: Callable[[Case], T]) -> Iterator[T]:
 
 
 def _divides_by_zero(job: Job, case: Case) -> bool:
-    signs = Signs(job, case)
+    powers = (pair for term in terms_of(case) if not term.is_Atom for pair in factors(term))
     return any(
-        power < 0 and signs.of_factor(base) == 0
-        for term in terms_of(case)
-        if not term.is_Atom
-        for base, power in factors(term)
+        all(contradictory(job, [*case, Comparison(side, ">", None)]) for side in (t, negative(t)))
+        for t in (read_terms(base) for base, power in powers if power < 0)
     )
 
 

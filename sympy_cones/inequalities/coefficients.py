@@ -8,17 +8,13 @@ import sympy
 from sympy_cones.parallel import Job
 
 from ..reading.constraints import Comparison, integer_rows, terms_of
-from ..reading.formulas import opposite
 from ..reading.numbers import to_sympy
 from ..reading.symbols import split_term, symbols_in
-from ..reading.terms import to_expression
+from ..reading.terms import ONE, Terms, to_expression
 from ..results.relations import relation
+from .deciding import Decider
 from .nested import Limit, Limits, Nested
-from .signs import Signs, UndecidedSign, contradictory
-
-# A row is proved redundant by eliminating all variables from its negation and the other rows.
-# That takes about a millisecond per row made, so it is given up, and the row stays, past this many.
-MAX_TRIAL_ROWS = 300
+from .signs import Signs
 
 Row = Comparison
 
@@ -49,27 +45,25 @@ class Elimination:
     def __init__(self, job: Job, rows: Sequence[Row], variables: Sequence[Any]) -> None:
         self._job = job
         self._variables = set(variables)
-        self.facts = [row for row in rows if not self._has_variable(row)]
-        self._signs = Signs(job, self.facts)
+        self._decider = Decider(job, variables)
+        self.facts = [row for row in rows if not any(map(self._decider.has_variable, row.terms))]
+        self._signs = Signs(self._decider, self.facts)
 
-    def _has_variable(self, row: Row) -> bool:
-        return any(
-            not self._variables.isdisjoint(symbols_in(term, self._variables)) for term in row.terms
-        )
+    def _slope(self, row: Row, x: Any) -> tuple[int, Any, Terms]:
+        """The sign of the coefficient of x, that coefficient, and the other terms."""
+        with_x = {t: c for t, c in row.terms.items() if x in symbols_in(t, self._variables)}
+        rest = {t: c for t, c in row.terms.items() if t not in with_x}
+        coefficient = sympy.Add(*(to_sympy(c) * split_term(t, [x])[0] for t, c in with_x.items()))
+        return self._signs.of(coefficient) if with_x else 0, coefficient, rest
 
     def split(self, rows: Sequence[Row], x: Any) -> tuple[Limits, list[Row]]:
         """The rows solved for x, and those without it."""
         lower, upper, others = [], [], []
         for row in rows:
             self._job.check()
-            with_x = {t: c for t, c in row.terms.items() if x in symbols_in(t, self._variables)}
-            rest = {t: c for t, c in row.terms.items() if t not in with_x}
-            coefficient = sympy.Add(
-                *(to_sympy(c) * split_term(t, [x])[0] for t, c in with_x.items())
-            )
-            sign = self._signs.of(coefficient) if with_x else 0
+            sign, coefficient, rest = self._slope(row, x)
             if not sign:
-                others.append(row._replace(terms=rest) if with_x else row)
+                others.append(row if rest == row.terms else row._replace(terms=rest))
                 continue
             limit = Limit(_quotient(-to_expression(rest), coefficient), row.kind)
             if sign > 0 or row.kind == "==":
@@ -96,66 +90,46 @@ class Elimination:
             rows.append(Row(terms, ">" if ">" in kinds else ">=" if ">=" in kinds else "==", None))
         return limits, rows
 
-    def is_contradictory(self, rows: list[Row], variables: Sequence[Any]) -> bool:
-        """True only if it is so."""
-        made = 0
-        for x in reversed(variables):
-            if contradictory(self._job, rows):
-                return True
-            try:
-                limits, rows = self.split(rows, x)
-            except UndecidedSign:
-                return False
-            made += len(limits[0]) * len(limits[1])
-            if made > MAX_TRIAL_ROWS:
-                return False
-            rows = self.pruned(rows + self.combine(limits)[1], ())
-        return contradictory(self._job, rows)
-
-    def pruned(self, rows: list[Row], variables: Sequence[Any]) -> list[Row]:
-        """Without rows that the others are shown to imply. Facts stay, as signs rest on them."""
-        kept = list(rows)
-        for row in reversed(rows):
-            if row.kind != "==" and not any(row is fact for fact in self.facts):
-                others = [other for other in kept if other is not row]
-                if self.is_contradictory([*others, *self.facts, opposite(row)], variables):
-                    kept = others
-        return kept
+    def pruned(self, rows: list[Row], _: Sequence[Any] = ()) -> list[Row]:
+        """Without rows that the others imply. Facts stay, as signs rest on them."""
+        given = {id(fact) for fact in self.facts}
+        others = [row for row in rows if id(row) not in given]
+        return self.facts + self._decider.irredundant(others, self.facts)
 
     def nested(self, rows: list[Row], variables: Sequence[Any], prune: bool) -> Nested | None:
-        found: list[Limits] = []
-        counts = []
-        for level in reversed(range(len(variables))):
-            self._job.report("elimination", len(found), len(variables))
-            if prune:
-                if contradictory(self._job, rows):
-                    return None
-                rows = self.pruned(rows, variables[: level + 1])
-            counts.append(len(rows))
-            limits, rows = self.split(rows, variables[level])
-            limits, made = self.combine(limits)
-            found.append(limits)
-            rows += made
-        conditions = self.conditions(rows)
-        if conditions is None:
+        if self._decider.contradictory(rows):
             return None
-        return SymbolicNested(
-            conditions, found[::-1], counts + [len(conditions)] * bool(conditions)
-        )
+        levels: list[list[Row]] = []
+        counts = []
+        for x in reversed(variables):
+            self._job.report("elimination", len(levels), len(variables))
+            rows = self.pruned(rows) if prune else rows
+            counts.append(len(rows))
+            levels.insert(0, [row for row in rows if self._slope(row, x)[0]])
+            limits, rows = self.split(rows, x)
+            rows += self.combine(limits)[1]
+        if (conditions := self.conditions(rows)) is None:
+            return None
+        found, known = [], list(conditions)
+        for x, level in zip(variables, levels, strict=True):
+            # Where the set is flat, what a bound says about earlier levels may make it redundant.
+            equations = [row for row in level if row.kind == "=="]
+            own = equations[:1] or (self._decider.irredundant(level, known) if prune else level)
+            found.append(self.split(own, x)[0])
+            known += own
+        return SymbolicNested(conditions, found, counts + [len(conditions)] * bool(conditions))
 
     def conditions(self, rows: list[Row]) -> list[Row] | None:
         """Rows without variables, each simplified by the others. None if they contradict."""
-        kept: list[Row] = []
-        for index, row in enumerate(rows):
-            others = kept + rows[index + 1 :]
-            row = row._replace(terms=Signs(self._job, others).reduced(to_expression(row.terms)))
-            if contradictory(self._job, [*others, row]):
-                return None
-            if row.terms and (
-                row.kind == "==" or not contradictory(self._job, [*others, opposite(row)])
-            ):
-                kept.append(row)
-        return kept
+        if self._decider.contradictory(rows):
+            return None
+        kept = self._decider.irredundant(rows, ())
+        for index, row in enumerate(kept):
+            signs = Signs(self._decider, kept[:index] + kept[index + 1 :])
+            kept[index] = row._replace(terms=signs.reduced(to_expression(row.terms)))
+        if any(row.terms.keys() == {ONE} and row.terms[ONE] < 0 for row in kept):
+            return None
+        return self._decider.irredundant(kept, ())
 
 
 def _quotient(numerator: Any, denominator: Any) -> Any:

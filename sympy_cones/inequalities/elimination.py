@@ -2,13 +2,38 @@
 
 from sympy_cones.parallel import Job
 
+from ..reading.constraints import Comparison, as_comparisons, as_convex
 from .coefficients import Elimination
-from .nested import Nested, eliminate_rational
+from .deciding import Decider, atoms_in
+from .nested import Nested, RationalNested, eliminate_rational
 from .problem import Problem
+
+# The link between N and N**2 takes some 10 ms a row, a hundred times as long as the elimination.
+MAX_LINKED_ROWS = 60
+
+
+def _with_links(job: Job, problem: Problem, nested: RationalNested) -> Nested | None:
+    """Without the rows that are redundant because terms such as N and N**2 depend on each other."""
+    decider, levels = Decider(job, problem.variables), nested.levels
+    systems = [levels.conditions, *(s.involving(s.width - 1) for s in levels.levels)]
+    if decider.contradictory(problem.system.comparisons):
+        return None
+    if sum(nested.sizes) > MAX_LINKED_ROWS:
+        return nested
+    known, found = list[Comparison](), []
+    for system in systems:
+        columns = problem.columns[: system.width - 1]
+        own = decider.irredundant(as_comparisons(system, columns), known)
+        found.append(as_convex(own, columns))
+        known += own
+    return RationalNested(levels._replace(conditions=found[0], levels=found[1:]), problem.columns)
 
 
 def eliminate(job: Job, problem: Problem, prune: bool = True) -> Nested | None:
-    if problem.is_rational:
-        return eliminate_rational(job, problem, prune)
-    rows = problem.system.comparisons
-    return Elimination(job, rows, problem.variables).nested(rows, problem.variables, prune)
+    if not problem.is_rational:
+        rows = problem.system.comparisons
+        return Elimination(job, rows, problem.variables).nested(rows, problem.variables, prune)
+    nested = eliminate_rational(job, problem, prune)
+    if nested and prune and any(atoms_in([term]) != [term] for term in problem.system.parameters):
+        return _with_links(job, problem, nested)
+    return nested

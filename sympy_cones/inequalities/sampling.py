@@ -1,7 +1,9 @@
 """A solution of a system, or the proof that it has none."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cmp_to_key
 from typing import Any
 
 import sympy
@@ -10,33 +12,28 @@ from flint import fmpq
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.lattice.points import mixed_point
 
-from ..display.printing import excerpt
 from ..reading.aliases import aliases
 from ..reading.assumptions import broken_assumption, require_assumptions
-from ..reading.constraints import Comparison, as_convex
+from ..reading.constraints import Comparison, as_convex, terms_of
+from ..reading.linear import classify
 from ..reading.numbers import to_sympy
-from ..reading.symbols import symbols_in
+from ..reading.symbols import sort_symbols, split_term, symbols_in
 from ..reading.terms import read_terms
+from ..real.points import Undecidable
+from .coefficients import as_relation
+from .deciding import Decider
 from .elimination import eliminate
-from .nested import Limit, Nested, RationalNested
+from .nested import Nested, RationalNested
 from .problem import Problem
-from .signs import contradictory
-
-# Values tried for parameters that occur nonlinearly, and how many combinations of them.
-TRIAL_VALUES = [0, 1, -1, 2, -2, *map(sympy.Rational, ("1/2", "-1/2")), 3, -3, 4, 5, 10, -10]
-TRIAL_VALUES += [sympy.Rational(1, 1000), sympy.Rational(-1, 1000), 1000, -1000, 10**9, -(10**9)]
-MAX_TRIALS = 2000
-MAX_DEGREE = 20
-
-Point = dict[Any, Any]
+from .proposals import Point, engine_point, functions_in, proposals, undecided
 
 
 def find_point(job: Job, problem: Problem, nested: Nested | None = None) -> Point | None:
     """Values for the parameters' symbols and the variables. ``nested`` saves an elimination."""
-    relaxed = _linear_point(job, problem, nested)
+    relaxed = _linear_point(job, problem, nested if problem.is_linear else None)
     if relaxed is None:
         return None
-    point = relaxed if problem.is_linear else _nonlinear_point(job, problem, nested, relaxed)
+    point = relaxed if problem.is_linear else _nonlinear_point(job, problem, nested)
     for alias in aliases(point) if point else ():
         if point and alias.is_broken(point):
             cases = (problem.restricted_to(problem.system.comparisons + c) for c in alias.cases())
@@ -69,97 +66,74 @@ def _linear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | 
     return None if values is None else dict(zip(columns, map(to_sympy, values), strict=False))
 
 
-def _nonlinear_point(
-    job: Job, problem: Problem, nested: Nested | None, relaxed: Point
-) -> Point | None:
-    rows, symbols = problem.system.comparisons, problem.parameter_symbols
-    if contradictory(job, rows):
+def _nonlinear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | None:
+    rows = problem.system.comparisons
+    if nested is None and Decider(job, problem.variables).contradictory(rows):
         return None
     if (nested := nested or eliminate(job, problem)) is None:
         return None
-    if not symbols:
-        return _irrational_point(problem, nested)
-    conditions = nested.conditions()
-    sides = [condition.lhs - condition.rhs for condition in conditions]
-    # For one symbol in polynomials the trials meet every root and every interval between them.
-    complete = len(symbols) == 1 and all(_is_polynomial(side, symbols[0]) for side in sides)
-    complete &= not any(s.is_prime or s.is_composite or s.is_noninteger for s in symbols)
-    for values in itertools.islice(_trials(problem, relaxed, sides), MAX_TRIALS):
-        job.check()
-        try:
-            if not all(condition.xreplace(values) for condition in conditions):
-                continue
-            complete = False
-            rest = find_point(job, problem.subs(values))
-        except (InputError, TypeError):
-            complete = False
-            continue  # a term is undefined or not real there
-        if rest is not None:
-            return values | rest
-    if complete:
-        return None
-    raise InputError(
-        f"feasibility is undecided, as {excerpt(symbols)} occur nonlinearly and no trial values "
-        "fit: substitute values for them"
-    )
-
-
-def _is_polynomial(side: Any, symbol: Any) -> bool:
-    polynomial = side.as_poly(symbol) if symbols_in(side) == {symbol} else None
-    return polynomial is not None and polynomial.domain.is_ZZ and polynomial.degree() <= MAX_DEGREE
-
-
-def _near_roots(symbol: Any, sides: list[Any]) -> list[Any]:
-    """The real roots, the integers around them, and a rational between each two."""
-    product = sympy.Mul(symbol, *(side for side in sides if _is_polynomial(side, symbol)))
-    roots = product.as_poly(symbol).sqf_part().real_roots()
-    integers = [sympy.floor(root) + step for root in roots for step in range(-2, 4)]
-    between = [
-        _between([Limit(a, ">")], [Limit(b, ">")], False) for a, b in itertools.pairwise(roots)
-    ]
-    return [*integers, *between, *roots]
-
-
-def _trials(problem: Problem, relaxed: Point, sides: list[Any]) -> Iterator[Point]:
-    """Combinations of early values first."""
     symbols = problem.parameter_symbols
-    choices = []
-    for symbol in symbols:
-        values = map(sympy.S, [relaxed.get(symbol, 1), *TRIAL_VALUES, *_near_roots(symbol, sides)])
-        choices.append([value for value in dict.fromkeys(values) if _fits(problem, symbol, value)])
-    for depth in range(max(map(len, choices))):
-        for ranks in itertools.product(*(range(min(len(c), depth + 1)) for c in choices)):
-            if depth in ranks:
-                yield {s: c[rank] for s, c, rank in zip(symbols, choices, ranks, strict=True)}
+    with suppress(Undecidable):
+        if symbols:
+            return _parametric_point(job, problem, nested)
+        return _irrational_point(job, problem, nested)
+    if functions_in(problem):
+        raise undecided(symbols)
+    rests = {split_term(term, symbols_in(term))[1] for term in terms_of(rows)}
+    if symbols and rests <= {1, *symbols, *problem.variables}:  # as in a = pi
+        system = classify(rows, [*symbols, *problem.variables], assumptions=False)
+        return find_point(job, Problem(system, problem.integers))
+    return engine_point(job, problem, list(map(as_relation, rows)), [*symbols, *problem.variables])
 
 
-def _fits(problem: Problem, symbol: Any, value: Any) -> bool:
-    whole = value.is_Integer or symbol not in problem.integers
-    return whole and not broken_assumption(symbol, value)
+def _parametric_point(job: Job, problem: Problem, nested: Nested) -> Point | None:
+    """The first proposal serves, unless functions, integer variables or assumptions refuse it."""
+    inside = sort_symbols(set().union(*map(symbols_in, functions_in(problem))))
+    symbols = [x for x in inside if x not in problem.variables] or problem.parameter_symbols
+    is_complete = True
+    for values in proposals(job, problem, nested.conditions(), symbols):
+        if any(broken_assumption(x, value, values) for x, value in values.items()):
+            continue
+        try:
+            if (rest := find_point(job, problem.subs(values))) is not None:
+                return values | rest
+        except InputError:
+            is_complete = False  # undecided, or a function is not real there
+    if not is_complete:
+        raise undecided(symbols)
+    return None
 
 
-def _irrational_point(problem: Problem, nested: Nested) -> Point:
+def _irrational_point(job: Job, problem: Problem, nested: Nested) -> Point:
     """Back substitution. A coordinate is rational unless its bounds meet."""
     point: Point = {}
+    decider = Decider(job)
+
+    def compare(a: Any, b: Any) -> int:
+        if (sign := decider.sign(a - b)) is None:
+            raise undecided(problem.variables)
+        return sign
+
+    if nested.conditions():  # among constants, so their signs are unknown
+        raise undecided(problem.variables)
     for level, x in enumerate(problem.variables):
-        lower, upper = nested.limits_at(level, point)
-        point[x] = _between(lower, upper, x in problem.integers)
-        if point[x] is None:
-            raise InputError(f"feasibility is undecided for the integer {x} with irrational bounds")
+        lower, upper = ([limit.value for limit in side] for side in nested.limits_at(level, point))
+        low = max(lower, key=cmp_to_key(compare), default=None)
+        high = min(upper, key=cmp_to_key(compare), default=None)
+        point[x] = _between(low, high, compare)
+        if x in problem.integers and not point[x].is_Integer:
+            raise undecided(problem.variables)
     return point
 
 
-def _between(lower: list[Limit], upper: list[Limit], integer: bool) -> Any:
-    if not lower:
-        return sympy.floor(sympy.Min(1, *(b.value for b in upper))) - 1
-    low = sympy.Max(*(a.value for a in lower))
-    high = sympy.Min(*(b.value for b in upper))
-    if (high - low).equals(0):
-        value = sympy.simplify(low)
-        return value if value.is_integer or not integer else None
-    scale = 1
-    while not (value := sympy.Rational(sympy.floor(low * scale) + 1, scale)) < high:
-        if integer:
-            return None
-        scale *= 16
-    return value
+def _between(low: Any, high: Any, compare: Callable[[Any, Any], int]) -> Any:
+    """A short fraction. Floating point proposes it."""
+    if low is None:
+        return sympy.S.Zero if high is None else -_between(-high, None, compare)
+    if high is not None and compare(low, high) >= 0:
+        return sympy.expand(low)
+    for step in itertools.count():
+        scale = 16**step
+        value = sympy.Rational(sympy.floor((low * scale).evalf(20 + 3 * step)) + 1, scale)
+        if compare(low, value) < 0 and (high is None or compare(value, high) < 0):
+            return value

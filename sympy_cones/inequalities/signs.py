@@ -10,22 +10,15 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.polyhedra.convex import is_empty
 
 from ..display.printing import excerpt
-from ..reading.assumptions import assumed_signs
 from ..reading.constraints import Comparison, Kind, as_convex, negative, terms_of
 from ..reading.terms import Terms, read_terms
+from .deciding import Decider, evident_signs
 
 
 class UndecidedSign(InputError):
     """``factor`` is the part of the coefficient on whose sign cases must be split."""
 
     factor: Any
-
-
-def evident_signs(terms: Sequence[Any]) -> list[Comparison]:
-    """Declared signs, and those of even powers: in an inequality every symbol is real."""
-    powers = ([f.as_base_exp()[1] for f in sympy.Mul.make_args(term)] for term in terms)
-    squares = (t for t, its in zip(terms, powers, strict=True) if all(n.is_even for n in its))
-    return assumed_signs(terms) + [Comparison({t: fmpq(1)}, ">=", None) for t in squares]
 
 
 def contradictory(job: Job, comparisons: Sequence[Comparison]) -> bool:
@@ -43,8 +36,8 @@ def factors(expression: Any) -> list[tuple[Any, Any]]:
 
 
 class Signs:
-    def __init__(self, job: Job, facts: Sequence[Comparison]) -> None:
-        self._job, self._facts = job, facts
+    def __init__(self, decider: Decider, facts: Sequence[Comparison]) -> None:
+        self._decider, self._facts = decider, facts
         self._known: dict[Any, int | None] = {}
 
     def of_factor(self, expression: Any) -> int | None:
@@ -53,17 +46,21 @@ class Signs:
         return self._known[expression]
 
     def _decide(self, expression: Any) -> int | None:
-        if expression.is_positive or expression.is_negative:
-            return 1 if expression.is_positive else -1
-        if expression.is_zero or (expression.is_number and expression.equals(0)):
-            return 0
+        if expression.is_number:
+            return self._decider.sign(expression)
+        if self._decider.has_variable(expression):
+            return None
+        if expression.is_positive or expression.is_negative or expression.is_zero:
+            return 1 if expression.is_positive else -1 if expression.is_negative else 0
         terms = read_terms(expression)
 
         def can_be(side: Terms, kind: Kind) -> bool:
-            return not contradictory(self._job, [*self._facts, Comparison(side, kind, None)])
+            return not self._decider.contradictory([*self._facts, Comparison(side, kind, None)])
 
-        possible = can_be(negative(terms), ">"), can_be(terms, "=="), can_be(terms, ">")
-        return possible.index(True) - 1 if sum(possible) == 1 else None
+        below, above = can_be(negative(terms), ">"), can_be(terms, ">")
+        if below == above:
+            return None if above else 0
+        return None if can_be(terms, "==") else above - below
 
     def of(self, coefficient: Any) -> int:
         """−1, 0 or 1; or else it raises UndecidedSign."""
