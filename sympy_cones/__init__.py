@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from .polyhedra import conehull as conehull
     from .reading.quantifiers import Exists as Exists
     from .reading.quantifiers import ForAll as ForAll
-    from .real.points import real_point as real_point
+    from .real.finding import real_point as real_point
     from .store import Solver as Solver
     from .store import Store as Store
     from .store import UndecidedError as UndecidedError
@@ -68,7 +68,7 @@ _MODULES = {
     "parallel.mpi.futures": ["register_mpi_backend"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],
     "reading.quantifiers": ["Exists", "ForAll"],
-    "real.points": ["real_point"],
+    "real.finding": ["real_point"],
     "store": ["Solver", "Store", "UndecidedError", "UndecidedWarning"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}

@@ -18,7 +18,7 @@ from .points import Point
 from .ring import Factor
 from .spreading import cells_on_line
 
-SAMPLE_WORK = 5e-5
+SAMPLE_WORK = 8e-5
 ATOM_WORK = 1e-6
 
 # Projections are put off, since most verdicts need no explanation.

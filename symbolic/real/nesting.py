@@ -32,7 +32,7 @@ from .simplification import simplified
 from .substitution import Root, at_root
 
 # Past this the remaining boundaries stay cases of their own.
-JOINING_WORK = 1.5
+JOINING_WORK = 0.6
 
 Bound = Cut | Number
 

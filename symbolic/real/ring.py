@@ -142,7 +142,9 @@ class Ring:
             value = polynomial.leading_coefficient() if polynomial else 0
             return (value > 0) - (value < 0), []
         if (found := self._factorisations.get(key := str(polynomial))) is None:
-            work = CALL_WORK + 1e-8 * len(key) * int(polynomial.total_degree())
+            degree = int(polynomial.total_degree())
+            # Lifting and recombining modular factors makes high degrees dear, however few terms.
+            work = CALL_WORK + 1e-8 * len(key) * degree + 2e-9 * degree**3
             content, factors = self.stoppable(work, _factorised, polynomial)
             pairs = [(self.irreducible(factor), int(power)) for factor, power in factors]
             found = self._factorisations[key] = 1 if content > 0 else -1, pairs

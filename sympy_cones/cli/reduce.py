@@ -7,7 +7,7 @@ import sympy
 
 from ..display.printing import text
 from ..inequalities import solve_inequalities
-from ..real.points import real_point
+from ..real.finding import real_point
 from .common import Report, job_options, load, naming, solutions_report
 from .polyhedra import constraints_of
 

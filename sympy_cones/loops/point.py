@@ -9,8 +9,8 @@ from sympy_cones.parallel import Job, collective
 from sympy_cones.symbolic.lattice import points
 from sympy_cones.symbolic.loops.domain import inequalities
 
+from ..inequalities.boolean import without_quantifier
 from ..inequalities.cases import each_case
-from ..inequalities.solve import without_quantifier
 from ..inputs import Backend, Constraints, Variables
 from ..reading.assumptions import require_assumptions
 from ..reading.constraints import as_convex, terms_of

@@ -13,8 +13,8 @@ from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.loops.domain import Domain
 
 from ..display.printing import excerpt
+from ..inequalities.boolean import without_quantifier
 from ..inequalities.cases import cases_of
-from ..inequalities.solve import without_quantifier
 from ..reading.aliases import require_fixed_subscripts
 from ..reading.assumptions import broken_assumption, require_linear_assumptions
 from ..reading.constraints import Comparison, Given, as_convex

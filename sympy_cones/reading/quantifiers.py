@@ -130,3 +130,19 @@ class Exists(Quantifier):
     __slots__ = ()
     __module__ = "sympy_cones"
     _SIGN = r"\exists"
+
+
+def with_declared_integers(item: Any) -> Any:
+    """A bound symbol that its formula confines to a set of integers is declared an integer."""
+    premise = body = item.formula
+    if isinstance(item, ForAll):
+        premise = body.args[0] if isinstance(body, sympy.Implies) else sympy.true
+    memberships = (p.args for p in sympy.And.make_args(premise) if isinstance(p, sympy.Contains))
+    twins = {}
+    for x, members in memberships:
+        if x in item.bound_symbols and x.is_Symbol and members.is_subset(sympy.S.Integers):
+            twin = sympy.Symbol(x.name, **x.assumptions0 | {"integer": True})
+            twins[x] = (
+                sympy.Dummy(x.name, **twin.assumptions0) if twin != x and body.has(twin) else twin
+            )
+    return item.xreplace(twins)

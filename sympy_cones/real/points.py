@@ -1,4 +1,4 @@
-"""``real_point``."""
+"""A point of a formula, as SymPy's numbers."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
-from sympy_cones.parallel import InputError, Job, collective
+from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.real.formulas import (
     Formula,
     all_of,
@@ -21,11 +21,8 @@ from sympy_cones.symbolic.real.reduction import opened
 from sympy_cones.symbolic.real.ring import NEGATIVE, POSITIVE, ZERO
 
 from ..display.printing import excerpt
-from ..inputs import Backend, Constraints, Variables
 from ..reading.aliases import aliases
-from ..reading.gathering import flatten
-from ..reading.symbols import given_symbols, listed, require_distinct_names, sort_symbols
-from ..reading.variables import read_symbols
+from ..reading.symbols import require_distinct_names, sort_symbols
 from .constants import enclosure, written
 from .reader import Reading, declared, free_symbols
 
@@ -93,51 +90,9 @@ def find_point(
     if point is None and opaque:
         raise Undecidable(
             f"the answer depends on the exact value of {excerpt(reading.opaque[0])}, which is "
-            "not algebraic; solve_inequalities takes it as a parameter"
+            "not algebraic"
         )
     if point is None:
         return None
     pairs = ((x, k) for x, k in reading.variables.items() if not opaque >> k & 1)
     return {x: written(job, point.get(k, fmpq())) for x, k in pairs}
-
-
-@collective
-def real_point(
-    formula: Constraints,
-    variables: Variables | None = None,
-    *,
-    n_jobs: int | None = None,
-    backend: Backend = None,
-    time_limit: float | None = None,
-    progress: bool | None = None,
-) -> dict[Any, Any] | None:
-    """Find real numbers that satisfy polynomial relations, or prove that there are none.
-
-    Parameters
-    ----------
-    formula
-        Whatever ``solve_inequalities`` takes: relations between polynomials, quotients, roots
-        and Abs, with any connectives and quantifiers.
-    variables
-        Symbols that come first in the result. All other free symbols get values too.
-
-    Returns
-    -------
-    A dict of exact numbers, or None. They are rational if the solutions have an interior.
-
-    Examples
-    --------
-    >>> from sympy import Eq
-    >>> from sympy.abc import x, y
-    >>> real_point([x**2 + y**2 < 1, x*y > 0.4])
-    {x: 1/2, y: 5/6}
-    >>> real_point([Eq(x**2, 2), x > 0])
-    {x: sqrt(2)}
-    >>> real_point([x**2 + y**2 < 1, x*y > 0.5]) is None
-    True
-    """
-    with Job(n_jobs, backend, time_limit, progress) as job:
-        variables = listed(variables) or []
-        items = flatten(formula, given_symbols(variables), variables or None)
-        known = set().union(*map(free_symbols, items))
-        return find_point(job, items, read_symbols(variables, known))

@@ -85,7 +85,8 @@ def _require_algebraic(parameters: Sequence[Any], variables: Sequence[Any]) -> N
             for x in sort_symbols(symbols_in(term).intersection(variables)):
                 raise InputError(
                     f"{excerpt(term)} is not a polynomial, a quotient or a root in the variable "
-                    f"{x}: list it among the variables to treat it as an unknown of its own"
+                    f"{x}. SymPy's solveset takes some such terms; or list it among the variables "
+                    "to treat it as an unknown of its own"
                 )
     require_free_arguments(parameters, set(variables))
 
@@ -102,6 +103,7 @@ def solve_real(job: Job, given: Given, variables: Any, eliminate: Any, is_nested
     first = given.variables if variables is None else variables
     reading = Reading(job, with_implicit(items, variables or ()), first)
     used = [x for x, k in reading.variables.items() if reading.formula.mask >> k & 1]
+    are_asked = is_nested or variables is not None
     if variables is None:
         variables = [x for x in default_variables(given, used) if x in reading.variables]
     parameters = [x for x in used if x not in variables]
@@ -109,4 +111,5 @@ def solve_real(job: Job, given: Given, variables: Any, eliminate: Any, is_nested
     with refusing_unbounded(reading):
         formula = spelled_out(reading.problem, reading.formula, reading.integers)
         answer = _Solver(reading, variables, is_nested).answer(formula)
-    return _without_assumed(answer, set(parameters)) if parameters else answer
+    assumed = parameters if are_asked else used
+    return _without_assumed(answer, set(assumed)) if assumed else answer

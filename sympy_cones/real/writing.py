@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 import sympy
@@ -50,6 +51,12 @@ class Writer:
         if left.is_number:
             return related(left, _OPERATORS[signs], sympy.S.Zero)
         left, right = left - sympy.Add(*numbers), -sympy.Add(*numbers)
+        if not right and len(left.args) == 2 and left.is_Add:
+            (a, first), (b, second) = sorted(
+                (t.as_coeff_Mul() for t in left.args), key=itemgetter(0)
+            )
+            if (a, b) == (-1, 1):
+                return related(second, _OPERATORS[signs], first)
         if (pair := left.as_coeff_Mul())[1].is_Atom:
             left, right = pair[1], right / pair[0]
             signs = signs if pair[0] > 0 else mirrored(signs)

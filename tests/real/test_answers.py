@@ -25,6 +25,8 @@ DISC = And(x >= -1, x <= 1, y >= -sqrt(1 - x**2), y <= sqrt(1 - x**2))
         ((x - 1) / (x + 2) >= 3, And(x >= Rational(-7, 2), x < -2)),
         (sqrt(x + 3) > x + 1, And(x >= -3, x < 1)),
         (x ** Rational(2, 3) < 4, And(x >= 0, x < 8)),
+        (x**0.37 < 2, And(x >= 0, x < 2 ** Rational(100, 37))),
+        (x**-0.2 > -x, x > 0),
         (x**3 > -2, x > -sympy.cbrt(2)),
         (x**5 > x + 1, x > CRootOf(x**5 - x - 1, 0)),
         (And(x**4 + x**2 > 1, x > 0), x > sqrt(sqrt(5) / 2 - HALF)),
@@ -46,6 +48,9 @@ DISC = And(x >= -1, x <= 1, y >= -sqrt(1 - x**2), y <= sqrt(1 - x**2))
         (ForAll([x, y], Implies(Eq(x**2 + y**2, 1), x + 2 * y <= k)), k >= sqrt(5)),
         (Exists(n, Eq(x, n**2) & (abs(n) < 3)), Or(Eq(x, 0), Eq(x, 1), Eq(x, 4))),
         (ForAll(x, Exists(y, Eq(y**2, x))), False),
+        (ForAll(x, x**2 + P > 0), True),
+        (ForAll(x, x**2 + a > b), a > b),
+        (ForAll(k, Implies(sympy.Contains(k, sympy.Integers), Ne(2 * k, 1))), True),
         (ForAll(x, Exists(y, Eq(y**3 + y, x))), True),
     ],
 )
@@ -100,6 +105,7 @@ def test_points():
     assert real_point([Eq(x**2, 2), x < 0]) == {x: -sqrt(2)}
     assert real_point([x**2 + y**2 < 1, x * y >= HALF]) is None
     assert pi < real_point([x > pi, x**2 < 10])[x] < sqrt(10)
+    assert real_point([Eq(x**2, pi), x > 0, Eq(y, 2 * x)]) == {x: sqrt(pi), y: 2 * sqrt(pi)}
     point = real_point([Eq(m**2 + n**2, 65), m > n, n > 1])
     assert point == {m: 7, n: 4}
 
@@ -111,7 +117,7 @@ def test_points():
         (lambda: solve_inequalities(sympy.sin(x) > 0), r"sin\(x\) is not a polynomial"),
         (lambda: solve_inequalities(ForAll(x, sympy.exp(x) > x)), "holds the quantified x"),
         (lambda: solve_inequalities(Eq(x**2 + I * y, 1)), "I is not a finite real number"),
-        (lambda: real_point(Eq(x**2, pi)), "exact value of pi"),
+        (lambda: real_point(Eq(x**5 + x, pi)), "exact value of pi"),
         (lambda: ForAll(x + 1, x > 0), "binds symbols"),
         (lambda: Exists(x, x**2 == 2), "write Eq or Ne"),
         (lambda: Exists(x, x**2), "not a formula"),
