@@ -10,7 +10,7 @@ from sympy_cones.parallel import Job
 from ..reading.constraints import Comparison, integer_rows, terms_of
 from ..reading.numbers import to_sympy
 from ..reading.symbols import split_term, symbols_in
-from ..reading.terms import ONE, Terms, to_expression
+from ..reading.terms import Terms, read_terms, to_expression
 from ..results.relations import relation
 from .deciding import Decider
 from .nested import Limit, Limits, Nested
@@ -86,7 +86,8 @@ class Elimination:
         for a, b in pairs:
             self._job.check()
             kinds = {a.kind, b.kind}
-            terms = self._signs.reduced(b.value - a.value)
+            terms = read_terms(gap := b.value - a.value)
+            terms = terms if all(map(_is_plain, terms)) else self._signs.reduced(gap)
             rows.append(Row(terms, ">" if ">" in kinds else ">=" if ">=" in kinds else "==", None))
         return limits, rows
 
@@ -127,12 +128,23 @@ class Elimination:
         for index, row in enumerate(kept):
             signs = Signs(self._decider, kept[:index] + kept[index + 1 :])
             kept[index] = row._replace(terms=signs.reduced(to_expression(row.terms)))
-        if any(row.terms.keys() == {ONE} and row.terms[ONE] < 0 for row in kept):
+        if self._decider.contradictory(kept):
             return None
         return self._decider.irredundant(kept, ())
 
 
+def _is_plain(term: Any) -> bool:
+    """Whether it has at most one symbol, and no divisor or nested root to factor out."""
+    factors = sympy.Mul.make_args(term)
+    powers = (factor for factor in factors if factor.is_Pow)
+    is_simple = all(power.base.is_Rational and power.exp.is_Rational for power in powers)
+    return is_simple and sum(not factor.is_number for factor in factors) < 2
+
+
 def _quotient(numerator: Any, denominator: Any) -> Any:
-    if denominator.is_number:
-        return sympy.expand(numerator * sympy.radsimp(1 / denominator))
-    return sympy.cancel(numerator / denominator)
+    if not denominator.is_number:
+        return sympy.cancel(numerator / denominator)
+    above, below = sympy.fraction(sympy.radsimp(1 / denominator))
+    if any(factor.is_Add for factor in sympy.Mul.make_args(below)):
+        return sympy.factor_terms(sympy.expand(numerator * above) / below)
+    return sympy.expand(numerator * above / below)

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mpoly
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.polyhedra.convex import is_empty
-from sympy_cones.symbolic.real.formulas import all_of, relation
+from sympy_cones.symbolic.real.formulas import all_of
 from sympy_cones.symbolic.real.ring import ZERO
 
 from ..constants.balls import MAX_PRECISION
@@ -25,7 +25,8 @@ from ..reading.numbers import read_rational, to_sympy
 from ..reading.symbols import SYMBOL_TYPES, is_bare, symbols_in
 from ..real.constants import enclosure, is_algebraic
 from ..real.reader import SIGNS, Reading
-from .simplex import Place, Row, is_feasible
+from .places import Place
+from .simplex import Row, is_feasible
 
 # Of the interval around a transcendental constant.
 CONSTANT_BITS = 128
@@ -97,6 +98,7 @@ class _Polynomials:
         self.problem, self.ring = reading.problem, reading.ring
         self.facts = dict(zip(self._names, reading.parts, strict=False))
         self.variables = {atom: reading.variables[name] for atom, name in self._names.items()}
+        self.place = Place(self.problem, {})
         self._one = self.ring.context.constant(1)
         self._known = {a: (reading.leaf(self._names.get(a, a), {}), self._one) for a in atoms}
 
@@ -143,8 +145,8 @@ class _Polynomials:
         above, below = reduce(self._sum, parts, (self._one * 0, self._one))
         if below.is_one():
             return above
-        if all(k == 0 or self.problem.base.mask >> x & 1 for x, k in enumerate(below.degrees())):
-            return self._reading.reduced(above * Place(self.problem, {}).sign(below))
+        if self.place.is_constant(below):
+            return self._reading.reduced(above * self.place.sign(below))
         return self._reading.reduced(above * below)
 
 
@@ -206,7 +208,7 @@ class Decider:
         if all(isinstance(term, SYMBOL_TYPES) for term in terms):
             return False
         atoms = self._meet(terms)
-        read, ring = self._read, self._read.ring
+        read = self._read
         unknowns = [read.variables[x] for x in self._unknowns(terms, atoms)]
         others = [a for a in atoms if a in read.variables and a not in self._variables]
         facts, rows = [read.facts[atom] for atom in others], []
@@ -214,7 +216,7 @@ class Decider:
             polynomial = self._polynomial(comparison)
             slopes = [polynomial.derivative(x) for x in unknowns]
             if not any(slopes):
-                facts.append(relation(ring, SIGNS[comparison.kind], polynomial))
+                facts.append(read.place.relation(SIGNS[comparison.kind], polynomial))
                 continue
             entries = [polynomial.subs(dict.fromkeys(unknowns, 0)), *slopes]
             rows.append(Row(entries, comparison.kind == ">"))
@@ -249,7 +251,7 @@ class Decider:
                 self._meet([number])
                 polynomial = self._read.of_sign(Comparison({number: fmpq(1)}, ">", None))
                 if not polynomial or is_algebraic(number):
-                    return Place(self._read.problem, {}).sign(polynomial)
+                    return self._read.place.sign(polynomial)
         if ends is None and (number.is_positive or number.is_negative):
             return 1 if number.is_positive else -1
         return 0 if number.is_zero or number.equals(0) else None

@@ -58,7 +58,7 @@ def undecided(symbols: Sequence[Any]) -> Undecidable:
 
 
 def _around(point: Point) -> Iterator[tuple[int, list[Any]]]:
-    """Boxes that cover all other points, each with its cost. Far ones are cheap, to get far soon."""
+    """Boxes that cover all other points, each with its cost. Far ones come first."""
     same: list[Any] = []
     for x, value in point.items():
         reach = (abs(sympy.Integer(value.evalf())) + 2) ** 2

@@ -6,24 +6,24 @@ lie outside that region. There are finitely many such rows, and the engine, whos
 exponential in its variables, meets the parameters only.
 """
 
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import arb, fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.polyhedra.convex import Convex, conflict
+from sympy_cones.symbolic.polyhedra.substitution import real_point
 from sympy_cones.symbolic.real.engine import Problem
-from sympy_cones.symbolic.real.fields import as_ball
-from sympy_cones.symbolic.real.formulas import Formula, all_of, any_of, negation, relation
-from sympy_cones.symbolic.real.numbers import Number
+from sympy_cones.symbolic.real.formulas import Formula, all_of, any_of, negation
 from sympy_cones.symbolic.real.ring import NEGATIVE, POSITIVE, ZERO
-from sympy_cones.symbolic.roots.precision import at_precision
 
 from ..reading.numbers import clear_denominators
+from .places import Place
 
-# A sign that balls of this many bits leave open is found in a number field.
-BALL_BITS = 192
+# Irrational rows are rounded to so many bits for a first look.
+GUIDE_BITS = 40
 
 
 class Row(NamedTuple):
@@ -31,48 +31,6 @@ class Row(NamedTuple):
 
     entries: list[fmpq_mpoly]
     is_strict: bool
-
-
-class Place:
-    """Values of the parameters and constants, at which polynomials have exact signs."""
-
-    def __init__(self, problem: Problem, values: Mapping[int, Number]) -> None:
-        self._ring, self._point = problem.ring, problem.base
-        for x, value in values.items():
-            self._point = self._point.above(x, value)
-        steps = {step.variable: step.value for step in self._point.steps()}
-        self._rationals = {x: a for x, a in steps.items() if isinstance(a, fmpq)}
-        self._balls = {x: as_ball(self._ring, a, BALL_BITS) for x, a in steps.items()}
-        self._near = [fmpq()] * self._ring.context.nvars()
-        for x, ball in self._balls.items():
-            mantissa, exponent = ball.mid().man_exp()
-            self._near[x] = self._rationals.get(x, mantissa * fmpq(2) ** int(exponent))
-        self.is_rational = len(self._rationals) == len(steps)
-
-    def near(self, polynomial: fmpq_mpoly) -> fmpq:
-        """Its value, which is exact if the place is rational."""
-        return polynomial(*self._near)
-
-    def _ball(self, polynomial: fmpq_mpoly) -> arb:
-        total = arb()
-        for monomial, c in polynomial.terms():
-            term = arb(c)
-            for x, k in enumerate(monomial):
-                term = term * self._balls[x] ** k if k else term
-            total += term
-        return total
-
-    def sign(self, polynomial: fmpq_mpoly) -> int:
-        if self.is_rational or polynomial.is_constant():
-            value = self.near(polynomial)
-            return (value > 0) - (value < 0)
-        polynomial = polynomial.subs(self._rationals) if self._rationals else polynomial
-        if not (ball := at_precision(BALL_BITS, self._ball, polynomial)).contains(0):
-            return 1 if ball > 0 else -1
-        sign, factors = self._ring.factorisation(polynomial)
-        for f, power in factors:
-            sign *= self._point.sign(f) ** power
-        return sign
 
 
 class _Tableau:
@@ -83,7 +41,7 @@ class _Tableau:
     """
 
     def __init__(self, problem: Problem, place: Place, rows: Sequence[Row]) -> None:
-        self._ring, self._sign = problem.ring, place.sign
+        self._ring, self._sign, self._has = problem.ring, place.sign, place.relation
         self._scale = one = self._ring.context.constant(1)
         self._rows = {
             i: [entries[0], -one * is_strict, *entries[1:]]
@@ -120,27 +78,47 @@ class _Tableau:
             self._pivot(i, min(rising, key=self._owners.__getitem__))
 
     def _region(self, row: list[fmpq_mpoly]) -> Formula:
-        ring, weak = self._ring, NEGATIVE | ZERO
-        touches = all_of(relation(ring, weak, row[0]), relation(ring, NEGATIVE, row[1]))
+        has, weak = self._has, NEGATIVE | ZERO
+        touches = all_of(has(weak, row[0]), has(NEGATIVE, row[1]))
         return all_of(
-            relation(ring, POSITIVE | ZERO, self._scale),
-            *(relation(ring, weak if j in self._owners else ZERO, row[j]) for j in self._columns),
-            any_of(relation(ring, NEGATIVE, row[0]), touches),
+            has(POSITIVE | ZERO, self._scale),
+            *(has(weak if j in self._owners else ZERO, row[j]) for j in self._columns),
+            any_of(has(NEGATIVE, row[0]), touches),
         )
 
 
-def _suspects(job: Job, place: Place, rows: Sequence[Row]) -> list[Row]:
-    """A few rows that conflict at rational numbers near the place, if there are such."""
-    numbers = [clear_denominators(list(map(place.near, row.entries)))[0] for row in rows]
+def _near(place: Place, rows: Sequence[Row], margin: int = 0) -> Convex:
+    """The rows in rational numbers. At an irrational place they are only a guide."""
+    values = [list(map(place.near, row.entries)) for row in rows]
+    if place.is_rational:
+        numbers = [clear_denominators(row)[0] for row in values]
+    else:
+        scales = ((1 << GUIDE_BITS) / (max(map(abs, row)) or fmpq(1)) for row in values)
+        numbers = [
+            [int((a * s).round()) for a in row] for row, s in zip(values, scales, strict=True)
+        ]
     kinds = [">" if row.is_strict else ">=" for row in rows]
-    found = conflict(job, Convex.of(numbers, kinds, len(rows[0].entries)))
-    return [rows[i] for i in found[1]] if found else []
+    return Convex.of([(b - margin, *a) for b, *a in numbers], kinds, len(rows[0].entries))
+
+
+def _has_inner_point(job: Job, place: Place, rows: Sequence[Row]) -> bool:
+    """Whether a point well inside the nearby rows satisfies the true ones."""
+    inner = _near(place, rows, 1 << GUIDE_BITS // 2)
+    if (point := real_point(job, inner)) is None:
+        return False
+    values = (sum(map(operator.mul, row.entries[1:], point), row.entries[0]) for row in rows)
+    return all(place.sign(value) > 0 for value in values)
 
 
 def _obstacle(problem: Problem, place: Place, rows: Sequence[Row]) -> Formula | None:
-    suspects = _suspects(problem.ring.job, place, rows)
-    found = _Tableau(problem, place, suspects).obstacle() if suspects else None
-    return found if found or place.is_rational else _Tableau(problem, place, rows).obstacle()
+    """Rational arithmetic picks a few rows, which spares most of the work on polynomials."""
+    job = problem.ring.job
+    if suspects := conflict(job, _near(place, rows)):
+        if found := _Tableau(problem, place, [rows[i] for i in suspects[1]]).obstacle():
+            return found
+    elif place.is_rational or _has_inner_point(job, place, rows):
+        return None
+    return _Tableau(problem, place, rows).obstacle()
 
 
 def is_feasible(problem: Problem, facts: Formula, rows: Sequence[Row], parameters: int) -> bool:
