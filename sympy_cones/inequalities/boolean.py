@@ -53,7 +53,7 @@ def _without_reals(job: Job, case: Case, gone: Sequence[Any]) -> list[Case]:
         elimination = Elimination(job, rows, gone)
         for x in reversed(gone):
             limits, rows = elimination.split(rows, x)
-            rows = elimination.pruned(rows + elimination.combine(limits)[1], ())
+            rows = elimination.pruned(rows + elimination.combine(limits)[1])
         return rows
 
     return list(by_signs(job, case, step))

@@ -91,7 +91,7 @@ class Elimination:
             rows.append(Row(terms, ">" if ">" in kinds else ">=" if ">=" in kinds else "==", None))
         return limits, rows
 
-    def pruned(self, rows: list[Row], _: Sequence[Any] = ()) -> list[Row]:
+    def pruned(self, rows: list[Row]) -> list[Row]:
         """Without rows that the others imply. Facts stay, as signs rest on them."""
         given = {id(fact) for fact in self.facts}
         others = [row for row in rows if id(row) not in given]

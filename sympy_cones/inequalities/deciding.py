@@ -4,6 +4,7 @@ Every symbol is real here. A function such as sin(a) is an unknown of its own, a
 as pi is any number in a short interval. Both only add solutions.
 """
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from typing import Any
@@ -32,6 +33,9 @@ from .simplex import Row, is_feasible
 CONSTANT_BITS = 128
 # A higher power is an unknown of its own, as the engine's polynomials are dense.
 MAX_POWER = 64
+# In the engine's estimated seconds. A redundant row does no harm, and the proof for a few cubic
+# terms in five parameters can take more than 10 s.
+REDUNDANCY_WORK = 1.0
 _PIECEWISE_LINEAR = sympy.Abs, sympy.Min, sympy.Max, sympy.sign
 
 Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
@@ -200,7 +204,8 @@ class Decider:
                 found.append(x)
         return found
 
-    def contradictory(self, comparisons: Sequence[Comparison]) -> bool:
+    def contradictory(self, comparisons: Sequence[Comparison], work: float = math.inf) -> bool:
+        """False too if the engine needs more than that much work."""
         terms = terms_of(comparisons)
         signs = evident_signs([t for t in terms if not (t.is_number or self.has_variable(t))])
         if is_empty(self._job, as_convex([*comparisons, *signs], terms)):
@@ -223,12 +228,14 @@ class Decider:
             if SIGNS[comparison.kind] == ZERO:
                 rows.append(Row([-entry for entry in entries], False))
         parameters = sum(1 << x for x in {read.variables[a] for a in others}.difference(unknowns))
-        return not is_feasible(read.problem, all_of(*facts), rows, parameters)
+        with read.ring.budget.at_most(work):
+            return not is_feasible(read.problem, all_of(*facts), rows, parameters)
+        return False
 
-    def implies(self, known: Sequence[Comparison], row: Comparison) -> bool:
+    def _implies(self, known: Sequence[Comparison], row: Comparison) -> bool:
         weak = row._replace(kind=">=")
         outside = [opposite(weak), row._replace(kind=">")] if row.kind == "==" else [opposite(row)]
-        return all(self.contradictory([*known, side]) for side in outside)
+        return all(self.contradictory([*known, side], REDUNDANCY_WORK) for side in outside)
 
     def irredundant(
         self, rows: Sequence[Comparison], known: Sequence[Comparison]
@@ -236,14 +243,14 @@ class Decider:
         """Of two rows that say the same, the first stays."""
         kept = list(rows)
         for index in reversed(range(len(rows))):
-            if self.implies([*kept[:index], *kept[index + 1 :], *known], kept[index]):
+            if self._implies([*kept[:index], *kept[index + 1 :], *known], kept[index]):
                 del kept[index]
         return kept
 
     def sign(self, number: Any) -> int | None:
         """Of a constant. None if it is transcendental and cannot be told from 0."""
         if number.is_Rational:
-            return (number.p > 0) - (number.p < 0)
+            return int(sympy.sign(number))
         for bits in CONSTANT_BITS, MAX_PRECISION:
             if (ends := enclosure(self._job, number, bits)) and ends[0] * ends[1] > 0:
                 return 1 if ends[0] > 0 else -1

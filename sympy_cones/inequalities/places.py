@@ -22,7 +22,9 @@ class Place:
     def __init__(self, problem: Problem, values: Mapping[int, Number]) -> None:
         self._ring = ring = problem.ring
         self._values = {step.variable: step.value for step in problem.base.steps()} | dict(values)
-        self._rationals = {x: a for x, a in self._values.items() if isinstance(a, fmpq)}
+        self._rationals: dict[int | str, fmpq] = {
+            x: a for x, a in self._values.items() if isinstance(a, fmpq)
+        }
         self._balls = {x: as_ball(ring, a, BALL_BITS) for x, a in self._values.items()}
         self._near = [fmpq()] * ring.context.nvars()
         for x, ball in self._balls.items():
@@ -46,7 +48,7 @@ class Place:
 
     def _clear_sign(self, polynomial: fmpq_mpoly) -> int:
         ball = at_precision(BALL_BITS, self._ball, polynomial)
-        return (ball > 0) - (ball < 0)
+        return int(ball > 0) - int(ball < 0)
 
     def _point(self, mask: int) -> Point:
         """With just these variables, since the field of all the constants may be large."""

@@ -95,7 +95,7 @@ def _near(place: Place, rows: Sequence[Row], margin: int = 0) -> Convex:
     else:
         scales = ((1 << GUIDE_BITS) / (max(map(abs, row)) or fmpq(1)) for row in values)
         numbers = [
-            [int((a * s).round()) for a in row] for row, s in zip(values, scales, strict=True)
+            [int((a * s).floor()) for a in row] for row, s in zip(values, scales, strict=True)
         ]
     kinds = [">" if row.is_strict else ">=" for row in rows]
     return Convex.of([(b - margin, *a) for b, *a in numbers], kinds, len(rows[0].entries))
