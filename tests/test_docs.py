@@ -1,6 +1,7 @@
 """Every >>> and $ example in README.md, docs/ and the docstrings runs, in an empty folder."""
 
 import doctest
+import itertools
 import importlib
 import inspect
 import re
@@ -52,7 +53,11 @@ def test_page(name):
 def test_docstrings(name):
     parts = [part for part in Path(name).with_suffix("").parts if part not in IMPLIED]
     module = importlib.import_module(".".join(["sympy_cones", *parts]))
-    check(doctest.DocTestFinder().find(module), (ROOT / name).read_text(encoding="utf-8"))
+    finder, text = doctest.DocTestFinder(), (ROOT / name).read_text(encoding="utf-8")
+    # A class that pickles as a member of the package does not name its module.
+    own = [getattr(module, name) for name in re.findall(r"^class (\w+)", text, re.MULTILINE)]
+    moved = (finder.find(c, globs=vars(module)) for c in own if c.__module__ == "sympy_cones")
+    check([*finder.find(module), *itertools.chain(*moved)], text)
 
 
 def test_the_reference_has_every_name_and_signature():

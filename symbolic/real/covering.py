@@ -134,6 +134,7 @@ class Search(NamedTuple):
         if (value := self.judge.value(self.formula, point, grounds)) is not None:
             return Verdict(value, grounds, point)
         line = Line(point.ring.numbers, depth >= self.generic)
+        line = point.lines.setdefault(self, line) if not depth else line
         if found := cells_on_line(partial(Search._cell, self, depth), point, line):
             return found  # type: ignore[no-any-return]
         x = self.order[depth]

@@ -25,7 +25,7 @@ from .numbers import Number
 from .orders import variable_order
 from .points import Point
 from .reduction import Reach, Reducer, independent, opened, put_in, solved_for
-from .regions import Cylinder, Region, region_of
+from .regions import Region, cuts_in, region_of
 from .ring import Ring, variables_in
 from .simplification import simplified
 
@@ -54,7 +54,7 @@ class Problem:
         self.ring, self.base = ring, Point(ring)
         for x, number in (constants or {}).items():
             self.base = self.base.above(x, ring.numbers.named(number), None, True)
-        self.reduced = cache(self._reduced)
+        self.reduced, self._judge = cache(self._reduced), cache(Judge)
 
     def _reduced(self, formula: Formula, reach: Reach) -> Formula:
         def settled(atom: Atom) -> Formula:
@@ -76,7 +76,7 @@ class Problem:
             reduced = self.reduced(formula, reach)
             if owners.setdefault((reduced, kind), reach) != reach:
                 self.ring.budget.require(float("inf"))
-            return step(reduced, Judge(kind))
+            return step(reduced, self._judge(kind))
 
         ways = [(share, partial(attempt, reach, kind)) for share, reach, kind in WAYS]
         return self.ring.budget.first_to_end(ways)
@@ -130,12 +130,13 @@ class Problem:
             return point
 
         def values(point: Point | None) -> dict[int, Number] | None:
-            steps = _completed(point, free).steps() if point else None
-            return steps and {p.variable: p.value for p in steps if p.bit & free}
+            if point is None:
+                return None
+            return {p.variable: p.value for p in _completed(point, free).steps() if p.bit & free}
 
         if opened(0, formula)[0]:
             with self.ring.budget.at_most(LUCKY_WORK):
-                found = self._any_point(self.reduced(formula, Reach.SOLVED), Judge())
+                found = self._any_point(self.reduced(formula, Reach.SOLVED), self._judge(0))
                 if found is None or not found.irrational & free:
                     return values(found)
         found = self._first_to_end(formula, generic) if free else None
@@ -156,7 +157,7 @@ class Problem:
         """Where a set of t starts that is open and goes on for ever. None for the whole line."""
         region = self.region(formula, [t], False)
         assert region is not False
-        return region.layers[0].cut.value if isinstance(region, Cylinder) else None
+        return next((cut.value for _, cut in cuts_in(region)), None)
 
     def _defined(self, formula: Formula, judge: Judge) -> Formula:
         order = variable_order(formula, self.free(formula), judge.kind)

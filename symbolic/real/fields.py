@@ -36,7 +36,9 @@ def _inverse(element: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
 
 def _norm(polynomial: Over, modulus: fmpq_poly) -> fmpz_poly:
     plane = fmpq_mpoly_ctx.get(("t", "y"), "lex")
-    terms = {(j, k): a for k, c in enumerate(polynomial) for j, a in enumerate(c.coeffs()) if a}
+    terms: dict[tuple[int, ...], fmpq] = {
+        (j, k): a for k, c in enumerate(polynomial) for j, a in enumerate(c.coeffs()) if a
+    }
     lifted = plane.from_dict({(j, 0): a for j, a in enumerate(modulus.coeffs()) if a})
     found = dict(lifted.resultant(plane.from_dict(terms), 0).terms())
     return fmpq_poly([found.get((0, k), 0) for k in range(max(found)[1] + 1)]).numer()

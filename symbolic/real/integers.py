@@ -50,7 +50,7 @@ def spans(problem: Problem, formula: Formula, x: int) -> list[Span]:
     found: list[Span] = []
     first = None
     for inside, cut, is_closed in layers:
-        last = cut and int(floor(problem.ring, cut.value))
+        last = int(floor(problem.ring, cut.value)) if cut else None
         if cut and last is not None and not is_closed and cut.value == last:
             last -= 1
         if inside and (first is None or last is None or first <= last):

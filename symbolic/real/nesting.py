@@ -136,7 +136,7 @@ class _Joiner:
         own = case.ranges[k]
         if (limit := getattr(own, side)) is None or limit.is_closed:
             return case
-        closed = own._replace(**{side: limit._replace(is_closed=True)})  # type: ignore[arg-type]
+        closed = own._replace(**{side: limit._replace(is_closed=True)})
         return case._replace(ranges=(*case.ranges[:k], closed, *case.ranges[k + 1 :]))
 
     def _try(self, index: int, wider: Case, depth: int) -> None:
@@ -224,7 +224,7 @@ def _paths(base: Point, region: Region) -> Iterator[tuple[Range, ...]]:
         return
     (x, layers), low, before = region, None, None
     for inner, cut, is_closed in layers:
-        high = cut and Limit(cut.value if _is_number(base, x, cut) else cut, is_closed)
+        high = Limit(cut.value if _is_number(base, x, cut) else cut, is_closed) if cut else None
         if cut and cut == before:
             low = high
         yield from ((Range(x, low, high), *rest) for rest in _paths(base, inner))

@@ -2,7 +2,7 @@
 
 from functools import cmp_to_key
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpz, fmpz_poly
 
 from ..roots.factors import irreducible_factors, squarefree_part
 from ..roots.real import Algebraic, RealNumber
@@ -17,7 +17,7 @@ ROOT_WORK = 3e-5
 
 def _simplest(low: fmpq, high: fmpq) -> fmpq:
     """The fraction with the least denominator strictly between 0 ≤ low < high."""
-    p, q, r, s = 1, 0, 0, 1
+    p, q, r, s = map(fmpz, (1, 0, 0, 1))
     while True:
         whole = low.floor()
         if whole + 1 < high:

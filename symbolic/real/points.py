@@ -44,7 +44,7 @@ class RationalImage:
     def sign(self, value: Number) -> int:
         if isinstance(value, fmpq):
             return _sign(self._polynomial(value))
-        if fmpq_poly(self._polynomial) % value.polynomial == 0:
+        if (fmpq_poly(self._polynomial) % value.polynomial).is_zero():
             return 0
         job = self._ring.job
         balls = (
@@ -128,6 +128,7 @@ class Point:
         self._signs: dict[Factor, int] = {}
         self._images: dict[tuple[Factor, int], Image] = {}
         self.verdicts: dict[Any, Any] = {}  # of quantified formulas
+        self.lines: dict[Any, Any] = {}  # of searches above it, which go on after a break
 
     def above(
         self, x: int, value: Number, origin: Factor | None = None, is_pinned: bool = False
@@ -171,7 +172,7 @@ class Point:
             return self._own_field
         assert isinstance(self.value, RealNumber)
         field = self.parent.holder(lower)._field
-        equation = self.origin and self.parent._over(field, self.origin, self.variable)
+        equation = self.parent._over(field, self.origin, self.variable) if self.origin else None
         return field.extended(self.variable, self.value, equation)
 
     def _over(self, field: Field, f: Factor, x: int) -> Over:

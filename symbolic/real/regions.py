@@ -84,16 +84,26 @@ class Partition(NamedTuple):
         if (label := self.label(point, grounds)) is not None:
             return Verdict(label, grounds)
         x, line = self.order[depth], Line(point.ring.numbers, self.has_roots)
+        line = point.lines.setdefault(self, line) if not depth else line
         cells_on_line(partial(Partition._cell, self, depth), point, line)
         chain = line.chain()
         region = stacked(x, list(_layers(point, x, chain)))
         return Verdict(region, [cache(lambda: projection(point, x, chain))])
 
 
+@dataclass(frozen=True)
+class _Truth:
+    judge: Judge
+    formula: Formula
+
+    def __call__(self, point: Point, grounds: list[Ground]) -> bool | None:
+        return self.judge.value(self.formula, point, grounds)
+
+
 def region_of(
     judge: Judge, formula: Formula, order: tuple[int, ...], base: Point, has_roots: bool = True
 ) -> Region:
-    return Partition(partial(judge.value, formula), order, has_roots).above(base).label
+    return Partition(_Truth(judge, formula), order, has_roots).above(base).label
 
 
 def cuts_in(region: Region) -> Iterator[tuple[int, Cut]]:

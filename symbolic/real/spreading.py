@@ -99,11 +99,12 @@ def cells_on_line(task: Task, point: Point, line: Line) -> Any:
     Above a pinned point nothing has to be explained, so the cells are independent.
     """
     job, is_top, started = point.ring.job, point.pinned == point.mask, time.perf_counter()
+    earlier = len(line.cells)
     while line:
         workers, seconds = 1, 0.0
-        if is_top and line.cells:
+        if is_top and (count := len(line.cells) - earlier):
             job.report("cells", len(line.cells), len(line.cells) + len(line))
-            each = (time.perf_counter() - started) / len(line.cells)
+            each = (time.perf_counter() - started) / count
             if each >= SPREAD_SECONDS and len(line) > 1:
                 workers = job.processes(seconds := each * (len(line.cells) + len(line)))
         if workers > 1:

@@ -62,4 +62,5 @@ def _call(function: Callable[..., T], arguments: Portable[Any]) -> Portable[T]:
 
 def stoppable(seconds: float, function: Callable[..., T], *arguments: Any) -> T:
     """``isolated``, for a call whose arguments or result hold such objects."""
-    return isolated(seconds, _call, function, Portable(arguments)).value
+    found: Portable[T] = isolated(seconds, _call, function, Portable(arguments))
+    return found.value

@@ -5,7 +5,7 @@ A relation is false where one of its terms is not a real number, and so its nega
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -195,7 +195,7 @@ def _exclusive(a: Formula, b: Formula) -> Formula:
     return any_of(all_of(a, negation(b)), all_of(negation(a), b))
 
 
-_CONNECTIVES: dict[type, Any] = {
+_CONNECTIVES: dict[type, Callable[..., Formula]] = {
     sympy.And: all_of,
     sympy.Or: any_of,
     sympy.Not: negation,

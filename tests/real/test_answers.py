@@ -61,7 +61,7 @@ def test_answers(formula, answer):
 @pytest.mark.parametrize(
     "claim",
     [
-        ForAll([P, Q, R], (P + Q + R) / 3 >= sympy.cbrt(P * Q * R)),
+        ForAll([P, Q, R], sympy.cbrt(P * Q * R) <= (P + Q + R) / 3),
         ForAll([P, Q, R], P / (Q + R) + Q / (P + R) + R / (P + Q) >= 3 * HALF),
         ForAll([x, y], x**4 * y**2 + x**2 * y**4 + 1 >= 3 * x**2 * y**2),
         ForAll(

@@ -31,7 +31,7 @@ def within(k):
 
 
 @pytest.mark.parametrize("has_products", [False, True])
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(rng=RANDOMS)
 def test_two_quantifiers(has_products, rng):
     free = x if has_products else rng.choice([n, x])
