@@ -238,9 +238,10 @@ def _find(
     """The roots of the symbols that have finitely many values, each within ``error``."""
     job, constraints, tolerance = runtime.job, _constraints(given), _tolerance(runtime, goal, error)
     variables = {variable.symbol: variable for variable in constraints.variables}
-    points = [point for point, _ in questions.roots_of(job, constraints.state, None)]
-    symbols = questions.finite_symbols(job, constraints.state)
-    told = tuple(kinds.equation(constraints.state.algebra.equation_in(job, x), 0) for x in symbols)
+    state = constraints.state.unchained(job, constraints.state.links)
+    points = [point for point, _ in questions.roots_of(job, state, None)]
+    symbols = questions.finite_symbols(job, state)
+    told = tuple(kinds.equation(state.algebra.equation_in(job, x), 0) for x in symbols)
     univariate = State().assume(job, told)
     assert univariate is not None
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
@@ -29,6 +28,42 @@ def only_root(polynomial: Any) -> Any:
     """That of a polynomial in one symbol, if it is a power of a linear one."""
     free = sympy.Poly(polynomial, *symbols_in(polynomial)).sqf_part()
     return -free.nth(0) / free.nth(1) if free.degree() == 1 else None
+
+
+class Equation(NamedTuple):
+    """The polynomial is 0, or else it is not."""
+
+    polynomial: Any
+    holds: bool
+    symbols: frozenset[Any]
+
+    @classmethod
+    def of(cls, polynomial: Any, holds: bool = True) -> Equation:
+        return cls(polynomial, holds, frozenset(symbols_in(polynomial)))
+
+    def as_constraint(self) -> Any:
+        return (sympy.Eq if self.holds else sympy.Ne)(self.polynomial, 0, evaluate=False)
+
+    def gives(self, x: Any) -> bool:
+        """Whether it makes x a polynomial in the other symbols."""
+        own = [term for term in sympy.Add.make_args(self.polynomial) if x in symbols_in(term)]
+        return self.holds and len(own) == 1 and own[0].as_coeff_Mul()[1] == x
+
+
+def as_polynomials(equations: Iterable[Equation]) -> list[Any]:
+    """f ≠ 0 is t·f = 1 for a new t. So asking an equation tests radical membership."""
+    return [f if holds else sympy.Dummy("t") * f - 1 for f, holds, _ in equations]
+
+
+def real_closure(equations: Sequence[Equation], reals: Iterable[Any]) -> set[Any]:
+    """And the symbols that the equations give as polynomials in real ones."""
+    found, size = set(reals), -1
+    while size < len(found):
+        size = len(found)
+        for equation in equations:
+            if len(rest := equation.symbols - found) == 1 and equation.gives(*rest):
+                found |= rest
+    return found
 
 
 class Algebra(NamedTuple):
@@ -68,38 +103,46 @@ class Algebra(NamedTuple):
         """None if the symbol takes infinitely many values."""
         return next(iter(self.onto(job, [symbol]).values()), None)
 
-    def is_real_with(self, job: Job, symbol: Any, reals: list[Any]) -> bool:
-        """Whether it has real roots only, or is a polynomial in the real symbols."""
-        if (equation := self.equation_in(job, symbol)) is not None:
-            free = sympy.Poly(equation, symbol).sqf_part()
-            if free.count_roots() == free.degree():
-                return True
-        if not (self.basis and reals):
-            return False
-        others = sort_symbols(self.symbols.difference(reals))
-        rest = basis(job, self.basis.exprs, [others, reals]).reduce(symbol)[1]
-        return symbols_in(rest).issubset(reals)
+    def is_finite(self, job: Job, symbol: Any) -> bool:
+        return symbol in self.symbols and self.equation_in(job, symbol) is not None
 
-    def complex_point(self, job: Job) -> dict[Any, Any]:
-        """Cut down to a radical ideal of finitely many points, and read one off its shape basis."""
-        algebra, t = self, sympy.Dummy("t")
-        symbols = sort_symbols(self.symbols)
-        for x in symbols:
-            equation = algebra.equation_in(job, x)
-            options = (x - n for n in itertools.count()) if equation is None else _factors(equation)
-            algebra = next(filter(None, (algebra.told(job, [option]) for option in options)))
-        assert algebra.basis is not None
-        sums = (sum(w**k * x for k, x in enumerate(symbols)) for w in itertools.count(1))
-        for form in itertools.chain(symbols, sums):
-            shape = basis(job, [*algebra.basis.exprs, t - form], [symbols, [t]])
-            if all(sum(lead) == 1 for lead in shape.leads()[:-1]):
-                break
-        root = sympy.rootof(sympy.Poly(_factors(shape[-1])[0], t), 0)
-        lines = (sympy.Poly(f, x) for f, x in zip(shape.exprs, symbols, strict=False))
-        return {f.gen: (-f.nth(0) / f.nth(1)).xreplace({t: root}) for f in lines}
+    def finite_part(self, job: Job, kept: Sequence[Any]) -> list[Any] | None:
+        """The equations among these symbols, if they have finitely many solutions."""
+        if self.basis and len(kept) == len(self.symbols):
+            return list(self.basis.exprs) if self.basis.is_zero_dimensional else None
+        ideal = self.onto(job, kept)
+        is_finite = all(any(0 < m[k] == sum(m) for m in ideal) for k in range(len(kept)))
+        return list(ideal.values()) if is_finite else None
+
+    def shadow(self, job: Job, kept: list[Any]) -> Iterator[list[Equation]]:
+        """Conjunctions that make up the values of these symbols at the solutions.
+
+        A zero of the elimination ideal extends to a solution if the leading coefficients of the
+        other members do not vanish there (Kalkbrener). Where one does, it joins the ideal.
+        """
+        assert self.basis is not None
+        gone = sort_symbols(self.symbols.difference(kept))
+        pending, seen = [list(self.basis.exprs)], set()
+        while pending:
+            found = basis(job, pending.pop(), [gone, kept])
+            if found.is_whole_ring or (members := tuple(found.exprs)) in seen:
+                continue
+            seen.add(members)
+            leads = [tuple(lead[: len(gone)]) for lead in found.leads()]
+            pairs = list(zip(members, leads, strict=True))
+            by_lead = {lead: f for f, lead in pairs if any(lead)}  # the least of each comes last
+            critical = dict.fromkeys(
+                factor
+                for lead, f in by_lead.items()
+                if not any(other != lead and all(map(int.__le__, other, lead)) for other in by_lead)
+                for factor in factors(sympy.Poly(f, *gone).coeff_monomial(lead))
+            )
+            ideal = [Equation.of(f) for f, lead in pairs if not any(lead)]
+            yield [*ideal, *(Equation.of(factor, False) for factor in critical)]
+            pending += [[*members, factor] for factor in critical]
 
 
-def _factors(polynomial: Any) -> list[Any]:
-    return [
-        f.as_expr() for f, _ in sympy.Poly(polynomial, *symbols_in(polynomial)).factor_list()[1]
-    ]
+def factors(polynomial: Any) -> list[Any]:
+    if not (symbols := sort_symbols(symbols_in(polynomial))):
+        return []
+    return [f.as_expr() for f, _ in sympy.Poly(polynomial, *symbols).factor_list()[1]]

@@ -1,11 +1,12 @@
 """Whether the solvers' constraints can hold together, by cases.
 
-Every split is exhaustive, so a refutation is a proof. Splits on a guessed value need not end, and
-are given up after a while.
+Every split is exhaustive, so a refutation is a proof. Splits on the values of a symbol that a user's
+solver shares need not end, and are given up after a while.
 """
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -13,37 +14,51 @@ from flint import fmpq
 
 from sympy_cones.parallel import Job
 
-from ..display.printing import abbreviate, text
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
+from ..real.reader import free_symbols
 from . import kinds
-from .errors import UndecidedError
-from .linear import compared
-from .roots import Point, admitted
+from .errors import Transcendental, UndecidedError
+from .mixes import Point, parts, real_point
+from .rows import compared
 from .state import State
 
-# A guess takes 5 to 20 ms. Those of integers can exhaust their range, and those of reals cannot.
+# A guess takes 5 to 20 ms.
 GUESSES = 400
-REAL_GUESS = 16
 
 
 class Witness(NamedTuple):
-    """A case that has solutions, with these values of the real symbols in nonlinear equations."""
+    """A case that has solutions, with values for its nonlinear real symbols."""
 
     state: State
     point: Point
 
 
-def _cases(state: State) -> tuple[State, list[list[Any]]] | None:
+def _split(state: State) -> tuple[State, list[list[Any]]] | None:
     for choice in state.choices:
         formula, is_linear = choice
-        if not is_linear or not state.algebra.symbols.isdisjoint(symbols_in(formula)):
+        own = symbols_in(formula)
+        if not (is_linear and (state.algebra.symbols.isdisjoint(own) or own <= state.reals)):
             rest = state.but(choices=tuple(c for c in state.choices if c is not choice))
             return rest, [[part] for part in formula.args]
     if propositions := state.open_propositions():
         likely = [p if state.linear.at_point(p) else ~p for p in propositions]
         return state, [likely] * (len(likely) > 1) + [[likely[0]], [~likely[0]]]
     return None
+
+
+def cases(job: Job, start: State, skip: Callable[[State], bool] | None = None) -> Iterator[State]:
+    """States that make up this one, and have no disjunction that spans several solvers."""
+    pending: list[tuple[State, list[Any]]] = [(start, [])]
+    while pending:
+        parent, items = pending.pop()
+        state = parent.assume(job, items) if items else parent
+        if state is None or (skip and skip(state)):
+            continue
+        if split := _split(state):
+            pending += [(split[0], case) for case in reversed(split[1])]
+        else:
+            yield state
 
 
 def _shared_with_own(state: State) -> Any:
@@ -55,8 +70,9 @@ def _shared_with_own(state: State) -> Any:
     return None
 
 
-def _guesses(job: Job, state: State, x: Any) -> list[Any]:
-    value = state.linear.at_point(x)
+def _guesses(job: Job, state: State, x: Any, value: Any) -> list[Any]:
+    if not isinstance(value, fmpq):
+        value = state.linear.at_point(x)
     # Doubling reaches far along a side that has no bound.
     if abs(value) > 1 and state.linear.told(job, [compared(x, "==", 2 * value)]):
         value *= fmpq(2)
@@ -65,73 +81,81 @@ def _guesses(job: Job, state: State, x: Any) -> list[Any]:
 
 
 def witnesses(
-    job: Job, start: State, skip: Callable[[State], bool] | None = None
+    job: Job,
+    start: State,
+    skip: Callable[[State], bool] | None = None,
+    wanted: Collection[Any] = (),
+    work: float = math.inf,
 ) -> Iterator[Witness]:
-    """Together they cover every solution, unless UndecidedError is raised after the last."""
+    """Their states cover every solution, unless UndecidedError is raised after the last."""
     pending: deque[tuple[State, list[Any]]] = deque([(start, [])])
-    spent, doubt = 0, None
+    guessed, doubt = 0, None
     while pending:
         parent, items = pending.popleft()
-        state = parent.assume(job, items) if items else parent
-        if state is None or (skip and skip(state)):
-            continue
-        if split := _cases(state):
-            pending.extendleft((split[0], case) for case in reversed(split[1]))
-            continue
-        reals = sort_symbols(state.algebra.symbols & state.reals)
-        ideal = state.algebra.onto(job, reals)
-        free = [x for k, x in enumerate(reals) if not any(0 < m[k] == sum(m) for m in ideal)]
-        if free:  # an integer that follows from free symbols is a better guess than they are
-            bounded = {its.pop() for f in ideal.values() if len(its := symbols_in(f)) == 1}
-            free += [x for x in reals if x in state.linear.integers and x not in bounded]
-        free.sort(key=lambda x: (x not in state.linear.integers, isinstance(x, sympy.Dummy)))
-        if (x := free[0] if free else _shared_with_own(state)) is not None:
-            spent += REAL_GUESS if free and x not in state.linear.integers else 1
-            if spent > GUESSES:
-                raise _undecided(start)
-            first, *others = _guesses(job, state, x)
+        assumed = parent.assume(job, items) if items else parent
+        for state in cases(job, assumed, skip) if assumed else ():
+            x = _shared_with_own(state)
+            try:
+                point = real_point(job, state, wanted, work)
+            except UndecidedError as error:
+                point, doubt = (None, error) if x is None else ({}, doubt)
+            if point is None:
+                continue
+            if x is None:
+                yield Witness(state, point)
+                continue
+            if (guessed := guessed + 1) > GUESSES:
+                raise UndecidedError(
+                    f"cannot decide the constraints on {x}: no value was found that your solver "
+                    "and the others accept, and no proof that there is none"
+                )
+            first, *others = _guesses(job, state, x, point.get(x))
             pending.appendleft((state, [first]))
             pending.extend((state, [other]) for other in others)
-            continue
-        try:
-            for point in (
-                admitted(job, state.linear, list(ideal.values()), reals) if reals else [{}]
-            ):
-                yield Witness(state, point)
-        except UndecidedError as error:
-            doubt = error
     if doubt:
         raise doubt
-
-
-def _undecided(state: State) -> UndecidedError:
-    shared = (state.algebra.symbols & state.reals).union(*(o.symbols - o.agreed for o in state.own))
-    names = abbreviate([x for x in sort_symbols(shared) if not isinstance(x, sympy.Dummy)], text)
-    return UndecidedError(
-        f"cannot decide the mix of constraints on {', '.join(names) or 'these symbols'}: they are "
-        "not all linear, and neither a solution nor a contradiction was found"
-    )
 
 
 def is_satisfiable(job: Job, state: State | None) -> bool:
     return state is not None and (state.is_linear or any(True for _ in witnesses(job, state)))
 
 
-def _stays_real(job: Job, state: State, item: Any) -> bool:
-    """Whether a question about reals overlooks no complex solution of the nonlinear equations."""
-    atoms = filter(kinds.is_about_reals, kinds.atoms(item)) if state.algebra.symbols else ()
-    doubtful = set().union(*map(symbols_in, atoms)) & (state.algebra.symbols - state.reals)
-    reals = sort_symbols(state.algebra.symbols & state.reals)
-    return all(state.algebra.is_real_with(job, x, reals) for x in doubtful)
+def _can_be_unreal(job: Job, case: State, x: Any) -> bool:
+    if x in case.reals or x not in case.algebra.symbols:
+        return False
+    mix = next((mix for mix in parts(case) if x in mix.symbols), None)
+    if mix and x not in mix.complex:
+        return False
+    if (equation := case.algebra.equation_in(job, x)) is not None:
+        free = sympy.Poly(equation, x).sqf_part()
+        if free.count_roots() == free.degree():
+            return False
+    if not (mix and mix.is_real):
+        return is_satisfiable(job, case)
+    a, b = sympy.Dummy("a", real=True), sympy.Dummy("b", positive=True)
+    return is_satisfiable(job, case.assume(job, [kinds.equation((x - a) ** 2 + b, 0)]))
+
+
+def stays_real(job: Job, state: State, symbols: Collection[Any]) -> bool:
+    """Whether no nonlinear equation gives one of them a value that is not real."""
+    doubtful = [
+        x for x in symbols if x not in state.reals and state.linear.solved.constant(x) is None
+    ]
+    if state.is_linear or not doubtful:
+        return True
+    state = state.unchained(job, state.links)
+    return not any(_can_be_unreal(job, case, x) for case in cases(job, state) for x in doubtful)
 
 
 def ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
     """Whether a consistent state entails or rejects all the items together."""
     doubts = []
 
-    def is_refuted(claims: Sequence[Any]) -> bool:
+    def is_proved(claim: Callable[[], bool]) -> bool:
         try:
-            return not is_satisfiable(job, state.assume(job, claims))
+            return claim()
+        except Transcendental:
+            raise
         except UndecidedError as error:
             doubts.append(error)
             return False
@@ -140,12 +164,18 @@ def ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
         for own in state.own:
             if own.solver.accepts(item):
                 return own.solver.ask(item) is True
-        return is_refuted([kinds.negation(item)]) and _stays_real(job, state, item)
+        if is_satisfiable(job, state.assume(job, [kinds.negation(item)])):
+            return False
+        atoms = () if state.is_linear else filter(kinds.is_about_reals, kinds.atoms(item))
+        return stays_real(job, state, set().union(*map(free_symbols, atoms)))
 
-    if is_refuted(items):
+    # This comes first, so that an error names the item as it was asked.
+    if (assumed := state.assume(job, items)) is None:
         return False
-    if all(map(is_entailed, items)):
+    if all(is_proved(lambda: is_entailed(item)) for item in items):  # noqa: B023
         return True
+    if is_proved(lambda: not is_satisfiable(job, assumed)):
+        return False
     if doubts:
         raise doubts[0]
     return None

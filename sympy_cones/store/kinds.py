@@ -1,19 +1,27 @@
 """What kind of constraint a SymPy object is."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from sympy.logic import boolalg
 
+from ..reading.constraints import Comparison
+from ..reading.formulas import All, Formula, comparisons_in
+from ..reading.quantifiers import Quantifier
+from ..reading.shapes import is_integrality
 from ..reading.symbols import NAME_TYPES, SYMBOL_TYPES, symbols_in
-from ..reading.terms import ONE, Terms
+from ..reading.terms import ONE, Terms, to_expression
+from ..reading.translation import translated
+from ..results.relations import RELATIONS, all_of, any_of
+
+T = TypeVar("T")
 
 _CONNECTIVES = (
     sympy.And, sympy.Or, sympy.Not, sympy.Xor, sympy.Implies, sympy.Equivalent, boolalg.ITE,
 )  # fmt: skip
 _OF_REALS = (
-    sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge, sympy.Contains,
+    sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge, sympy.Contains, Quantifier,
     sympy.Abs, sympy.Min, sympy.Max, sympy.sign, sympy.Piecewise,
     sympy.floor, sympy.ceiling, sympy.Mod,
 )  # fmt: skip
@@ -36,12 +44,66 @@ def is_proposition(atom: Any) -> bool:
     return isinstance(atom, (*NAME_TYPES, boolalg.BooleanAtom))
 
 
+def _partial_parts(item: Any) -> Iterator[Any]:
+    """Quantifiers, and terms that are not real for all real values of their symbols."""
+    pending = [item]
+    while pending:
+        if (kind := type(node := pending.pop())) is sympy.Add or kind is sympy.Mul:
+            pending += node.args
+        elif isinstance(node, sympy.Basic) and not (node.is_Atom or isinstance(node, SYMBOL_TYPES)):
+            if node.is_Pow:
+                is_partial = not (node.exp.is_Integer and node.exp.p >= 0) and symbols_in(node.base)
+            else:
+                is_partial = isinstance(node, Quantifier) or (
+                    kind is sympy.Mod and symbols_in(node.args[1])
+                )
+            if is_partial:
+                yield node
+            pending += node.args if kind is not sympy.CRootOf else ()
+
+
+def is_partial(item: Any) -> bool:
+    """Whether it must reach the real engine as it stands: 1/x < 0 is not the opposite of 1/x ≥ 0."""
+    return any(True for _ in _partial_parts(item))
+
+
 def is_about_reals(item: Any) -> bool:
-    return isinstance(item, _OF_REALS) or bool(item.has(*_OF_REALS))
+    if isinstance(item, _OF_REALS) or item.has(*_OF_REALS):
+        return True
+    return any(not part.exp.is_Integer for part in _partial_parts(item))
+
+
+def without_division(atom: Any) -> Any:
+    """An Eq or Ne of quotients as a formula in polynomials. It is false where a divisor is 0."""
+    if not (divisors := [part.base for part in _partial_parts(atom)]):
+        return atom
+    left, right = (side.as_numer_denom() for side in atom.args)
+    cleared = atom.func(left[0] * right[1], right[0] * left[1], evaluate=False)
+    guards = (sympy.Ne(divisor.as_numer_denom()[0], 0, evaluate=False) for divisor in divisors)
+    return all_of([cleared, *guards])
+
+
+def as_constraint(formula: Formula) -> Any:
+    if isinstance(formula, Comparison):
+        return RELATIONS[formula.kind](to_expression(formula.terms), 0, evaluate=False)
+    return (all_of if isinstance(formula, All) else any_of)(map(as_constraint, formula.parts))
 
 
 def is_linear(terms: Terms) -> bool:
     return all(term is ONE or isinstance(term, SYMBOL_TYPES) for term in terms)
+
+
+def is_plainly_linear(item: Any) -> bool:
+    """Without the help of values that other constraints give."""
+    rows = () if is_partial(item) else comparisons_in(translated([item]))
+    return not is_partial(item) and (is_integrality(item) or all(is_linear(r.terms) for r in rows))
+
+
+def plain_propositions(items: Iterable[Any]) -> set[Any]:
+    """The Boolean symbols that are not used as numbers too."""
+    found = [atom for item in items for atom in atoms(item)]
+    numbers = (symbols_in(atom) for atom in found if not is_proposition(atom))
+    return set(filter(is_proposition, found)).difference(*numbers)
 
 
 def equation(left: Any, right: Any) -> Any:
@@ -49,7 +111,7 @@ def equation(left: Any, right: Any) -> Any:
 
 
 def negation(item: Any) -> Any:
-    if isinstance(item, sympy.Eq | sympy.Ne):
+    if isinstance(item, sympy.Eq | sympy.Ne) and not is_partial(item):
         return (sympy.Ne if isinstance(item, sympy.Eq) else sympy.Eq)(*item.args, evaluate=False)
     return item.args[0] if isinstance(item, sympy.Not) else sympy.Not(item, evaluate=False)
 
@@ -60,19 +122,51 @@ def with_atoms(item: Any, change: Any) -> Any:
     return item.func(*(with_atoms(part, change) for part in item.args), evaluate=False)
 
 
+def replaced(item: Any, values: dict[Any, Any]) -> Any:
+    """Inside its relations, which stay unevaluated."""
+
+    def changed(atom: Any) -> Any:
+        if not isinstance(atom, sympy.Rel):
+            return atom
+        return atom.func(*(side.xreplace(values) for side in atom.args), evaluate=False)
+
+    return item if symbols_in(item).isdisjoint(values) else with_atoms(item, changed)
+
+
+class _Links:
+    """Which items hold which symbols. Each item is reached once."""
+
+    def __init__(self, each: list[Iterable[Any]]) -> None:
+        self._each, self.reached = each, set[int]()
+        self._holders: dict[Any, list[int]] = {}
+        for index, its in enumerate(each):
+            for symbol in its:
+                self._holders.setdefault(symbol, []).append(index)
+
+    def reach(self, symbols: Iterable[Any]) -> list[int]:
+        found, pending = [], list(symbols)
+        while pending:
+            for index in self._holders.pop(pending.pop(), ()):
+                if index not in self.reached:
+                    self.reached.add(index)
+                    found.append(index)
+                    pending += self._each[index]
+        return sorted(found)
+
+
 def connected(
-    items: Iterable[Any], symbols: Iterable[Any], symbols_of: Callable[[Any], set[Any]] = symbols_in
-) -> list[Any]:
+    items: Iterable[T],
+    symbols: Iterable[Any],
+    symbols_of: Callable[[T], Iterable[Any]] = symbols_in,
+) -> list[T]:
     """The items that these symbols reach, directly or through other items."""
     items = list(items)
-    holders: dict[Any, list[int]] = {}
-    for index, its in enumerate(each := list(map(symbols_of, items))):
-        for symbol in its:
-            holders.setdefault(symbol, []).append(index)
-    reached, pending = set(), list(symbols)
-    while pending:
-        for index in holders.pop(pending.pop(), ()):
-            if index not in reached:
-                reached.add(index)
-                pending += each[index]
-    return [items[index] for index in sorted(reached)]
+    return [items[index] for index in _Links(list(map(symbols_of, items))).reach(symbols)]
+
+
+def components(items: list[T], symbols_of: Callable[[T], Iterable[Any]]) -> Iterator[list[T]]:
+    """Groups that share no symbol."""
+    links = _Links(each := list(map(symbols_of, items)))
+    for first, its in enumerate(each):
+        if first not in links.reached:
+            yield [items[index] for index in links.reach(its) or [first]]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,82 +11,65 @@ from flint import fmpq
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.lattice.points import mixed_point
-from sympy_cones.symbolic.lp.incremental import FIRST_VARIABLE, Entries, Point, System, Workspace
 
-from ..reading.constraints import Comparison, Kind, as_convex, negative
+from ..reading.constraints import Comparison, as_convex, negative
 from ..reading.formulas import All, Formula, Some, comparisons_in, unfold
-from ..reading.numbers import clear_denominators, to_sympy
+from ..reading.numbers import to_sympy
 from ..reading.symbols import symbols_in
-from ..reading.terms import ONE, Terms, nonzero, to_expression
+from ..reading.terms import ONE, Terms, to_expression
 from ..results.relations import relations
+from .rows import Rows, compared, unknowns
 
 # Plain branching mostly finds an integer point at once, but need not end; Lenstra's method does.
 QUICK_NODES = 200
-
-
-def compared(symbol: Any, kind: Kind, value: fmpq, sign: int = 1) -> Comparison:
-    """sign·(symbol − value) against 0."""
-    return Comparison(nonzero({symbol: fmpq(sign), ONE: -sign * value}), kind, None)
 
 
 def unequal(terms: Terms) -> Formula:
     return Some([Comparison(terms, ">", None), Comparison(negative(terms), ">", None)])
 
 
+def unknowns_of(formulas: Iterable[Formula]) -> list[Any]:
+    return [x for row in comparisons_in(All([*formulas])) for x in unknowns(row.terms)]
+
+
 @dataclass(frozen=True)
 class Linear:
-    """Invariant: ``point`` satisfies the rows, the choices and integrality."""
+    """Invariant: the point of ``solved`` satisfies the rows, the choices and integrality."""
 
-    workspace: Workspace = field(default_factory=Workspace)
-    system: System = field(default_factory=lambda: System(None, {}))
-    columns: dict[Any, int] = field(default_factory=dict)
+    solved: Rows = field(default_factory=Rows)
+    columns: dict[Any, int] = field(default_factory=dict)  # every symbol, in order of arrival
     rows: tuple[Comparison, ...] = ()
     choices: tuple[Some, ...] = ()
     integers: frozenset[Any] = frozenset()
-    point: Sequence[int] = (1,)
-
-    def _column(self, term: Any) -> int:
-        return 0 if term is ONE else self.columns[term]
-
-    def _entries(self, terms: Terms) -> Entries:
-        values = clear_denominators(terms.values())[0]
-        return {self._column(term): int(a) for term, a in zip(terms, values, strict=True)}
+    chosen: frozenset[Any] = frozenset()  # the symbols of the choices
 
     def at_point(self, term: Any) -> fmpq:
-        column = 0 if term is ONE else self.columns.get(term, len(self.point))
-        return fmpq(self.point[column] if column < len(self.point) else 0, self.point[0])
-
-    def total(self, terms: Terms) -> fmpq:
-        return sum((a * self.at_point(term) for term, a in terms.items()), fmpq(0))
+        return self.solved.value(term)
 
     def _holds(self, formula: Formula) -> bool:
         if not isinstance(formula, Comparison):
             return (all if isinstance(formula, All) else any)(map(self._holds, formula.parts))
-        value = self.total(formula.terms)
-        return formula.kind != ">" if value == 0 else value > 0 and formula.kind != "=="
+        return self.solved.satisfies(formula)
 
     def _widened(self, terms: Iterable[Any]) -> Linear:
         new = dict.fromkeys(t for t in terms if t is not ONE and t not in self.columns)
         if not new:
             return self
-        first = FIRST_VARIABLE + len(self.columns)
-        return replace(self, columns=self.columns | {x: j for j, x in enumerate(new, first)})
+        numbered = {x: j for j, x in enumerate(new, len(self.columns))}
+        return replace(self, columns=self.columns | numbered)
 
-    def _relaxed(self, job: Job, formulas: Sequence[Formula]) -> Linear | None:
-        """With more formulas, and a point that need satisfy only the rows."""
+    def _relaxed(self, job: Job, formulas: Sequence[Formula], lasts: bool = False) -> Linear | None:
+        """With more formulas, and a point that need satisfy only the rows.
+
+        A branch defines no symbols, so that its point can serve the solver that ``lasts``.
+        """
         rows, choices = unfold(formulas)
-        system = self.system
-        for terms, kind, _ in rows:
-            system = System(system, entries := self._entries(terms), kind == ">")
-            if kind == "==":
-                system = System(system, {j: -a for j, a in entries.items()})
-        point = self.point if all(map(self._holds, rows)) else self.workspace.point(job, system)
-        if point is None:
+        if (solved := self.solved.added(job, rows, self.integers if lasts else None)) is None:
             return None
         rows_now, choices_now = (*self.rows, *rows), (*self.choices, *choices)
-        return replace(self, system=system, rows=rows_now, choices=choices_now, point=point)
+        return Linear(solved, self.columns, rows_now, choices_now, self.integers, self.chosen)
 
-    def _integral_point(self, job: Job) -> Sequence[int] | None:
+    def _integral_point(self, job: Job) -> dict[Any, fmpq] | None:
         """Of the rows alone."""
         pending: list[tuple[Linear, list[Formula]]] = [(self, [])]
         for _ in range(QUICK_NODES):
@@ -97,20 +79,20 @@ class Linear:
             if (node := parent._relaxed(job, cut)) is None:
                 continue
             broken = (x for x in self.integers if node.at_point(x).q != 1)
-            if (x := min(broken, key=self._column, default=None)) is None:
-                return node.point
+            if (x := min(broken, key=self.columns.__getitem__, default=None)) is None:
+                return node.solved.point
             below = fmpq(node.at_point(x).floor())
             cuts = [compared(x, ">=", below + 1), compared(x, ">=", below, -1)]
             pending += [(node, [cut]) for cut in (cuts if below >= 0 else cuts[::-1])]
         reals = [j for j, x in enumerate(self.columns, 1) if x not in self.integers]
         found = mixed_point(job, as_convex(self.rows, list(self.columns)), reals)
-        return None if found is None else _as_point(found)
+        return None if found is None else dict(zip(self.columns, found, strict=True))
 
     def _branches(self, job: Job, choice: Some) -> list[Linear]:
         rest = replace(self, choices=tuple(c for c in self.choices if c is not choice))
         return [node for part in choice.parts if (node := rest._relaxed(job, [part]))]
 
-    def _search(self, job: Job) -> Sequence[int] | None:
+    def _search(self, job: Job) -> dict[Any, fmpq] | None:
         """Branch on a choice that the point breaks, and first on that with the fewest ways left."""
         pending = [self]
         while pending:
@@ -119,54 +101,53 @@ class Linear:
             if node.integers:
                 if (point := node._integral_point(job)) is None:
                     continue
-                node = replace(node, point=point)
+                node = replace(node, solved=node.solved.at(point))
             if not (broken := [choice for choice in node.choices if not node._holds(choice)]):
-                return node.point
+                return node.solved.point
             pending += reversed(min((node._branches(job, choice) for choice in broken), key=len))
         return None
 
     def told(
         self, job: Job, formulas: Sequence[Formula], integers: Iterable[Any] = ()
     ) -> Linear | None:
-        terms = [term for row in comparisons_in(All([*formulas])) for term in row.terms]
-        wide = self._widened([*terms, *integers])
+        integers = [x for x in integers if x not in self.integers]
+        wide = self._widened([*unknowns_of(formulas), *integers])
         if integers:
             wide = replace(wide, integers=self.integers.union(integers))
-        relaxed = wide._relaxed(job, formulas)
-        point = relaxed._search(job) if relaxed else None
-        if relaxed is None or point is None:
+        if (grown := wide._relaxed(job, formulas, True)) is None:
             return None
-        return relaxed if point is relaxed.point else replace(relaxed, point=point)
+        moved, choices = grown.solved.moved, grown.choices[len(self.choices) :]
+        if choices:
+            grown = replace(grown, chosen=self.chosen.union(unknowns_of(choices)))
+        if (
+            moved is not None
+            and self.chosen.isdisjoint(moved)
+            and all(grown.at_point(x).q == 1 for x in (*moved, *integers) if x in grown.integers)
+            and all(map(grown._holds, choices))
+        ):
+            return grown
+        point = grown._search(job)
+        return None if point is None else replace(grown, solved=grown.solved.at(point))
 
     def fixed(self, job: Job, symbols: Iterable[Any]) -> dict[Any, fmpq]:
         """Those that have one value only. Each other point that is found rules out several."""
-        values = {x: self.at_point(x) for x in symbols if x in self.columns}
-        for x in list(values):
-            if x in values and (
-                other := self.told(job, [unequal(compared(x, "==", values[x]).terms)])
-            ):
-                values = {y: value for y, value in values.items() if other.at_point(y) == value}
-        return values
-
-    def is_tight(self, job: Job, row: Comparison) -> bool:
-        return not self.total(row.terms) and not self.told(job, [row._replace(kind=">")])
-
-    def cases(self, job: Job) -> Iterator[Linear]:
-        """Conjunctions that make up the set. Their points need not be integral."""
-        pending = [self]
-        while pending:
-            job.check()
-            node = pending.pop()
-            if node.choices:
-                pending += node._branches(job, node.choices[0])
-            else:
-                yield node
+        solved = self.solved
+        sources = {x: unknowns(solved.reduced({x: fmpq(1)})) for x in symbols if x in self.columns}
+        # A long chain depends on few symbols, and is fixed if they are.
+        few = dict.fromkeys(y for its in sources.values() for y in its)
+        order = [*few, *sources] if len(few) < len(sources) else list(sources)
+        values, sure = {x: self.at_point(x) for x in order}, set[Any]()
+        for x in order:
+            if x in values and not sure.issuperset(sources.get(x, [x])):
+                if other := self.told(job, [unequal(compared(x, "==", values[x]).terms)]):
+                    values = {y: value for y, value in values.items() if other.at_point(y) == value}
+                else:
+                    sure.add(x)
+        return {x: values[x] for x in sources if x in values}
 
     def _relaxed_least(self, job: Job, terms: Terms) -> Any:
-        least = self.workspace.least(job, self.system, self._entries(terms))
-        return (
-            -sympy.oo if least is None else to_sympy(least / clear_denominators(terms.values())[1])
-        )
+        least = self.solved.least(job, terms)
+        return -sympy.oo if least is None else to_sympy(least)
 
     def _integer_least(self, job: Job, terms: Terms) -> Any:
         from sympy_cones.symbolic.milp import branch_and_bound
@@ -210,8 +191,3 @@ class Linear:
             else:
                 best = min(best, node._integer_least(job, terms) if node.integers else bound)
         return best
-
-
-def _as_point(values: Sequence[fmpq]) -> Point:
-    scale = math.lcm(*(int(value.q) for value in values))
-    return [scale, 0, *(int((value * scale).p) for value in values)]

@@ -14,46 +14,49 @@ from ..reading.aliases import linked_symbols
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import read_terms
+from ..real.values import Value, exact, is_less, pinning
+from ..results.relations import any_of
 from . import kinds
 from .algebra import only_root
-from .deciding import Witness, ask, is_satisfiable, witnesses
+from .complex_points import complex_point
+from .deciding import Witness, ask, is_satisfiable, stays_real, witnesses
 from .errors import UndecidedError
-from .roots import Point, box, exact, is_rational, isolating_boxes, pinned, real_points
+from .mixes import parts, pinned, undecided
+from .roots import Root, isolating_boxes, real_points
 from .state import State
 
-# Linear variables are chosen beside irrational values that are known this closely.
-NARROW = fmpq(1, 10**30)
+# Work for a real solution, where a complex one would do.
+REAL_WORK = 2.0
+# The values of a symbol that no equation confines are looked for one by one, up to so many.
+MOST_ROOTS = 12
 
 
-def _real_witness(job: Job, state: State) -> Witness | None:
-    real = state.but(reals=state.reals | (state.algebra.symbols & state.symbols))
-    found = next(witnesses(job, real), None)
-    if found is None or is_rational(found.point):
+def _with_linear_symbols(job: Job, found: Witness) -> Witness:
+    """The linear solver takes no irrational value, so the engine gives its symbols theirs."""
+    state, point = found
+    if all(isinstance(value, fmpq) for value in point.values()):
         return found
-    # Irrational values cannot be put into the linear solver, so its symbols join the polynomials'.
-    wide = frozenset(found.state.linear.columns) & found.state.symbols
-    if wide <= found.point.keys():
-        return found
-    algebra = found.state.algebra._replace(symbols=found.state.algebra.symbols | wide)
-    joined = found.state.but(algebra=algebra, reals=found.state.reals | wide)
-    narrow = joined.assume(job, box(job, found.point, NARROW))
-    return next(witnesses(job, narrow), None) if narrow else None
+    wanted = set[Any]()
+    for mix in parts(state):
+        for x in sort_symbols(mix.symbols - mix.complex - point.keys()) if mix.is_real else ():
+            state, point = next(witnesses(job, state, wanted=wanted | {x}))
+            if isinstance(value := point[x], fmpq):
+                state = state.assume(job, pinning(job, x, value)) or state
+            wanted.add(x)
+    return next(witnesses(job, state, wanted=state.linear.columns))
 
 
 def solution(job: Job, state: State) -> dict[Any, Any]:
     """A real one if one is found."""
-    found, values = None, {}
-    with suppress(UndecidedError):
-        found = _real_witness(job, state)
-    if found is None:
-        found = next(witnesses(job, state))
-        if not is_rational(found.point):
-            raise UndecidedError("there are solutions, but none was found that can be written down")
-        algebra = found.state.algebra.told(job, [x - exact(job, n) for x, n in found.point.items()])
-        assert algebra is not None
-        values = algebra.complex_point(job)
-    state, point = found
-    values |= {x: exact(job, number) for x, number in point.items()}
+    found, state = None, state.unchained(job, state.links)
+    if unreal := (state.algebra.symbols & state.symbols) - state.reals:
+        with suppress(UndecidedError):
+            real = state.but(reals=state.reals | unreal)
+            found = next(witnesses(job, real, work=REAL_WORK), None)
+    state, point = _with_linear_symbols(job, found or next(witnesses(job, state)))
+    values = {x: exact(job, value) for x, value in point.items()}
+    if not values.keys() >= state.algebra.symbols & state.symbols:
+        values = complex_point(job, state.algebra, point) | values
     linear = pinned(job, state.linear, point)
     assert linear is not None
     truths = next(state.logic._solutions(job))
@@ -67,97 +70,134 @@ def solution(job: Job, state: State) -> dict[Any, Any]:
     return {x: values[x] for x in sort_symbols(state.symbols) if x in values}
 
 
+def _only_value(job: Job, state: State, x: Any) -> Any:
+    """None if it has several. A value that is not real would come with its conjugate."""
+    real = state.but(reals=state.reals | {x})
+    if (found := next(witnesses(job, real, wanted=[x]), None)) is None:
+        return None
+    value = found.point.get(x, found.state.linear.at_point(x))
+    elsewhere = any_of(map(kinds.negation, pinning(job, x, value)))
+    if is_satisfiable(job, real.assume(job, [elsewhere])) or not stays_real(job, state, [x]):
+        return None
+    return exact(job, value)
+
+
+def _only_truth(job: Job, state: State, p: Any) -> Any:
+    if not (state.choices or state.open_propositions() or state.is_owned):
+        truth = state.logic.reduce(p)
+        return sympy.S(bool(truth)) if truth.is_Integer else None
+    answer = ask(job, state, [p])
+    return None if answer is None else sympy.S(answer)
+
+
 def fixed_values(
     job: Job, state: State, symbols: Iterable[Any], doubts: list[UndecidedError] | None = None
 ) -> dict[Any, Any]:
     """``doubts`` gets the reasons why there may be more."""
-    undecided = [] if doubts is None else doubts
-
-    def entails(item: Any) -> bool:
-        try:
-            return ask(job, state, [item]) is True
-        except UndecidedError as error:
-            undecided.append(error)
-            return False
-
     symbols = [x for x in symbols if x in state.symbols]
+    state = state.unchained(job, symbols, only_linear=True)
     values = {x: to_sympy(value) for x, value in state.linear.fixed(job, symbols).items()}
-    rest = [] if state.is_linear else [x for x in symbols if x not in values]
-    is_plain = state.algebra.symbols.isdisjoint(state.reals) and not (
-        state.choices or state.open_propositions() or any(own.symbols for own in state.own)
-    )
-    candidates: dict[Any, Any] = {}
-    if rest and not is_plain:
-        try:
-            candidates = solution(job, state)
-        except UndecidedError as error:
-            undecided.append(error)
+    if state.is_linear or not (rest := [x for x in symbols if x not in values]):
+        return values
+    has_cases = bool(state.choices or state.open_propositions() or state.is_owned)
+    mixed = set().union(*(mix.symbols for mix in parts(state, rest) if mix.is_real))
     for x in rest:
-        if x in state.logic.gens and not state.is_numeric(x):
-            if is_plain and (truth := state.logic.reduce(x)).is_Integer:
-                values[x] = sympy.S(bool(truth))
-            elif x in candidates and entails(x if candidates[x] else ~x):
-                values[x] = candidates[x]
-        elif x in candidates:
-            if candidates[x].is_real and entails(kinds.equation(x, candidates[x])):
-                values[x] = candidates[x]
-        elif x in state.algebra.symbols:
-            equation = state.algebra.equation_in(job, x)
-            if equation is not None and (root := only_root(equation)) is not None:
-                values[x] = root
-    return {x: values[x] for x in symbols if x in values}
+        try:
+            if x in state.links:
+                values |= fixed_values(job, state.unchained(job, [x]), [x], doubts)
+            elif x in state.logic.gens and not state.is_numeric(x):
+                values[x] = _only_truth(job, state, x)
+            elif has_cases or x in mixed:
+                values[x] = _only_value(job, state, x)
+            elif x in state.algebra.symbols:
+                equation = state.algebra.equation_in(job, x)
+                values[x] = None if equation is None else only_root(equation)
+        except UndecidedError as error:
+            (doubts if doubts is not None else []).append(error)
+    return {x: values[x] for x in symbols if values.get(x) is not None}
+
+
+def _least(job: Job, case: State, t: Any) -> Value | None:
+    """None for −∞."""
+    mix = next((mix for mix in parts(case, [t]) if t in mix.symbols), None)
+    if mix is None or not mix.is_real:
+        least = case.linear.least(job, read_terms(t))
+        return None if least is -sympy.oo else fmpq(least.p, least.q)
+    best = None
+    with undecided():
+        for part in mix.sets(job, t):
+            if part.point() is None:
+                continue
+            if (value := part.least()) is None:
+                return None
+            best = value if best is None or is_less(job, value, best) else best
+    assert best is not None
+    return best
 
 
 def optimum(job: Job, state: State, told: Sequence[Any], objective: Any, solvers: Any = ()) -> Any:
     """The infimum. Constraints that the objective does not reach are left out."""
-    terms, symbols = read_terms(objective), symbols_in(objective)
+    symbols = symbols_in(objective)
     if not state.is_linear:
         near = kinds.connected(told, linked_symbols(objective), linked_symbols)
-        state = State(solvers).assume(job, near) or state
-    if state.is_linear and kinds.is_linear(terms) and symbols <= state.symbols:
+        state = state if len(near) == len(told) else State(solvers).assume(job, near) or state
+    state = state.unchained(job, symbols)
+    is_plain = not kinds.is_partial(objective) and symbols <= state.symbols
+    if is_plain and state.is_linear and kinds.is_linear(terms := read_terms(objective)):
         return state.linear.least(job, terms)
     t = sympy.Dummy("objective", real=True)
-    posed = state.assume(job, [kinds.equation(t, objective)])
-    best, goal = sympy.oo, read_terms(t)
+    endless = (x for x in symbols - state.reals if not state.algebra.is_finite(job, x))
+    posed = state.but(reals=state.reals.union(endless)).assume(job, [kinds.equation(t, objective)])
+    best: Value | None = None
 
     def cannot_improve(case: State) -> bool:
-        return best is not sympy.oo and bool(case.linear.least(job, goal) >= best)
+        bound = -sympy.oo if best is None else case.linear.least(job, read_terms(t))
+        return (
+            bound.is_Rational
+            and best is not None
+            and not is_less(job, fmpq(bound.p, bound.q), best)
+        )
 
-    for case, point in witnesses(job, posed, cannot_improve) if posed else ():
-        if t in point:
-            best = min(best, exact(job, point[t]))
-        elif is_rational(point) and (linear := pinned(job, case.linear, point)):
-            best = min(best, linear.least(job, goal))
-        else:
-            raise UndecidedError("the optimum depends on irrational values through inequalities")
-    if best is sympy.oo:
+    for case, _ in witnesses(job, posed, cannot_improve) if posed else ():
+        if (value := _least(job, case, t)) is None:
+            return -sympy.oo
+        best = value if best is None or is_less(job, value, best) else best
+    if best is None:
         raise InputError(f"{excerpt(objective)} is not real at any solution")
-    return best
+    return exact(job, best)
 
 
 def finite_symbols(job: Job, state: State) -> list[Any]:
     """Those to which the nonlinear equations leave finitely many values."""
+    state = state.unchained(job, state.links)
     named = (state.algebra.symbols & state.symbols).difference(state.stand_ins.values())
     return [x for x in sort_symbols(named) if state.algebra.equation_in(job, x) is not None]
 
 
-def roots_of(
-    job: Job, state: State, symbols: Sequence[Any] | None
-) -> list[tuple[Point, list[Any]]]:
+def _equations_of_values(job: Job, state: State, x: Any) -> list[Any]:
+    """For a symbol that the equations alone do not confine: one for each of its real values."""
+    found: list[Any] = []
+    left: State | None = state.but(reals=state.reals | {x})
+    while left and (witness := next(witnesses(job, left, wanted=[x]), None)):
+        if len(found) == (MOST_ROOTS if state.is_mixed else 1):
+            raise InputError(f"the equations leave {x} infinitely many values")
+        pin = pinning(job, x, witness.point.get(x, witness.state.linear.at_point(x)))
+        found.append(pin[0].lhs - pin[0].rhs)
+        left = left.assume(job, [any_of(map(kinds.negation, pin))])
+    return found
+
+
+def roots_of(job: Job, state: State, symbols: Sequence[Any] | None) -> list[tuple[Root, list[Any]]]:
     """The real points of the symbols, with constraints that pick each one out of the state."""
+    state = state.unchained(job, state.links if symbols is None else symbols)
     if symbols is None:
         symbols = finite_symbols(job, state)
-        if state.algebra.symbols and not symbols:
+        if (state.algebra.symbols or state.curved) and not symbols:
             raise InputError(
                 "no symbol has finitely many values, so there are no roots to split at"
             )
-    lines = fixed_values(job, state, [x for x in symbols if x not in state.algebra.symbols])
-    for x in symbols:
-        if x not in lines and (
-            x not in state.algebra.symbols or state.algebra.equation_in(job, x) is None
-        ):
-            raise InputError(f"the equations leave {x} infinitely many values")
-    inside = [x for x in symbols if x not in lines]
-    ideal = [*state.algebra.onto(job, inside).values(), *(x - v for x, v in lines.items())]
+    inside = [x for x in symbols if state.algebra.is_finite(job, x)]
+    ideal = list(state.algebra.onto(job, inside).values())
+    ideal += [sympy.Mul(*_equations_of_values(job, state, x)) for x in symbols if x not in inside]
     pairs = isolating_boxes(job, real_points(job, ideal, symbols))
     return [pair for pair in pairs if is_satisfiable(job, state.assume(job, pair[1]))]

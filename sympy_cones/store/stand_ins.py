@@ -5,10 +5,13 @@ from typing import Any
 
 import sympy
 
-from sympy_cones.parallel import InputError
+from sympy_cones.parallel import Job
 
 from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES
+from ..real.constants import is_algebraic, read_algebraic
+from ..real.values import as_value, pinning
+from .errors import Transcendental
 
 
 def foreign_parts(expression: Any) -> Iterator[Any]:
@@ -25,15 +28,11 @@ def _between(low: Any, middle: Any, high: Any) -> list[Any]:
     return [sympy.Le(low, middle, evaluate=False), sympy.Lt(middle, high, evaluate=False)]
 
 
-def _isolated(number: Any, x: Any) -> list[Any]:
-    polynomial = sympy.minimal_polynomial(number, x, polys=True)
-    if polynomial.degree() == 1:
-        return [sympy.Eq(polynomial.as_expr(), 0)]
-    low, high = next(ends for ends, _ in polynomial.intervals() if number < ends[1])
-    return [sympy.Eq(polynomial.as_expr(), 0), *_between(low, x, high)]
+def refusal(part: Any) -> Transcendental:
+    return Transcendental(f"none of the store's solvers takes {excerpt(part)}")
 
 
-def defined(part: Any) -> tuple[Any, list[Any]]:
+def defined(job: Job, part: Any) -> tuple[Any, list[Any]]:
     """A symbol, and constraints that make it equal to the part."""
     if isinstance(part, sympy.floor):
         x = sympy.Dummy("q", integer=True)
@@ -45,6 +44,6 @@ def defined(part: Any) -> tuple[Any, list[Any]]:
     if isinstance(part, sympy.Mod) and part.args[1].is_Rational:
         above, below = part.args
         return x, [sympy.Eq(x, above - below * sympy.floor(above / below), evaluate=False)]
-    if part.is_number and part.is_real and (part.is_algebraic or isinstance(part, sympy.CRootOf)):
-        return x, _isolated(part, x)
-    raise InputError(f"none of the store's solvers takes {excerpt(part)}")
+    if part.is_number and is_algebraic(part):
+        return x, pinning(job, x, as_value(job, read_algebraic(job, part)))
+    raise refusal(part)

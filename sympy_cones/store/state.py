@@ -20,27 +20,31 @@ from ..display.printing import excerpt
 from ..reading.aliases import aliases, subscript_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import Comparison, compare, difference
-from ..reading.formulas import Formula, comparisons_in, symbols_of
+from ..reading.formulas import Formula, comparisons_in, mapped, symbols_of
 from ..reading.implicit import declared_formulas
 from ..reading.numbers import to_sympy
+from ..reading.quantifiers import Exists
 from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import (
     FUNCTION_TYPES,
     NAME_TYPES,
     SYMBOL_TYPES,
     is_bare,
+    replaced,
     require_distinct_names,
     sort_symbols,
     symbols_in,
 )
 from ..reading.terms import ONE, Terms, add_terms, nonzero, read_terms, to_expression
 from ..reading.translation import translated
+from ..real.reader import Reading, free_symbols
 from ..results.options import Options
-from . import kinds
-from .algebra import Algebra
-from .linear import Linear, compared, unequal
+from . import chains, kinds
+from .algebra import Algebra, Equation, as_polynomials
+from .linear import Linear, unequal
 from .protocol import Solver
-from .stand_ins import defined, foreign_parts
+from .rows import compared, unknowns
+from .stand_ins import defined, foreign_parts, refusal
 
 T = TypeVar("T")
 
@@ -63,11 +67,26 @@ class Own(NamedTuple):
     agreed: frozenset[Any] = frozenset()
 
 
+def _urgency(item: Any) -> int:
+    """Values make later products linear, and equations spare later rows the tableau."""
+    if isinstance(item, sympy.Eq):
+        return 1 if len(symbols_in(item)) < 2 else 2
+    return 0 if isinstance(item, sympy.Contains) else 3
+
+
+def _is_linear(formula: Formula) -> bool:
+    return all(kinds.is_linear(row.terms) for row in comparisons_in(formula))
+
+
 class State:
     def __init__(self, solvers: Iterable[Solver] = ()) -> None:
         self.symbols: frozenset[Any] = frozenset()
         self.reals: frozenset[Any] = frozenset()
         self.linear, self.algebra = Linear(), Algebra()
+        self.equations: tuple[Equation, ...] = ()  # what the algebra was told
+        self.curved: tuple[Any, ...] = ()  # other nonlinear constraints, all in real symbols
+        self.links: dict[Any, chains.Link] = {}  # equations that no solver has seen yet
+        self.memory: dict[Any, Any] = {}  # of mixes.py, shared with the states that follow
         self.logic = BooleanBasis([], "lex", [], True, Options(1))
         self.own = tuple(map(Own, solvers))
         # Disjunctions that the linear solver cannot settle alone, with whether it has them too.
@@ -86,24 +105,44 @@ class State:
 
     def assume(self, job: Job, items: Iterable[Any]) -> State | None:
         """None if one of the solvers finds a contradiction."""
-        draft = self.but()
+        draft, items = self.but(), list(items)
         try:
-            for item in items:
+            for item in items if self.own or len(items) < 2 else sorted(items, key=_urgency):
                 job.check()
                 draft._add(job, item)
-            while not draft.is_linear and draft._exchange(job):
-                job.check()
+            return draft._exchanged(job)
         except _Contradiction:
             return None
-        return draft
+
+    def unchained(self, job: Job, symbols: Iterable[Any], only_linear: bool = False) -> State:
+        """The same constraints, with the links of these symbols told to the solvers."""
+        if not (symbols := [x for x in symbols if x in self.links]):
+            return self
+        draft = self.but()
+        draft._unchain(job, symbols, only_linear)
+        return draft._exchanged(job)
 
     @property
     def is_linear(self) -> bool:
-        others = self.algebra.symbols or self.logic.gens or any(own.symbols for own in self.own)
-        return not others and all(is_linear for _, is_linear in self.choices)
+        others = self.algebra.symbols or self.curved or self.links or self.logic.gens
+        return not (others or self.is_owned) and all(is_linear for _, is_linear in self.choices)
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether real symbols occur nonlinearly."""
+        return bool(self.curved) or not self.reals.isdisjoint(self.algebra.symbols)
+
+    @property
+    def is_owned(self) -> bool:
+        """Whether a user's solver has constraints."""
+        return any(own.symbols for own in self.own)
 
     def is_numeric(self, symbol: Any) -> bool:
         return symbol in self.linear.columns or symbol in self.algebra.symbols
+
+    def loose_equations(self) -> list[Equation]:
+        """The linear ones that the algebra was not told."""
+        return [Equation.of(to_expression(terms), holds) for terms, holds in self._loose]
 
     def open_propositions(self) -> list[Any]:
         """Boolean symbols that also stand for 0 or 1 elsewhere, and have no value yet."""
@@ -127,7 +166,7 @@ class State:
             self._tell_linear(job, [], [x for x in declared if x.is_integer])
         if assumed := declared_formulas(new):
             self.reals = self.reals.union(*map(symbols_of, assumed))
-            self._add_ordered(job, assumed)
+            self._tell_linear(job, [self._polynomials(job, formula) for formula in assumed])
         self._has_entries = self._has_entries or any(map(subscript_symbols, new))
         rules = [alias.rule() for alias in aliases(self.symbols)] if self._has_entries else []
         for item in filter(self._is_news, [*ranges(new), *rules]):
@@ -136,22 +175,27 @@ class State:
     def _symbols_of(self, item: Any) -> set[Any]:
         """To a user's solver, ``distinct(x, y)`` speaks of x and y, and is no unknown."""
         if not self.own:
-            return symbols_in(item)
+            return free_symbols(item)
         found = set()
-        for part in [item] if self._is_owned(item) else kinds.atoms(item):
-            pending = list(symbols_in(part))
+        for part in [item] if self._is_accepted(item) else kinds.atoms(item):
+            pending = list(free_symbols(part))
             for x in pending:
-                if isinstance(x, FUNCTION_TYPES) and self._is_owned(part):
+                if isinstance(x, FUNCTION_TYPES) and self._is_accepted(part):
                     pending += set().union(*map(symbols_in, x.args))
                 else:
                     found.add(x)
         return found
 
-    def _is_owned(self, item: Any) -> bool:
+    def _is_accepted(self, item: Any) -> bool:
         return any(own.solver.accepts(item) for own in self.own)
 
     def _add(self, job: Job, item: Any) -> None:
-        self._meet(job, symbols := self._symbols_of(item))
+        new = (symbols := self._symbols_of(item)) - self.symbols
+        self._meet(job, new)
+        if new and isinstance(item, sympy.Eq) and self._chain(job, item, new):
+            return None
+        if self.links:
+            self._unchain(job, [x for x in sort_symbols(symbols) if x in self.links])
         for index, own in enumerate(self.own):
             if own.solver.accepts(item):
                 return self._tell_own(index, item, symbols)
@@ -165,10 +209,47 @@ class State:
             self._add(job, membership(item))
         elif all(map(kinds.is_proposition, kinds.atoms(item))):
             self._tell_logic(job, item)
-        elif any(map(self._is_owned, kinds.atoms(item))):
-            self._add_choice(job, item, False)
+        elif any(map(self._is_accepted, kinds.atoms(item))):
+            self._add_choice(job, kinds.with_atoms(item, self._shielded), False)
         else:
             self._add_numeric(job, kinds.with_atoms(item, self._as_relation), symbols)
+
+    def _chain(self, job: Job, item: Any, new: set[Any]) -> bool:
+        """Whether the equation has become the link of a new symbol."""
+        if self.own or self._has_entries or kinds.is_about_reals(item) or kinds.is_partial(item):
+            return False
+        terms = self._polynomial(job, difference(*item.args))
+        named = chains.symbols_of(terms)
+        if kinds.is_linear(terms) and not any(x in self.links for x in named):
+            return False
+        for x in sort_symbols(new):
+            is_free = not self.is_numeric(x) and (x not in self.reals or named <= self.reals)
+            if is_free and (link := chains.link_for(x, terms, self.links)):
+                self.links = self.links | {x: link}
+                return True
+        return False
+
+    def _unchain(self, job: Job, symbols: list[Any], only_linear: bool = False) -> None:
+        if not symbols:
+            return
+        links = self.links = dict(self.links)
+        for x in chains.behind(links, symbols):
+            job.check()
+            terms = self._polynomial(job, links[x].terms)
+            links[x] = links[x]._replace(terms=terms)
+            if kinds.is_linear(terms) and not any(y in links for y in terms):
+                del links[x]
+                self._add_equation(job, terms | {x: fmpq(-1)}, True)
+        if not only_linear and (symbols := [x for x in symbols if x in links]):
+            equations = chains.expanded(job, links, symbols)
+            self.links = {x: link for x, link in links.items() if x not in symbols}
+            for terms in equations:
+                self._add_equation(job, terms, True)
+
+    def _shielded(self, atom: Any) -> Any:
+        """SymPy would take the opposite relation for its negation."""
+        is_delicate = kinds.is_partial(atom) and not self._is_accepted(atom)
+        return Exists(sympy.Dummy(), atom) if is_delicate else atom
 
     def _as_relation(self, atom: Any) -> Any:
         if isinstance(atom, NAME_TYPES):
@@ -184,15 +265,34 @@ class State:
         if kinds.is_about_reals(item):
             if not symbols <= self.reals:
                 self.reals |= symbols
-            self._add_ordered(job, [translated([item])])
+            self._add_real(job, item)
+        elif kinds.is_partial(item):
+            self._add(job, kinds.with_atoms(item, kinds.without_division))
         elif isinstance(item, sympy.Eq | sympy.Ne):
             terms = self._polynomial(job, difference(*item.args))
             self._add_equation(job, terms, isinstance(item, sympy.Eq))
+        elif _is_linear(formula := translated([item])):
+            self._tell_linear(job, [formula])
+            self._add_choice(job, item, True)
+        elif symbols <= self.reals and isinstance(item.to_nnf(simplify=False), sympy.Or):
+            self._add_real(job, item)
         else:
-            formula = translated([item])
-            if is_linear := all(kinds.is_linear(row.terms) for row in comparisons_in(formula)):
-                self._tell_linear(job, [formula])
-            self._add_choice(job, item, is_linear)
+            self._add_choice(job, item, False)
+
+    def _add_real(self, job: Job, item: Any) -> None:
+        if kinds.is_partial(item):
+            for part in Reading(job, [item]).opaque:
+                raise refusal(part)
+            return self._add_curved(item)
+        formula: Formula = translated([item])
+        if _is_linear(formula) or _is_linear(formula := self._polynomials(job, formula)):
+            return self._tell_linear(job, [formula])
+        self._add_curved(kinds.as_constraint(formula))
+
+    def _add_curved(self, item: Any) -> None:
+        self.reals |= (symbols := free_symbols(item))
+        self.linear = self.linear._widened(sort_symbols(symbols))
+        self.curved += (item,)
 
     def _add_choice(self, job: Job, item: Any, is_linear: bool) -> None:
         normal = item.to_nnf(simplify=False)
@@ -204,47 +304,37 @@ class State:
             self._add(job, normal)
 
     def _add_equation(self, job: Job, terms: Terms, holds: bool) -> None:
+        # Each disequation would cost the basis a variable, and a search among integers needs none.
+        is_searched = not holds and self.linear.integers >= set().union(*map(symbols_in, terms))
         if kinds.is_linear(terms):
+            terms = self.linear.solved.with_constants(terms)  # so that a value links no equations
             self._tell_linear(job, [Comparison(terms, "==", None) if holds else unequal(terms)])
-            self._loose += ((terms, holds),)
+            self._loose += () if is_searched else ((terms, holds),)
+        elif is_searched:
+            self._add_curved(Equation.of(to_expression(terms), False).as_constraint())
         else:
             self._tell_algebra(job, [(terms, holds)])
 
-    def _add_ordered(self, job: Job, formulas: Sequence[Formula]) -> None:
-        self._tell_linear(job, [self._linearised(job, formula) for formula in formulas])
+    def _polynomials(self, job: Job, formula: Formula) -> Formula:
+        return mapped(formula, lambda row: row._replace(terms=self._polynomial(job, row.terms)))
 
-    def _linearised(self, job: Job, formula: Formula) -> Formula:
-        if not isinstance(formula, Comparison):
-            return type(formula)([self._linearised(job, part) for part in formula.parts])
-        if kinds.is_linear(formula.terms):
-            return formula
-        terms = {self._column(job, t): a for t, a in self._polynomial(job, formula.terms).items()}
-        self.reals = self.reals.union(terms) - {ONE}
-        return formula._replace(terms=terms)
-
-    def _column(self, job: Job, monomial: Any) -> Any:
-        """The real symbol that stands for a product in the linear solver."""
-        if kinds.is_linear({monomial: fmpq(1)}):
-            return monomial
-        if monomial not in self.stand_ins:
-            self.stand_ins = self.stand_ins | {monomial: (x := sympy.Dummy("m"))}
-            self._tell_algebra(job, [({monomial: fmpq(1), x: fmpq(-1)}, True)])
-            powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(monomial))
-            if all(n % 2 == 0 and symbols_in(base) <= self.reals for base, n in powers):
-                self._tell_linear(job, [compared(x, ">=", fmpq(0))])
-        return self.stand_ins[monomial]
+    def _stand_in(self, job: Job, part: Any) -> Any:
+        if part not in self.stand_ins:
+            x, definition = defined(job, part)
+            self.stand_ins = self.stand_ins | {part: x}
+            for item in definition:
+                self._add(job, item)
+        return self.stand_ins[part]
 
     def _polynomial(self, job: Job, terms: Terms) -> Terms:
+        """With stand-ins, and in products with the values that linear equations have given."""
         result: Terms = {}
         for term, coefficient in terms.items():
-            parts = list(foreign_parts(term))
-            for part in parts:
-                if part not in self.stand_ins:
-                    x, definition = defined(part)
-                    self.stand_ins = self.stand_ins | {part: x}
-                    for item in definition:
-                        self._add(job, item)
-            add_terms(result, term.xreplace({p: self.stand_ins[p] for p in parts}), coefficient)
+            if term is not ONE and not isinstance(term, SYMBOL_TYPES):
+                term = replaced(term, {p: self._stand_in(job, p) for p in foreign_parts(term)})
+                values = ((x, self.linear.solved.constant(x)) for x in symbols_in(term))
+                term = replaced(term, {x: to_sympy(v) for x, v in values if v is not None})
+            add_terms(result, term, coefficient)
         return nonzero(result)
 
     def _tell_linear(
@@ -253,10 +343,9 @@ class State:
         self.linear = _alive(self.linear.told(job, formulas, integers))
 
     def _tell_algebra(self, job: Job, equations: Iterable[tuple[Terms, bool]]) -> None:
-        """f ≠ 0 is t·f = 1 for a new t. So asking an equation tests radical membership."""
-        sides = ((to_expression(terms), holds) for terms, holds in equations)
-        polynomials = [f if holds else sympy.Dummy("t") * f - 1 for f, holds in sides]
-        self.algebra = _alive(self.algebra.told(job, polynomials))
+        new = [Equation.of(to_expression(terms), holds) for terms, holds in equations]
+        self.algebra = _alive(self.algebra.told(job, as_polynomials(new)))
+        self.equations += tuple(new)
 
     def _tell_logic(self, job: Job, item: Any) -> None:
         self.logic = self.logic._with(job, [item])
@@ -273,9 +362,11 @@ class State:
 
     # Passing on what one solver has found. Each method says whether it had news.
 
-    def _exchange(self, job: Job) -> bool:
+    def _exchanged(self, job: Job) -> State:
         steps = self._join_equations, self._from_algebra, self._from_logic, self._with_own
-        return any(step(job) for step in (*steps, self._from_linear))
+        while not self.is_linear and any(step(job) for step in (*steps, self._from_linear)):
+            job.check()
+        return self
 
     def _is_news(self, fact: Any) -> bool:
         if fact in self._passed:
@@ -284,9 +375,11 @@ class State:
         return True
 
     def _join_equations(self, job: Job) -> bool:
-        near = [entry for entry in self._loose if not self.algebra.symbols.isdisjoint(entry[0])]
-        if near:
-            self._loose = tuple(e for e in self._loose if self.algebra.symbols.isdisjoint(e[0]))
+        if not (self.algebra.symbols and self._loose):
+            return False
+        if near := kinds.connected(self._loose, self.algebra.symbols, lambda e: unknowns(e[0])):
+            joined = set(map(id, near))
+            self._loose = tuple(entry for entry in self._loose if id(entry) not in joined)
             self._tell_algebra(job, near)
         return bool(near)
 
@@ -301,22 +394,8 @@ class State:
         unknown = [x for x in sort_symbols(shared) if ("value", x) not in self._passed]
         fixed = self.linear.fixed(job, unknown)
         self._passed |= {("value", x) for x in fixed}
-        news = [compared(x, "==", value).terms for x, value in fixed.items()]
-        for row in self.linear.rows:
-            fact = frozenset(row.terms.items())
-            # An equation with a source was told as part of a formula about reals.
-            is_new = (
-                row.kind == ">=" or (row.kind == "==" and row.source is not None)
-            ) and fact not in self._passed
-            if (
-                is_new
-                and not shared.isdisjoint(row.terms)
-                and self.linear.is_tight(job, row)
-                and self._is_news(fact)
-            ):
-                news.append(row.terms)
-        self._loose += tuple((terms, True) for terms in news)
-        return bool(news)
+        self._loose += tuple((compared(x, "==", value).terms, True) for x, value in fixed.items())
+        return bool(fixed)
 
     def _from_logic(self, job: Job) -> bool:
         for p in self.open_propositions():

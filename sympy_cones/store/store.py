@@ -6,7 +6,6 @@ import numbers
 import threading
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
 from typing import Any
 
 import sympy
@@ -21,14 +20,14 @@ from ..reading.constraints import Given
 from ..reading.gathering import flatten, read_expression
 from ..reading.iterables import drawn
 from ..reading.shapes import is_integrality
-from ..reading.symbols import can_be_variable, listed, sort_symbols, symbols_in
+from ..reading.symbols import can_be_variable, listed, sort_symbols
 from ..reading.terms import read_terms, to_expression
 from ..reading.variables import read_symbols
 from ..results.constraining import Constraining
 from ..results.options import Options
 from ..stored import reduced
 from . import deciding, kinds, projection, questions
-from .errors import UndecidedError, UndecidedWarning
+from .errors import Transcendental, UndecidedError, UndecidedWarning
 from .protocol import Solver
 from .state import Own, State
 
@@ -143,6 +142,8 @@ class Store(Constraining):
         with self._options.job() as job:
             try:
                 return deciding.ask(job, self._state, self._untold(self._read(constraint)))
+            except Transcendental:
+                raise
             except UndecidedError as error:
                 warn(str(error), UndecidedWarning)
                 return None
@@ -232,12 +233,7 @@ class Store(Constraining):
 
     def _with_truths(self, values: dict[Any, Any]) -> dict[Any, Any]:
         """A Boolean symbol is a number only if the user has used it as one."""
-        if not (propositions := set(self._state.logic.gens)):
-            return values
-        atoms = (atom for item in self._told for atom in kinds.atoms(item))
-        propositions.difference_update(
-            *(symbols_in(a) for a in atoms if not kinds.is_proposition(a))
-        )
+        propositions = kinds.plain_propositions(self._told) if self._state.logic.gens else ()
         return {x: sympy.S(bool(v)) if x in propositions else v for x, v in values.items()}
 
     def values(self) -> dict[Any, Any]:
@@ -255,7 +251,9 @@ class Store(Constraining):
         return questions.optimum(job, state, told, objective, self._solvers)
 
     def _objective(self, expression: Any) -> Any:
-        return to_expression(read_terms(read_expression(expression, self._state.symbols)))
+        objective = read_expression(expression, self._state.symbols)
+        terms = read_terms(objective)
+        return objective if kinds.is_partial(objective) else to_expression(terms)
 
     def minimize(self, expression: Expression) -> Any:
         """The infimum: a number or −oo. Under strict inequalities it need not be reached."""
@@ -302,6 +300,9 @@ class Store(Constraining):
 
 
 def _quiet_ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
-    with suppress(UndecidedError):
+    try:
         return deciding.ask(job, state, items)
-    return None
+    except Transcendental:
+        raise
+    except UndecidedError:
+        return None

@@ -1,15 +1,19 @@
 """The stored form of a store: what it was told, and what its solvers made of that."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
+
+from flint import fmpq
 
 from sympy_cones.parallel import Job
 
 from ..reading.constraints import Comparison
 from ..reading.formulas import All, Formula, Some
-from ..store.algebra import Algebra
+from ..reading.numbers import clear_denominators
+from ..store.algebra import Algebra, Equation
+from ..store.chains import Link
 from ..store.linear import Linear
+from ..store.rows import Rows
 from ..store.state import State
 from ..store.store import Store
 from . import Fields
@@ -51,44 +55,52 @@ def _load_formula(formula: tuple[Any, ...]) -> Any:
 
 
 def _dump_linear(linear: Linear) -> Fields:
+    """The point is a denominator, a spare 0, and a numerator for each column."""
+    values, scale = clear_denominators(list(map(linear.at_point, linear.columns)))
     return {
-        "columns": linear.columns,
+        "columns": {x: j for j, x in enumerate(linear.columns, 2)},
         "rows": dump_comparisons(linear.rows),
         "choices": list(map(_dump_formula, linear.choices)),
         "integers": linear.integers,
-        "point": list(map(int, linear.point)),
+        "point": [int(scale), 0, *map(int, values)],
     }
 
 
 def _load_linear(fields: Fields) -> Linear:
-    start = Linear(columns=fields["columns"], integers=fields["integers"], point=fields["point"])
-    # The point satisfies the rows, so adding them solves nothing.
-    linear = start._relaxed(Job.serial(), load_comparisons(fields["rows"]))
+    columns, (scale, _, *values) = list(fields["columns"]), [*fields["point"], 0]
+    point = {x: fmpq(value, scale) for x, value in zip(columns, values, strict=False)}
+    formulas = [*load_comparisons(fields["rows"]), *map(_load_formula, fields["choices"])]
+    # The point satisfies the formulas, so telling them solves nothing.
+    start = Linear(Rows(point))._widened(columns)
+    linear = start.told(Job.serial(), formulas, fields["integers"])
     assert linear is not None
-    return replace(linear, choices=tuple(map(_load_formula, fields["choices"])))
+    return linear
 
 
 def _dump_state(state: State) -> Fields:
-    rows = [fact for fact in state._passed if isinstance(fact, frozenset)]
     return {name: getattr(state, field) for name, field in _PLAIN.items()} | {
         "linear": _dump_linear(state.linear),
         "algebra": (state.algebra.basis, state.algebra.symbols),
+        "equations": [(dump_expression(e.polynomial), e.holds) for e in state.equations],
+        "links": [(x, dump_sparse(terms), sources) for x, (terms, sources) in state.links.items()],
+        "curved": dump_expressions(state.curved),
         "choices": [(dump_expression(choice), is_linear) for choice, is_linear in state.choices],
         "loose": [(dump_sparse(terms), holds) for terms, holds in state._loose],
-        "passed_rows": [dump_sparse(dict(row)) for row in rows],
-        "passed": dump_expressions(state._passed.difference(rows)),
+        "passed": dump_expressions(state._passed),
     }
 
 
 def _load_state(state: Fields) -> State:
-    rows = (frozenset(load_sparse(row).items()) for row in state["passed_rows"])
     return State().but(
         **{field: state[name] for name, field in _PLAIN.items()},
         linear=_load_linear(state["linear"]),
         algebra=Algebra(*state["algebra"]),
+        equations=tuple(Equation.of(load_expression(f), b) for f, b in state.get("equations", ())),
+        links={x: Link(load_sparse(terms), its) for x, terms, its in state.get("links", ())},
+        curved=load_expressions(state.get("curved", ())),
         choices=tuple((load_expression(choice), flag) for choice, flag in state["choices"]),
         _loose=tuple((load_sparse(terms), holds) for terms, holds in state["loose"]),
-        _passed=frozenset([*rows, *load_expressions(state["passed"])]),
+        _passed=frozenset(load_expressions(state["passed"])),
     )
 
 
@@ -116,7 +128,8 @@ def _load(
 ) -> Store:
     store = Store(solvers=solvers, **options)
     store._precedence = precedence
-    if state is None:
+    # Earlier versions kept nonlinear constraints in another form.
+    if state is None or (state["algebra"][1] and "equations" not in state):
         store.tell(load_expressions(told))
     else:
         store._state, store._told = _load_state(state), load_expressions(told)

@@ -150,12 +150,12 @@ def test_fixed_values_reach_the_other_solvers():
 
 
 def test_an_undecided_mix_says_so_and_changes_nothing():
-    store = holding(x > 0, y > 0)
-    with pytest.raises(UndecidedError, match="x, y"):
-        store.tell(x * y < 0)
+    store = holding(m > 0, n > 0)
+    with pytest.raises(UndecidedError, match=r"the integer [mn] .* bound it"):
+        store.tell(Eq(m**2, 2 * n**2))
     with pytest.warns(UndecidedWarning):
-        assert store.ask(x * y > 0) is None
-    assert store.constraints == (x > 0, y > 0)
+        assert store.ask(Ne(m**2, 2 * n**2)) is None
+    assert store.constraints == (m > 0, n > 0)
 
 
 def test_assumptions_count():
@@ -261,9 +261,8 @@ def test_an_entailed_inequality_holds_at_the_complex_roots_too():
 
 
 def test_values_says_when_it_may_have_missed_some():
-    u, v = sympy.symbols("u v", real=True)
     with pytest.warns(UndecidedWarning, match="more symbols may be fixed"):
-        assert holding(Eq(u**2 + v**2, 0)).values() == {}
+        assert holding(Eq(m**2, 2 * n**2), Eq(x, 1)).values() == {x: 1}
 
 
 @settings(max_examples=25)
