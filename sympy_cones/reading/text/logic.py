@@ -101,24 +101,24 @@ class _Head(NamedTuple):
 
     @classmethod
     def of(cls, sign: Token, tokens: Tokens) -> "_Head":
-        names, limited, start = list[Token](), list[Token](), 0
+        names, lone, limits, start = list[Token](), list[Token](), list[Token](), 0
+        comma = _marks(",", sign)
         while start < len(tokens):
             piece = tokens[start : (stop := _next(tokens, start, {"_COMMA"}))]
-            own = [token for token in piece if token.type == "NAME"]
-            if len(own) == len(piece):
-                names += own
-                limited += [t for name in own for t in (name, *_marks(",", sign))]
-            elif own and _relations(piece):
-                limited = (limited if own[0] not in names else _without_lone(limited)) + piece
-                limited += _marks(",", sign)
-                names += own[:1]
+            if all(token.type == "NAME" for token in piece):
+                names, lone = names + piece, lone + piece
             else:
-                names = []
-                break
+                new = [name for name in _subject(piece) if name not in names]
+                if not ((names or new) and _relations(piece)):
+                    names = []
+                    break
+                shared = [token for name in lone for token in (name, *comma)] if new else []
+                limits += [*comma * bool(limits), *with_groups(shared + piece)]
+                names, lone = names + new, []
             start = stop + 1
         if not names:
             raise InputError(f"line {sign.line}: names must follow a quantifier, as in forall x: …")
-        return cls(names, _without_lone(with_groups(limited))[:-1])
+        return cls(names, limits)
 
     def call(self, sign: Token, body: Tokens) -> Tokens:
         names = [token for name in self.names for token in (name, *_marks(",", sign))]
@@ -128,14 +128,14 @@ class _Head(NamedTuple):
         return [*found, *_marks("],[", sign), *with_groups(body), *_marks("])", sign)]
 
 
-def _without_lone(tokens: Tokens) -> Tokens:
-    """Of pieces that each end in a comma, those with a relation."""
-    kept, start = list[Token](), 0
-    while start < len(tokens):
-        piece = tokens[start : _next(tokens, start, {"_COMMA"}) + 1]
-        kept += piece if _relations(piece) else []
-        start += len(piece)
-    return kept
+def _subject(limit: Tokens) -> Tokens:
+    """The x of ``x > a``, ``a < x < b`` or ``0 < x``. ``a*x > 1`` has none."""
+    limit = limit[: _next(limit, 0, CONNECTIVES)]
+    cuts = [-1, *(k for k in _level(limit, 0) if _kind(limit, k) == "RELATION"), len(limit)]
+    sides = [limit[first + 1 : last] for first, last in pairwise(cuts)]
+    is_second = len(sides) == 3 or (len(sides) == 2 and all(t.type != "NAME" for t in sides[0]))
+    side = sides[is_second]
+    return side if len(side) == 1 and side[0].type == "NAME" else []
 
 
 def _is_bracketed(tokens: Tokens, index: int) -> bool:
@@ -186,6 +186,28 @@ def _scope_end(tokens: Tokens, start: int, names: Tokens) -> int:
     return end
 
 
+def _check_commas(sign: Token, body: Tokens, has_colon: bool) -> None:
+    """In ``∀x: x > 0, x < 1 → …`` a comma may separate premises or claims."""
+    is_list = _kind(body, _next(body, 0, {"_COMMA", "QUANTIFIER"})) == "_COMMA"
+    if is_list and (not has_colon or _next(body, 0, {"_IMPLIES", "_IFF"}) < len(body)):
+        raise InputError(
+            f"line {sign.line}: the commas after ∀ may separate limits or claims; "
+            "put the limits before a colon, or write `and`"
+        )
+
+
+def _suffix(done: Tokens, sign: Token, rest: Tokens) -> None:
+    """Rewrite the formula that has just ended, for ``x^2 >= 0 for all x``."""
+    start = _next(done, len(done) - 1, _ENDS, -1) + 1
+    if not any(token.type in ("QUANTIFIER", "_COLON") for token in rest):
+        head = _Head.of(sign, rest)
+        line = done[_next(done, len(done) - 1, {"_BREAK"}, -1) + 1 : start]
+        if not any(token in head.names for token in line):
+            done[start:] = head.call(sign, done[start:])
+            return
+    raise InputError(f"line {sign.line}: put the quantifiers before their formula")
+
+
 def _prefix(tokens: Tokens, index: int, depth: int) -> tuple[Tokens, int]:
     """The call for the quantifier at that position, and where it ends."""
     sign, start = tokens[index], _head_end(tokens, index + 1)
@@ -198,9 +220,12 @@ def _prefix(tokens: Tokens, index: int, depth: int) -> tuple[Tokens, int]:
         body, end = _prefix(tokens, start, depth + 1)
         return head.call(sign, body), end
     else:
+        has_colon = _kind(tokens, start) == "_COLON"
         start += _kind(tokens, start) in ("_COLON", "_COMMA")
         start += tokens[start : start + 1] == ["\n"]
         end = _scope_end(tokens, start, head.names)
+        if sign == "∀":
+            _check_commas(sign, tokens[start:end], has_colon)
     if start >= min(end, len(tokens)):
         raise InputError(f"line {sign.line}: a formula must follow {sign}{' '.join(head.names)}")
     return head.call(sign, with_quantifiers(tokens[start:end], depth + 1)), end
@@ -220,11 +245,9 @@ def with_quantifiers(tokens: Tokens, depth: int = 0) -> Tokens:
         if (sign := tokens[index]).type != "QUANTIFIER":
             done.append(sign)
             index += 1
-        elif _kind(done, len(done) - 1) in ("NAME", "NUMBER", *CLOSING):  # x^2 >= 0 for all x
-            start, end = _next(done, len(done) - 1, _ENDS, -1) + 1, _next(tokens, index, {"_BREAK"})
-            if any(token.type in ("QUANTIFIER", "_COLON") for token in tokens[index + 1 : end]):
-                raise InputError(f"line {sign.line}: put the quantifiers before their formula")
-            done[start:] = _Head.of(sign, tokens[index + 1 : end]).call(sign, done[start:])
+        elif _kind(done, len(done) - 1) in ("NAME", "NUMBER", *CLOSING):
+            end = _next(tokens, index, {"_BREAK"})
+            _suffix(done, sign, tokens[index + 1 : end])
             index = end
         else:
             call, index = _prefix(tokens, index, depth)
