@@ -1,7 +1,6 @@
 """Values of symbols that the real engine finds for the relations of a problem."""
 
-import heapq
-import itertools
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -57,14 +56,14 @@ def undecided(symbols: Sequence[Any]) -> Undecidable:
     )
 
 
-def _around(point: Point) -> Iterator[tuple[int, list[Any]]]:
-    """Boxes that cover all other points, each with its cost. Far ones come first."""
+def _around(point: Point) -> Iterator[list[Any]]:
+    """Boxes that cover all other points. Far ones are apart, so that the search soon gets far."""
     same: list[Any] = []
     for x, value in point.items():
         reach = (abs(sympy.Integer(value.evalf())) + 2) ** 2
         for below, within, end in (sympy.Lt, sympy.Ge, -reach), (sympy.Gt, sympy.Le, reach):
-            yield 2, [*same, below(x, value, evaluate=False), within(x, end, evaluate=False)]
-            yield 1, [*same, below(x, end, evaluate=False)]
+            yield [*same, below(x, value, evaluate=False), within(x, end, evaluate=False)]
+            yield [*same, below(x, end, evaluate=False)]
         same.append(sympy.Eq(x, value, evaluate=False))
 
 
@@ -72,14 +71,12 @@ def proposals(
     job: Job, problem: Problem, conditions: Sequence[Any], symbols: Sequence[Any]
 ) -> Iterator[Point]:
     """Distinct values that may satisfy the conditions. If it ends, there are no others."""
-    order = itertools.count()
-    pending = [(0, next(order), list(conditions))]
+    pending = deque([list(conditions)])
     for _ in range(MAX_PROPOSALS):
         if not pending:
             return
-        cost, _, box = heapq.heappop(pending)
+        box = pending.popleft()
         if (point := engine_point(job, problem, box, symbols)) is not None:
             yield point
-            for step, limits in _around(point):
-                heapq.heappush(pending, (cost + step, next(order), box + limits))
+            pending += (box + limits for limits in _around(point))
     raise undecided(symbols)

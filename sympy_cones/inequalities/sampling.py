@@ -87,7 +87,7 @@ def _nonlinear_point(job: Job, problem: Problem, nested: Nested | None) -> Point
 
 
 def _parametric_point(job: Job, problem: Problem, nested: Nested) -> Point | None:
-    """The first proposal serves, unless functions, integer variables or assumptions refuse it."""
+    """One proposal serves, unless functions, integer variables or assumptions refuse it."""
     inside = sort_symbols(set().union(*map(symbols_in, functions_in(problem))))
     symbols = [x for x in inside if x not in problem.variables] or problem.parameter_symbols
     is_complete = True

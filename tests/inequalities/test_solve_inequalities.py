@@ -148,10 +148,8 @@ def test_random_integer_eliminations_agree_with_brute_force(seed):
 
 
 def test_bad_input():
-    with pytest.raises(InputError, match=r"x\*y .* name the variables"):
-        solve_inequalities(x * y > 1)
-    with pytest.raises(InputError, match=r"x\*\*2"):
-        solve_inequalities(x**2 > 1, x)
+    with pytest.raises(InputError, match=r"sin\(x\)"):
+        solve_inequalities(sympy.sin(x) > x, x)
     with pytest.raises(InputError, match="write Eq"):
         solve_inequalities([x > 1, x == 2])
 

@@ -70,7 +70,9 @@ def raised(function, *arguments):
 
 def ask_bounds(b):
     last = b[b.variables[-1]]
-    return b.as_relational(), b.is_feasible, b.sample(), b.row_counts, tuple(last), b.subs(N, 3)
+    # Which sample a nonlinear problem gives is not promised, and a stored result keeps its own.
+    sample = b.sample() if b._problem.is_linear else b.as_relational().subs(b.sample())
+    return b.as_relational(), b.is_feasible, sample, b.row_counts, tuple(last), b.subs(N, 3)
 
 
 def ask_conflict(c):
