@@ -1,11 +1,14 @@
-"""1,000 linear tells, each with an ask, against solving all the constraints anew each time."""
+"""1,000 linear tells, each with an ask, against solving all anew each time; and long mortgages."""
 
+import itertools
+import operator
 import random
 from functools import partial
+from pathlib import Path
 
 import sympy
 
-from sympy_cones import Store
+from sympy_cones import Store, run_gdcc
 from sympy_cones.parallel import Job
 from sympy_cones.reading.constraints import as_convex
 from sympy_cones.reading.problems import read_problem
@@ -14,6 +17,9 @@ from sympy_cones.symbolic.polyhedra.convex import is_empty
 from ..harness import Case
 
 STEPS = 1000
+MORTGAGE = Path(__file__).resolve().parents[2] / "examples" / "gdcc" / "mortgage.gdcc"
+LOAN, RATE = 100_000, sympy.Rational(1, 200)
+NAMES = sympy.symbols("Loan Rate Payment")
 
 
 def steps(count, used):
@@ -53,7 +59,38 @@ def from_scratch(shape, clock):
     return answers
 
 
+def amounts(months):
+    payment = LOAN * RATE / (1 - (1 + RATE) ** -months)
+    return dict(zip(NAMES, (LOAN, RATE, payment), strict=True))
+
+
+def by_tells(months, unknown, clock, n_jobs):
+    """The chain is told month by month, from its end if the loan is the unknown."""
+    loan, rate, payment = NAMES
+    known = {x: value for x, value in amounts(months).items() if x != unknown}
+    owed = [loan, *sympy.symbols(f"owed:{months}")]
+    growth = 1 + known.get(rate, rate)
+    chain = [sympy.Eq(b, a * growth - payment) for a, b in itertools.pairwise(owed)]
+    ends = [sympy.Eq(owed[-1], 0), *itertools.starmap(sympy.Eq, known.items()), rate > 0]
+    with clock:
+        store = Store(n_jobs=n_jobs)
+        assert all(map(store.tell, [*chain[:: -1 if unknown == loan else 1], *ends]))
+        return store.values()[unknown]
+
+
+def by_gdcc(months, unknown, clock, n_jobs):
+    loan, rate, payment = (amounts(months) | {unknown: unknown}).values()
+    query = f"mortgage({loan}, {months}, {rate}, 0, {payment}), alg#{rate} > 0"
+    with clock:
+        return run_gdcc(MORTGAGE, query, n_jobs=n_jobs)[unknown.name]
+
+
 def cases():
+    for run, unknown in itertools.product((by_tells, by_gdcc), NAMES):
+        for months in (6, 12) if unknown.name == "Rate" else (90, 180, 360, 720):
+            name = f"{unknown}, {months} months, {run.__name__.replace('_', ' ')}"
+            check = partial(operator.eq, amounts(months)[unknown])
+            yield Case("mortgage", name, partial(run, months, unknown), check=check)
     for shape in (5, 3), (20, 3):
         peers = {"from scratch": partial(from_scratch, shape)}
         yield Case(

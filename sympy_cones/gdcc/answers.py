@@ -14,6 +14,7 @@ from ..reading.symbols import symbols_in
 from ..store import Store, projection, questions
 from ..stored import reduced
 from .blocks import Constraints, Context
+from .residue import residue
 from .runtime import Runtime
 from .terms import CONS, NIL, TUPLE, Struct, Var, fold, make_list
 from .writing import show
@@ -39,13 +40,38 @@ class Term(NamedTuple):
 
 
 class Answer(dict[str, Any]):
-    """The query's variables by name. ``store`` has its constraints, and ``output`` its lines."""
+    """The query's variables by name. ``store`` has all that was told, and ``output`` its lines."""
 
     store: Store
     output: tuple[str, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reduced(self)
+
+    @property
+    def constraints(self) -> tuple[Any, ...]:
+        """What still restricts the variables that have no value."""
+        return self._constraints_on(self._open_symbols())
+
+    def _open_symbols(self) -> set[Any]:
+        found, seen, pending = set(), set(), list(self.values())
+        while pending:
+            if isinstance(value := pending.pop(), sympy.Symbol):
+                found.add(value)
+            elif isinstance(value, list | tuple) and id(value) not in seen:
+                seen.add(id(value))
+                pending += value
+        return found
+
+    def _constraints_on(self, shown: set[Any]) -> tuple[Any, ...]:
+        if not (shown and hasattr(self, "store")):
+            return ()
+        numbers = (item for item in self.items() if getattr(item[1], "is_number", False))
+        return tuple(residue(self.store, shown, {sympy.Symbol(x): v for x, v in numbers}))
+
+    def __repr__(self) -> str:
+        rest = ", ".join(abbreviate(self.constraints, _line))
+        return super().__repr__() + f" where {rest}" * bool(rest)
 
     def _as_given(self) -> Given:
         return self.store._as_given()
@@ -56,7 +82,9 @@ class Answer(dict[str, Any]):
             shown = latex(value) if isinstance(value, sympy.Basic) else latex(show(_as_term(value)))
             return f"{latex(sympy.Symbol(name))} = {shown}"
 
-        lines = abbreviate(list(self), line, LATEX_REST) or [latex(True)]
+        rest = abbreviate(self.constraints, latex, LATEX_REST)
+        names = [name for name in self if not (rest and self[name] == sympy.Symbol(name))]
+        lines = [*abbreviate(names, line, LATEX_REST), *rest] or [latex(True)]
         return rf"$\displaystyle {latex_lines(lines)}$"
 
 
@@ -126,6 +154,15 @@ def described(runtime: Runtime, constraints: Constraints) -> list[str]:
     )
     rules = projection.rules(job, [*told, *rational], runtime.precedence)
     return list(map(_line, dict.fromkeys([*rules, *sorted(truths, key=str), *others])))
+
+
+def open_lines(runtime: Runtime, answer: Answer, others: set[Any]) -> list[str]:
+    """Its open constraints, with the equations as rules. Those on the ``others`` are kept too."""
+    if not (shown := answer._open_symbols()):
+        return []
+    items = answer._constraints_on(shown | others)
+    rest = (item for item in items if projection.polynomial_of(item) is None)
+    return list(map(_line, [*projection.rules(runtime.job, items, runtime.precedence), *rest]))
 
 
 class _Shown:

@@ -8,10 +8,14 @@ from functools import reduce
 from typing import Any
 
 import sympy
+from flint import fmpq
 
-from sympy_cones.parallel import InputError, LimitError
+from sympy_cones.parallel import InputError, Job, LimitError
 
 from ..reading.text.arithmetic import MAX_EXPONENT
+from ..real.constants import read_algebraic
+from ..real.values import canonical
+from ..results.relations import all_of
 from .errors import Failed
 from .terms import Struct, Var, as_number, deref, fold, is_number
 from .writing import show
@@ -66,6 +70,16 @@ def _power(base: Any, exponent: Any) -> Any:
     return (_divisor(base) if exponent < 0 else base) ** exponent
 
 
+def _root(base: Any, exponent: Any = sympy.S.Half) -> Any:
+    """In a constraint the exponent may be a fraction."""
+    if not exponent.is_Rational or exponent.is_Integer:
+        return _power(base, exponent)
+    if base.is_number and base < 0:
+        raise Failed(f"{base} is negative and has no real root")
+    _limited(abs(exponent.p) * _bits(base) // exponent.q)
+    return base**exponent
+
+
 _ARITHMETIC: dict[tuple[str, int], Callable[..., Any]] = {
     ("+", 2): operator.add,
     ("-", 2): operator.sub,
@@ -85,6 +99,7 @@ _ARITHMETIC: dict[tuple[str, int], Callable[..., Any]] = {
 }
 _ALGEBRA = _ARITHMETIC | {
     ("*", 2): operator.mul,
+    **dict.fromkeys([("**", 2), ("^", 2), ("sqrt", 1)], _root),
     ("min", 2): sympy.Min,
     ("max", 2): sympy.Max,
     ("floor", 1): sympy.floor,
@@ -114,7 +129,23 @@ def _applying(table: dict[tuple[str, int], Callable[..., Any]], error: type[Exce
     return apply
 
 
-_calculate = _applying(_ARITHMETIC, Failed)
+_operate = _applying(_ARITHMETIC, Failed)
+
+
+def _calculate(name: str, parts: list[Any]) -> Any:
+    """SymPy would not see that a sum of roots is 0, so each irrational number has one form."""
+    value = _operate(name, parts)
+    if type(value) is int or not isinstance(value, sympy.Expr) or value.is_Rational:
+        return value
+    return canonical(Job.serial(), value)
+
+
+def holds(name: str, left: Any, right: Any) -> bool:
+    """A comparison of two numbers."""
+    if isinstance(left, sympy.Expr) or isinstance(right, sympy.Expr):
+        gap = read_algebraic(job := Job.serial(), sympy.S(left - right))
+        left, right = gap if isinstance(gap, fmpq) else gap.sign(job), 0
+    return bool(COMPARISONS[name][0](left, right))
 
 
 class Unbound(Exception):
@@ -140,7 +171,15 @@ def evaluate(term: Any, resolve: Callable[[Any], Any]) -> Any:
     return value if type(value) is int else as_number(value)
 
 
-def expression(term: Any, symbol: Callable[[Var], Any]) -> Any:
+def expression(term: Any, symbol: Callable[[Var], Any], divisors: list[Any] | None = None) -> Any:
+    """``divisors`` gets those that are no numbers, since SymPy may cancel them."""
+    apply = _applying(_ALGEBRA, Failed)
+
+    def node(name: str, parts: list[Any]) -> Any:
+        if divisors is not None and name == "/" and not parts[-1].is_number:
+            divisors.append(parts[-1])
+        return apply(name, parts)
+
     def leaf(term: Any) -> Any:
         if type(term) is Var:
             return symbol(term)
@@ -150,15 +189,15 @@ def expression(term: Any, symbol: Callable[[Var], Any]) -> Any:
             raise Failed(f"{show(term)} is not a number")
         return sympy.Rational(term) if isinstance(term, int | Fraction) else term
 
-    return fold(term, leaf, _applying(_ALGEBRA, Failed))
+    return fold(term, leaf, node)
 
 
 def _operands_in(term: Any) -> dict[Var, None]:
-    """The variables in divisors and exponents."""
+    """The variables in exponents, and in the divisors of integers."""
     found: dict[Var, None] = {}
 
     def node(name: str, parts: list[dict[Var, None]]) -> dict[Var, None]:
-        if len(parts) == 2 and name in ("/", "//", "mod", "**", "^"):
+        if len(parts) == 2 and name in ("//", "mod", "**", "^"):
             found.update(parts[1])
         return reduce(operator.or_, parts, {})
 
@@ -167,7 +206,7 @@ def _operands_in(term: Any) -> dict[Var, None]:
 
 
 def known_operands(term: Any, resolve: Callable[[Any], Any]) -> Any:
-    """With values for the variables in divisors and exponents, which no solver takes."""
+    """With values for the variables in exponents, and after // and mod."""
     values = {variable: resolve(variable) for variable in _operands_in(term)}
     for value in values.values():
         if type(value) is Var:
@@ -191,4 +230,8 @@ def constraint(domain: str, term: Any, symbol: Callable[[Var], Any]) -> Any:
         type(term := deref(term)) is Struct and len(term.args) == 2 and term.name in _RELATIONS
     ):
         raise InputError(f"{domain}#{show(term)} is no equation or inequality")
-    return _RELATIONS[term.name](*(expression(side, symbol) for side in term.args), evaluate=False)
+    divisors: list[Any] = []
+    sides = (expression(side, symbol, divisors) for side in term.args)
+    relation = _RELATIONS[term.name](*sides, evaluate=False)
+    lost = [divisor for divisor in divisors if not relation.has(1 / divisor)]
+    return all_of([relation, *(sympy.Ne(divisor, 0, evaluate=False) for divisor in lost)])

@@ -11,7 +11,7 @@ from sympy_cones.parallel import InputError
 
 from .blocks import Context
 from .errors import Failed
-from .expressions import COMPARISONS, Unbound, constraint, evaluate, known_operands
+from .expressions import COMPARISONS, Unbound, constraint, evaluate, holds, known_operands
 from .program import Call, Clause, Pattern, Slot, build
 from .runtime import Runtime
 from .terms import CONS, NIL, TUPLE, Struct, Var, deref, is_number, is_struct
@@ -123,7 +123,7 @@ class Trial:
             if len(args) == 2:
                 if name in COMPARISONS:
                     left, right = (evaluate(build(side, env), self.resolve) for side in args)
-                    return bool(COMPARISONS[name][0](left, right))
+                    return holds(name, left, right)
                 if name in _EQUALITIES:
                     return self._equal(args[0], args[1], _EQUALITIES[name], env)
                 if name in (":=", "is"):

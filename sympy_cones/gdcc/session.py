@@ -10,7 +10,7 @@ from ..formats.source import from_file
 from ..inputs import Backend
 from ..reading.text.spelling import looks_like_path
 from ..results.options import Options
-from .answers import Answer, as_store, described, python_value, written
+from .answers import Answer, as_store, described, open_lines, python_value, written
 from .blocks import Context
 from .machine import Machine
 from .program import Program
@@ -79,6 +79,12 @@ class Session:
             for name, text in texts.items()
             if text != name or type(deref(self._variables[name])) is not Var
         }
+
+    def open_constraints(self, answer: Answer) -> list[str]:
+        earlier = (deref(v) for name, v in self._variables.items() if name not in answer)
+        others = {v.symbol for v in earlier if type(v) is Var and v.symbol and v.name[0] != "_"}
+        with self._options.job() as self.machine.job:
+            return open_lines(self.machine, answer, others)
 
     def constraints(self) -> list[str]:
         with self._options.job() as self.machine.job:

@@ -24,9 +24,7 @@ halt.           leave"""
 
 def answer_lines(session: Session, answer: Answer) -> list[str]:
     bindings = [f"{name} = {value}" for name, value in session.bindings(answer).items()]
-    rest = [line for line in session.constraints() if line not in bindings]
-    is_open = any(getattr(value, "is_Symbol", False) for value in answer.values())
-    return bindings + (rest if is_open else []) or ["yes"]
+    return bindings + session.open_constraints(answer) or ["yes"]
 
 
 def _entries() -> Iterator[str]:

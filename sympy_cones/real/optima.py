@@ -31,7 +31,7 @@ from .points import Undecidable, refusing_unbounded
 from .reader import Reading
 from .values import Value, as_value
 
-# Integers without bounds are first looked for this near to 0, with so much work at most in each box.
+# Integers without bounds are first looked for this near to 0, with so much work for each box.
 RADII, NEAR_WORK = (8, 200, 10_000), 0.1
 # Work for a proof that the objective falls for ever along a line of integer points.
 RAY_WORK = 0.2

@@ -11,7 +11,7 @@ from sympy_cones.symbolic.real.numbers import Number, Numbers
 from sympy_cones.symbolic.roots.real import Algebraic
 
 from ..reading.numbers import to_sympy
-from .constants import written
+from .constants import read_algebraic, written
 
 Value = fmpq | Algebraic  # the second is irrational here
 
@@ -28,6 +28,11 @@ def as_number(numbers: Numbers, value: Value) -> Number:
 
 def exact(job: Job, value: Value) -> Any:
     return written(job, as_number(Numbers(Budget(job)), value))
+
+
+def canonical(job: Job, constant: Any) -> Any:
+    """Equal algebraic numbers get the same form."""
+    return written(job, read_algebraic(job, constant))
 
 
 def is_less(job: Job, first: Value, second: Value) -> bool:

@@ -9,7 +9,7 @@ import sympy
 
 from sympy_cones.parallel import Job
 
-from ..reading.symbols import sort_symbols, symbols_in
+from ..reading.symbols import sort_symbols, split_term, symbols_in
 
 if TYPE_CHECKING:
     from ..groebner.result import GroebnerBasis
@@ -135,11 +135,17 @@ class Algebra(NamedTuple):
                 factor
                 for lead, f in by_lead.items()
                 if not any(other != lead and all(map(int.__le__, other, lead)) for other in by_lead)
-                for factor in factors(sympy.Poly(f, *gone).coeff_monomial(lead))
+                for factor in factors(_coefficient(f, gone, lead))
             )
             ideal = [Equation.of(f) for f, lead in pairs if not any(lead)]
             yield [*ideal, *(Equation.of(factor, False) for factor in critical)]
             pending += [[*members, factor] for factor in critical]
+
+
+def _coefficient(polynomial: Any, symbols: list[Any], exponents: tuple[int, ...]) -> Any:
+    among, monomial = set(symbols), sympy.Mul(*map(sympy.Pow, symbols, exponents))
+    pairs = (split_term(term, among) for term in sympy.Add.make_args(polynomial))
+    return sympy.Add(*(outer for outer, inner in pairs if inner == monomial))
 
 
 def factors(polynomial: Any) -> list[Any]:

@@ -1,7 +1,7 @@
 """Equations that give a new symbol as a polynomial in older ones, such as a balance after interest.
 
-They cannot fail, so no solver sees one until something else speaks of its symbol. By then a rate may
-be known, which makes the chain linear; or else one expanded polynomial stands for all its links.
+They cannot fail, so no solver sees one until something else speaks of its symbol. By then a rate
+may be known, which makes the chain linear; or else one polynomial stands for all its links.
 """
 
 from collections.abc import Iterable, Mapping

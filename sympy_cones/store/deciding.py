@@ -1,7 +1,7 @@
 """Whether the solvers' constraints can hold together, by cases.
 
-Every split is exhaustive, so a refutation is a proof. Splits on the values of a symbol that a user's
-solver shares need not end, and are given up after a while.
+Every split is exhaustive, so a refutation is a proof. Splits on the values of a symbol that a
+user's solver shares need not end, and are given up after a while.
 """
 
 import math
@@ -126,6 +126,12 @@ def _can_be_unreal(job: Job, case: State, x: Any) -> bool:
     mix = next((mix for mix in parts(case) if x in mix.symbols), None)
     if mix and x not in mix.complex:
         return False
+    for polynomial, holds, symbols in mix.equations if mix and mix.is_real else ():
+        if holds and mix and symbols & mix.complex == {x}:
+            *slope, _ = sympy.Poly(polynomial, x).all_coeffs()
+            is_flat = [kinds.equation(a, 0) for a in slope]
+            if len(slope) == 1 and not is_satisfiable(job, case.assume(job, is_flat)):
+                return False  # it is a quotient of real numbers
     if (equation := case.algebra.equation_in(job, x)) is not None:
         free = sympy.Poly(equation, x).sqf_part()
         if free.count_roots() == free.degree():
@@ -143,7 +149,9 @@ def stays_real(job: Job, state: State, symbols: Collection[Any]) -> bool:
     ]
     if state.is_linear or not doubtful:
         return True
-    state = state.unchained(job, state.links)
+    state = state.unchained(job, doubtful)
+    if not state.algebra.symbols.issuperset(doubtful):
+        state = state.unchained(job, state.links)
     return not any(_can_be_unreal(job, case, x) for case in cases(job, state) for x in doubtful)
 
 

@@ -63,7 +63,7 @@ def _partial_parts(item: Any) -> Iterator[Any]:
 
 
 def is_partial(item: Any) -> bool:
-    """Whether it must reach the real engine as it stands: 1/x < 0 is not the opposite of 1/x ≥ 0."""
+    """Whether the real engine must get it as it stands: 1/x < 0 is not the opposite of 1/x ≥ 0."""
     return any(True for _ in _partial_parts(item))
 
 
@@ -114,6 +114,27 @@ def negation(item: Any) -> Any:
     if isinstance(item, sympy.Eq | sympy.Ne) and not is_partial(item):
         return (sympy.Ne if isinstance(item, sympy.Eq) else sympy.Eq)(*item.args, evaluate=False)
     return item.args[0] if isinstance(item, sympy.Not) else sympy.Not(item, evaluate=False)
+
+
+def normal(item: Any, holds: bool = True) -> Any:
+    """In And and Or alone. SymPy's ``to_nnf`` would take 1/x ≥ 0 for the negation of 1/x < 0."""
+    every, some = (all_of, any_of) if holds else (any_of, all_of)
+    if isinstance(item, sympy.Not):
+        return normal(item.args[0], not holds)
+    if isinstance(item, sympy.And | sympy.Or):
+        return (every if isinstance(item, sympy.And) else some)(normal(a, holds) for a in item.args)
+    if isinstance(item, sympy.Implies):
+        return some([normal(item.args[0], not holds), normal(item.args[1], holds)])
+    if isinstance(item, sympy.Equivalent):
+        return some(every(normal(a, it == holds) for a in item.args) for it in (True, False))
+    if is_compound(item):
+        test, *rest = item.args
+        if isinstance(item, sympy.Xor):
+            others = rest[0] if len(rest) == 1 else sympy.Xor(*rest, evaluate=False)
+            rest = [negation(others), others]
+        pairs = zip((True, False), rest, strict=True)
+        return any_of(all_of([normal(test, it), normal(branch, holds)]) for it, branch in pairs)
+    return item if holds else negation(item) if is_partial(item) else ~item
 
 
 def with_atoms(item: Any, change: Any) -> Any:

@@ -19,6 +19,7 @@ from ..reading.formulas import Some
 from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, split_term, symbols_in
 from ..reading.terms import read_terms
+from ..real.constants import is_algebraic, read_algebraic
 from ..real.optima import RealSet
 from ..real.points import Undecidable
 from ..real.reader import free_symbols
@@ -85,6 +86,11 @@ class Mix:
     def _solved(self) -> list[Any]:
         return sort_symbols(self._in_equations - self.complex)
 
+    @cached_property
+    def _constants(self) -> dict[Any, Any]:
+        pairs = self._state.stand_ins.items()
+        return {x: part for part, x in pairs if x in self.symbols and is_algebraic(part)}
+
     def _remembered(self, key: Any, find: Callable[[], T]) -> T:
         memory = self._state.memory
         if (found := memory.get(key)) is None:
@@ -124,7 +130,7 @@ class Mix:
 
     def is_finite_in(self, job: Job, symbols: Collection[Any]) -> bool:
         """Whether each of the ``sets`` has one value for each of them."""
-        return self._in_equations.issuperset(symbols) and self._ideal(job) is not None
+        return set(self._solved).issuperset(symbols) and self._ideal(job) is not None
 
     def _linear_part(self, job: Job) -> list[Any]:
         hidden = sort_symbols(self.symbols - self._kept)
@@ -146,13 +152,12 @@ class Mix:
     def descriptions(self, job: Job) -> Iterator[list[Any]]:
         """Conjunctions in real symbols that make it up, with constants for their stand-ins."""
         rest = [*self._linear_part(job), *self._curved]
-        constants = {x: part for part, x in self._state.stand_ins.items() if part.is_number}
         cases: Iterator[list[Equation]] = iter([self.equations])
         if self.complex:
             cases = self.algebra(job).shadow(job, self._solved)
         for equations in cases:
             items = [*rest, *(equation.as_constraint() for equation in equations)]
-            yield [kinds.replaced(item, constants) for item in items]
+            yield [kinds.replaced(item, self._constants) for item in items]
 
     def sets(self, job: Job, objective: Any = None) -> Iterator[RealSet]:
         if (ideal := self._ideal(job)) is None:
@@ -203,7 +208,11 @@ class Mix:
         key = facts, self._row_key, self._kept, self._reals, self.integers
         with undecided():
             found = self._remembered(key, lambda: self._point(job, work))
-        return found and {x: found[x] for x in self._kept - self.complex if x in found}
+        if found is None:
+            return None
+        lacking = (pair for pair in self._constants.items() if pair[0] not in found)
+        found = found | {x: as_value(job, read_algebraic(job, part)) for x, part in lacking}
+        return {x: found.get(x, fmpq()) for x in self._kept - self.complex}
 
 
 def _with_sums(atom: Any, known: frozenset[Any], sums: dict[Any, Any]) -> Any:
@@ -217,10 +226,10 @@ def _with_sums(atom: Any, known: frozenset[Any], sums: dict[Any, Any]) -> Any:
     for term, a in difference(*atom.args).items():
         outer, inner = split_term(term, known)
         coefficients[outer] = coefficients.get(outer, 0) + to_sympy(a) * inner
-    total = (
-        outer * (sums.setdefault(f, sympy.Dummy("s")) if len(symbols_in(f)) > 1 else f)
-        for outer, f in coefficients.items()
-    )
+    for outer, f in coefficients.items():
+        if len(own := symbols_in(f)) > 1 and own <= known:
+            coefficients[outer] = sums.setdefault(f, sympy.Dummy("s"))
+    total = (outer * f for outer, f in coefficients.items())
     return atom.func(sympy.Add(*total), 0, evaluate=False)
 
 
@@ -231,7 +240,7 @@ def _symbols_of(fact: Any) -> Collection[Any]:
 
 
 def parts(state: State, wanted: Collection[Any] = ()) -> list[Mix]:
-    """Those that are nonlinear or have a wanted symbol. Definitions that none needs are left out."""
+    """Those that are nonlinear or have a wanted symbol, without definitions that none needs."""
     linear, solved = state.linear, state.linear.solved
     nonlinear = [*state.equations, *state.curved]
     named = set(wanted).union(*map(_symbols_of, nonlinear))

@@ -81,7 +81,7 @@ def _mixed_shadow(job: Job, mix: Mix, kept: list[Any]) -> Any:
 def _case_shadow(job: Job, case: State, kept: list[Any], propositions: list[Any]) -> Any:
     truths = [p if case.linear.at_point(p) else ~p for p in propositions]
     kept = [x for x in kept if x not in propositions]
-    if not case.reals:
+    if case.algebra.symbols and not case.reals:
         algebra = case.algebra.told(job, as_polynomials(case.loose_equations()))
         ideal = algebra.onto(job, [x for x in kept if x in algebra.symbols]) if algebra else {(): 1}
         return all_of(kinds.equation(f, 0) for f in ideal.values())

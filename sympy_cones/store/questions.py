@@ -21,7 +21,7 @@ from .algebra import only_root
 from .complex_points import complex_point
 from .deciding import Witness, ask, is_satisfiable, stays_real, witnesses
 from .errors import UndecidedError
-from .mixes import parts, pinned, undecided
+from .mixes import Mix, parts, pinned, undecided
 from .roots import Root, isolating_boxes, real_points
 from .state import State
 
@@ -82,6 +82,13 @@ def _only_value(job: Job, state: State, x: Any) -> Any:
     return exact(job, value)
 
 
+def _only_of_few(job: Job, mix: Mix, x: Any) -> Any:
+    """Of a real symbol that the equations leave finitely many values."""
+    with undecided():
+        found = {point[x] for part in mix.sets(job) if (point := part.point()) is not None}
+    return exact(job, *found) if len(found) == 1 else None
+
+
 def _only_truth(job: Job, state: State, p: Any) -> Any:
     if not (state.choices or state.open_propositions() or state.is_owned):
         truth = state.logic.reduce(p)
@@ -100,14 +107,17 @@ def fixed_values(
     if state.is_linear or not (rest := [x for x in symbols if x not in values]):
         return values
     has_cases = bool(state.choices or state.open_propositions() or state.is_owned)
-    mixed = set().union(*(mix.symbols for mix in parts(state, rest) if mix.is_real))
+    mixed = {x: mix for mix in parts(state) if mix.is_real for x in mix.symbols}
+    near = {x for mix in parts(state, rest) if mix.is_real for x in mix.symbols}
     for x in rest:
         try:
             if x in state.links:
                 values |= fixed_values(job, state.unchained(job, [x]), [x], doubts)
             elif x in state.logic.gens and not state.is_numeric(x):
                 values[x] = _only_truth(job, state, x)
-            elif has_cases or x in mixed:
+            elif not has_cases and x in mixed and mixed[x].is_finite_in(job, [x]):
+                values[x] = _only_of_few(job, mixed[x], x)
+            elif has_cases or x in near:
                 values[x] = _only_value(job, state, x)
             elif x in state.algebra.symbols:
                 equation = state.algebra.equation_in(job, x)
@@ -148,6 +158,7 @@ def optimum(job: Job, state: State, told: Sequence[Any], objective: Any, solvers
     t = sympy.Dummy("objective", real=True)
     endless = (x for x in symbols - state.reals if not state.algebra.is_finite(job, x))
     posed = state.but(reals=state.reals.union(endless)).assume(job, [kinds.equation(t, objective)])
+    posed = posed and posed.unchained(job, [t])
     best: Value | None = None
 
     def cannot_improve(case: State) -> bool:

@@ -21,6 +21,8 @@ from ..reading.terms import ONE, Terms, nonzero
 
 # Longer equations are eliminated faster by the tableau's kernel.
 LONGEST_DEFINITION = 8
+# To define one of its symbols, the tableau gives back so few rows, or any if it is so narrow.
+FEW_ROWS, FEW_COLUMNS = 6, 3
 _ZERO, _UNIT = fmpq(0), fmpq(1)
 
 
@@ -92,6 +94,9 @@ class Rows:
         self.ranges: dict[Any, Range] = {}
         self.held: tuple[Comparison, ...] = ()
         self.places: dict[Any, int] = {}  # the tableau's columns
+        # For each column, the numbers of rows and columns before it came, and those rows.
+        self._marks: tuple[tuple[int, int, System], ...] = ()
+        self._checked = 0  # so many of the held rows are known to hold at the point
         # The symbols whose values the last extension may have changed; None for any.
         self.moved: list[Any] | None = None
         self._used: frozenset[Any] = frozenset()  # at some time, in a definition
@@ -131,7 +136,7 @@ class Rows:
     ) -> Rows | None:
         """Equations become definitions only if the ``integers`` are given."""
         draft, pending = copy.copy(self), list(reversed(rows))
-        draft.moved = []
+        draft.moved, draft._checked = [], len(self.held)
         while pending:
             job.check()
             row = pending.pop()
@@ -146,7 +151,7 @@ class Rows:
                 draft._hold(row)
             elif not draft._bound(names[0], row):
                 return None
-        if all(map(draft.satisfies, draft.held[len(self.held) :])):
+        if all(map(draft.satisfies, draft.held[draft._checked :])):
             return draft
         if (found := self._workspace.point(job, draft._system)) is None:
             return None
@@ -164,12 +169,31 @@ class Rows:
 
     # These change a draft.
 
+    def _mark(self, x: Any) -> tuple[int, int, System]:
+        return self._marks[self.places[x] - FIRST_VARIABLE]
+
+    def _is_cheap_to_free(self, x: Any) -> bool:
+        return len(self.places) <= FEW_COLUMNS or len(self.held) - self._mark(x)[0] <= FEW_ROWS
+
+    def _taken_back(self, x: Any) -> list[Comparison]:
+        """The rows that have come into the tableau since this symbol did."""
+        if x not in self.places:
+            return []
+        height, width, self._system = self._mark(x)
+        self.places = dict(list(self.places.items())[:width])
+        self._marks, self._checked = self._marks[:width], min(self._checked, height)
+        self.held, rows = self.held[:height], self.held[height:]
+        return list(rows)
+
     def _pivot(self, row: Comparison, integers: Container[Any]) -> tuple[Any, Terms] | None:
         """A symbol to define. One that few definitions use, so that few must be rewritten."""
         if row.kind != "==" or len(names := unknowns(row.terms)) > LONGEST_DEFINITION:
             return None
         options = {}
-        for x in (x for x in names if x not in self.places):
+        free = [x for x in names if x not in self.places]
+        for x in free or filter(
+            self._is_cheap_to_free, sorted(names, key=self.places.__getitem__)[::-1]
+        ):
             terms = {term: -a / row.terms[x] for term, a in row.terms.items() if term != x}
             if x not in integers or is_whole(terms, integers):
                 if x not in self._used:
@@ -179,7 +203,7 @@ class Rows:
         return min(options.items(), key=lambda pair: uses[pair[0]], default=None)
 
     def _define(self, job: Job, x: Any, terms: Terms) -> list[Comparison]:
-        """Its bounds, which are now rows in the other symbols."""
+        """The rows that must be added again without it."""
         changed = {x: terms}
         for y, old in self.definitions.items() if x in self._used else ():
             if x in old:
@@ -189,7 +213,7 @@ class Rows:
         if not self._used.issuperset(names := unknowns(terms)):
             self._used = self._used.union(names)
         self._note(changed)
-        return self._released(x)
+        return [*self._released(x), *self._taken_back(x)]
 
     def _note(self, symbols: Iterable[Any]) -> None:
         if self.moved is not None:
@@ -218,6 +242,7 @@ class Rows:
     def _place(self, symbols: Iterable[Any]) -> None:
         if new := [x for x in symbols if x not in self.places]:
             first = FIRST_VARIABLE + len(self.places)
+            self._marks += ((len(self.held), len(self.places), self._system),) * len(new)
             self.places = self.places | {x: j for j, x in enumerate(new, first)}
         for x in new:
             for row in self._released(x):

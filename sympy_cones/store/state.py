@@ -23,7 +23,6 @@ from ..reading.constraints import Comparison, compare, difference
 from ..reading.formulas import Formula, comparisons_in, mapped, symbols_of
 from ..reading.implicit import declared_formulas
 from ..reading.numbers import to_sympy
-from ..reading.quantifiers import Exists
 from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import (
     FUNCTION_TYPES,
@@ -192,7 +191,7 @@ class State:
     def _add(self, job: Job, item: Any) -> None:
         new = (symbols := self._symbols_of(item)) - self.symbols
         self._meet(job, new)
-        if new and isinstance(item, sympy.Eq) and self._chain(job, item, new):
+        if (new or self.links) and isinstance(item, sympy.Eq) and self._chain(job, item, new):
             return None
         if self.links:
             self._unchain(job, [x for x in sort_symbols(symbols) if x in self.links])
@@ -210,24 +209,32 @@ class State:
         elif all(map(kinds.is_proposition, kinds.atoms(item))):
             self._tell_logic(job, item)
         elif any(map(self._is_accepted, kinds.atoms(item))):
-            self._add_choice(job, kinds.with_atoms(item, self._shielded), False)
+            self._add_choice(job, item, False)
         else:
             self._add_numeric(job, kinds.with_atoms(item, self._as_relation), symbols)
 
     def _chain(self, job: Job, item: Any, new: set[Any]) -> bool:
-        """Whether the equation has become the link of a new symbol."""
+        """Whether the equation has become a link, or has been told in place of those it needs."""
         if self.own or self._has_entries or kinds.is_about_reals(item) or kinds.is_partial(item):
             return False
         terms = self._polynomial(job, difference(*item.args))
         named = chains.symbols_of(terms)
-        if kinds.is_linear(terms) and not any(x in self.links for x in named):
+        if not (linked := [x for x in named if x in self.links]) and kinds.is_linear(terms):
             return False
         for x in sort_symbols(new):
             is_free = not self.is_numeric(x) and (x not in self.reals or named <= self.reals)
             if is_free and (link := chains.link_for(x, terms, self.links)):
                 self.links = self.links | {x: link}
                 return True
-        return False
+        self._unchain(job, linked, only_linear=True)
+        if not any(x in self.links for x in linked):
+            return False
+        total = sympy.Dummy()
+        terms = self.linear.solved.with_constants(terms) | {total: fmpq(-1)}
+        if (link := chains.link_for(total, terms, self.links)) is not None:
+            (terms,) = chains.expanded(job, self.links | {total: link}, [total])
+            self._add_equation(job, nonzero(terms | {total: fmpq(0)}), True)
+        return link is not None
 
     def _unchain(self, job: Job, symbols: list[Any], only_linear: bool = False) -> None:
         if not symbols:
@@ -235,7 +242,7 @@ class State:
         links = self.links = dict(self.links)
         for x in chains.behind(links, symbols):
             job.check()
-            terms = self._polynomial(job, links[x].terms)
+            terms = self.linear.solved.with_constants(self._polynomial(job, links[x].terms))
             links[x] = links[x]._replace(terms=terms)
             if kinds.is_linear(terms) and not any(y in links for y in terms):
                 del links[x]
@@ -243,13 +250,7 @@ class State:
         if not only_linear and (symbols := [x for x in symbols if x in links]):
             equations = chains.expanded(job, links, symbols)
             self.links = {x: link for x, link in links.items() if x not in symbols}
-            for terms in equations:
-                self._add_equation(job, terms, True)
-
-    def _shielded(self, atom: Any) -> Any:
-        """SymPy would take the opposite relation for its negation."""
-        is_delicate = kinds.is_partial(atom) and not self._is_accepted(atom)
-        return Exists(sympy.Dummy(), atom) if is_delicate else atom
+            self._tell_algebra(job, [(terms, True) for terms in equations])
 
     def _as_relation(self, atom: Any) -> Any:
         if isinstance(atom, NAME_TYPES):
@@ -274,7 +275,7 @@ class State:
         elif _is_linear(formula := translated([item])):
             self._tell_linear(job, [formula])
             self._add_choice(job, item, True)
-        elif symbols <= self.reals and isinstance(item.to_nnf(simplify=False), sympy.Or):
+        elif symbols <= self.reals and isinstance(kinds.normal(item), sympy.Or):
             self._add_real(job, item)
         else:
             self._add_choice(job, item, False)
@@ -295,7 +296,7 @@ class State:
         self.curved += (item,)
 
     def _add_choice(self, job: Job, item: Any, is_linear: bool) -> None:
-        normal = item.to_nnf(simplify=False)
+        normal = kinds.normal(item)
         if isinstance(normal, sympy.Or):
             self.choices += ((normal, is_linear),)
         elif normal == item:
@@ -304,10 +305,10 @@ class State:
             self._add(job, normal)
 
     def _add_equation(self, job: Job, terms: Terms, holds: bool) -> None:
+        terms = self.linear.solved.with_constants(terms)  # so that a value joins no equations
         # Each disequation would cost the basis a variable, and a search among integers needs none.
         is_searched = not holds and self.linear.integers >= set().union(*map(symbols_in, terms))
         if kinds.is_linear(terms):
-            terms = self.linear.solved.with_constants(terms)  # so that a value links no equations
             self._tell_linear(job, [Comparison(terms, "==", None) if holds else unequal(terms)])
             self._loose += () if is_searched else ((terms, holds),)
         elif is_searched:

@@ -1,5 +1,6 @@
 import io
 import json
+import pickle
 import random
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from sympy import Eq, Rational
 
 from sympy_cones import GdccDeadlock, GdccFailure, InputError, LimitError, TimeLimitError, run_gdcc
 from sympy_cones.cli import main
+from sympy_cones.display.printing import latex
 from sympy_cones.gdcc import Term
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "gdcc"
@@ -172,3 +174,48 @@ def test_the_shell_keeps_constraints_and_forgets_failures(monkeypatch, capsys):
 def test_a_tell_waits_for_divisors_and_exponents(known, told):
     for query in f"{known}, {told}", f"{told}, {known}":
         assert run_gdcc("", query) == {"X": 6, "Y": 3}
+
+
+def test_a_mortgage_runs_in_every_direction():
+    def answer(query):
+        return run_gdcc(EXAMPLES / "mortgage.gdcc", query, time_limit=20)
+
+    payment = 500 / (1 - Rational(201, 200) ** -360)
+    assert answer("mortgage(100000, 360, 0.005, 0, Payment)") == {"Payment": payment}
+    assert answer("mortgage(Loan, 360, 0.005, 0, 1)") == {"Loan": 100000 / payment}
+    rate = answer("mortgage(1000, 12, Rate, 0, 100), alg#Rate > 0")["Rate"].n(30)
+    assert abs(1000 * rate / (1 - (1 + rate) ** -12) - 100) < 1e-20
+    assert repr(answer("mortgage(Loan, 2, 1, Left, 1)")).endswith("where Left = 4*Loan - 3")
+
+
+@pytest.mark.parametrize(
+    ("query", "shown"),
+    [
+        ("alg#X**2 = 2", "{'X': X} where X**2 = 2"),
+        ("alg#X**2 = 2, alg#X > 0, alg#Y > X", "{'X': sqrt(2), 'Y': Y} where Y > sqrt(2)"),
+        ("L = [_X], simplex#_X > 1, simplex#_X > 2, alg#_Y > 0", "{'L': [_X]} where _X > 2"),
+        (r"bool#P \/ Q \/ _R, bool#~_R", "{'P': P, 'Q': Q} where P | Q"),
+        ("alg#X/X = 1", "{'X': X} where Ne(X, 0)"),
+        ("X = Y", "{'X': X, 'Y': X}"),
+    ],
+)
+def test_an_answer_shows_its_open_constraints(query, shown):
+    answer = run_gdcc("", query)
+    assert repr(answer) == repr(pickle.loads(pickle.dumps(answer))) == shown
+    assert all(latex(c) in answer._repr_latex_() for c in answer.constraints)
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("alg#_X > 0, alg#_Y > 0, (alg#_X*_Y > 0 -> A = yes ; A = no)", "yes"),
+        ("alg#_X > 0, alg#min(_X + 2/_X, {A, _})", 2 * sympy.sqrt(2)),
+        ("alg#_X**2 + _Y**2 =< 1, alg#max(_X + _Y, {_, [_ = A|_]})", sympy.sqrt(2) / 2),
+        ("alg#6/A = A - 1, alg#A > 0", 3),
+        ("alg#sqrt(A) = A - 2", 4),
+        ("int#A*_Y = 35, int#A > 1, int#_Y > A", 5),
+        ("alg#_X**3 = _X + 1, alg#_X > 0, (_X**3 - _X =:= 1 -> A := _X**3 - _X ; A = no)", 1),
+    ],
+)
+def test_nonlinear_constraints_are_decided(query, expected):
+    assert run_gdcc("", query) == {"A": expected}
