@@ -36,6 +36,8 @@ MAX_POWER = 64
 # In the engine's estimated seconds. A redundant row does no harm, and the proof for a few cubic
 # terms in five parameters can take more than 10 s.
 REDUNDANCY_WORK = 1.0
+# Of reading one comparison of a question, and of its share in the linear programs.
+ROW_WORK = 1e-4
 _PIECEWISE_LINEAR = sympy.Abs, sympy.Min, sympy.Max, sympy.sign
 
 Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
@@ -155,10 +157,14 @@ class _Polynomials:
 
 
 class Decider:
-    """The comparisons are linear in the ``variables``, whose declared signs are among them."""
+    """The comparisons are linear in the ``variables``, whose declared signs are among them.
 
-    def __init__(self, job: Job, variables: Collection[Any] = ()) -> None:
-        self._job, self._variables = job, set(variables)
+    ``work`` is for all its tests of redundancy together. A row stays if that runs out.
+    """
+
+    def __init__(self, job: Job, variables: Collection[Any] = (), work: float = math.inf) -> None:
+        self._job, self._variables, self._work = job, set(variables), work
+        self._spent = 0.0  # by the last question
         self._atoms: dict[Any, list[Any]] = {}
         self._read = _Polynomials(job, [], ())
         self._all: dict[Any, None] = {}
@@ -207,6 +213,7 @@ class Decider:
     def contradictory(self, comparisons: Sequence[Comparison], work: float = math.inf) -> bool:
         """False too if the engine needs more than that much work."""
         terms = terms_of(comparisons)
+        self._spent = ROW_WORK * len(comparisons)
         signs = evident_signs([t for t in terms if not (t.is_number or self.has_variable(t))])
         if is_empty(self._job, as_convex([*comparisons, *signs], terms)):
             return True
@@ -228,21 +235,32 @@ class Decider:
             if SIGNS[comparison.kind] == ZERO:
                 rows.append(Row([-entry for entry in entries], False))
         parameters = sum(1 << x for x in {read.variables[a] for a in others}.difference(unknowns))
-        with read.ring.budget.at_most(work):
-            return not is_feasible(read.problem, all_of(*facts), rows, parameters)
-        return False
+        budget, is_refuted = read.ring.budget, False
+        before = budget.spent
+        with budget.at_most(work):
+            is_refuted = not is_feasible(read.problem, all_of(*facts), rows, parameters)
+        self._spent += budget.spent - before
+        return is_refuted
 
     def _implies(self, known: Sequence[Comparison], row: Comparison) -> bool:
         weak = row._replace(kind=">=")
         outside = [opposite(weak), row._replace(kind=">")] if row.kind == "==" else [opposite(row)]
-        return all(self.contradictory([*known, side], REDUNDANCY_WORK) for side in outside)
+        for side in outside:
+            # One hard row leaves work for the others.
+            is_refuted = self.contradictory([*known, side], min(REDUNDANCY_WORK, self._work / 3))
+            self._work -= self._spent
+            if not is_refuted:
+                return False
+        return True
 
     def irredundant(
-        self, rows: Sequence[Comparison], known: Sequence[Comparison]
+        self, rows: Sequence[Comparison], known: Sequence[Comparison], needed: Collection[int] = ()
     ) -> list[Comparison]:
-        """Of two rows that say the same, the first stays."""
+        """Of two rows that say the same, the first stays. So do those at the ``needed`` indices."""
         kept = list(rows)
         for index in reversed(range(len(rows))):
+            if index in needed or self._work <= 0:
+                continue
             if self._implies([*kept[:index], *kept[index + 1 :], *known], kept[index]):
                 del kept[index]
         return kept

@@ -7,23 +7,29 @@ from .coefficients import Elimination
 from .deciding import Decider, atoms_in
 from .nested import Nested, RationalNested, eliminate_rational
 from .problem import Problem
+from .witnesses import Witnesses
 
-# The link between N and N**2 takes some 10 ms a row, a hundred times as long as the elimination.
+# Among more rows that work would reach only a few.
 MAX_LINKED_ROWS = 60
+# In the engine's estimated seconds, for all the rows. The elimination itself takes some 10 ms.
+LINKING_WORK = 0.06
 
 
 def _with_links(job: Job, problem: Problem, nested: RationalNested) -> Nested | None:
     """Without the rows that are redundant because terms such as N and N**2 depend on each other."""
-    decider, levels = Decider(job, problem.variables), nested.levels
+    decider, levels = Decider(job, problem.variables, LINKING_WORK), nested.levels
     systems = [levels.conditions, *(s.involving(s.width - 1) for s in levels.levels)]
-    if decider.contradictory(problem.system.comparisons):
+    witnesses = Witnesses(job, problem.system.parameters)
+    needed = [witnesses.restrict(systems[0])]
+    if not witnesses.points and decider.contradictory(problem.system.comparisons):
         return None
     if sum(nested.sizes) > MAX_LINKED_ROWS:
         return nested
+    needed += map(witnesses.extend, systems[1:])
     known, found = list[Comparison](), []
-    for system in systems:
+    for system, its in zip(systems, needed, strict=True):
         columns = problem.columns[: system.width - 1]
-        own = decider.irredundant(as_comparisons(system, columns), known)
+        own = decider.irredundant(as_comparisons(system, columns), known, its)
         found.append(as_convex(own, columns))
         known += own
     return RationalNested(levels._replace(conditions=found[0], levels=found[1:]), problem.columns)

@@ -8,10 +8,12 @@ from typing import Any
 
 import sympy
 from flint import fmpq
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.lattice.points import mixed_point
 
+from ..display.printing import excerpt
 from ..reading.aliases import aliases
 from ..reading.assumptions import broken_assumption, require_assumptions
 from ..reading.constraints import Comparison, as_convex, terms_of
@@ -66,12 +68,23 @@ def _linear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | 
     return None if values is None else dict(zip(columns, map(to_sympy, values), strict=False))
 
 
+def _require_evaluated(problem: Problem) -> None:
+    """No value can be proposed for a symbol that an integral or a sum binds."""
+    for term in functions_in(problem):
+        for part in sort_symbols(term.atoms(ExprWithLimits, sympy.Limit, sympy.Subs)):
+            raise InputError(
+                f"feasibility depends on the value of {excerpt(part)}: evaluate it with doit() or "
+                "evalf(), or put a symbol in its place"
+            )
+
+
 def _nonlinear_point(job: Job, problem: Problem, nested: Nested | None) -> Point | None:
     rows = problem.system.comparisons
     if nested is None and Decider(job, problem.variables).contradictory(rows):
         return None
     if (nested := nested or eliminate(job, problem)) is None:
         return None
+    _require_evaluated(problem)
     symbols = problem.parameter_symbols
     with suppress(Undecidable):
         if symbols:

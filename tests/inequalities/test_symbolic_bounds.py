@@ -174,3 +174,28 @@ def test_integers_without_a_point():
 def test_a_conflict_is_minimal():
     needed = [p * x >= 2 * p + a**2, x <= 2 - b**2 + y, y < 0]
     assert set(fourier_motzkin([x + y <= 9, *needed, a * b < 3], [x, y]).conflict) == set(needed)
+
+
+@pytest.mark.parametrize("integrand", [exp(-(z**2)), a * z])
+def test_an_integral_is_a_bound_but_has_no_sample(integrand):
+    integral = sympy.Integral(integrand, (z, 0, 1))
+    bounds = fourier_motzkin([x >= integral, x <= 2], [x])
+    assert bounds[x].lowers == (x >= integral,)
+    with pytest.raises(InputError, match=r"value of Integral.*doit"):
+        bounds.sample()
+
+
+def test_loop_bounds_need_no_engine(monkeypatch):
+    """Rational points show that there is a solution and that each row is needed."""
+    monkeypatch.delattr(Decider, "contradictory")
+    system = [x >= 0, x <= a * b, x <= b**2 - a, y >= x, y <= a * b + x, y <= b**2 - a + x]
+    bounds = fourier_motzkin(system, [x, y])
+    assert (len(bounds[x].uppers), len(bounds[y].uppers)) == (2, 2)
+
+
+@settings(max_examples=15)
+@given(seed=seeds)
+def test_products_of_sizes(seed):
+    rng = random.Random(seed)
+    sizes = [0, 1, a, a * b, a**2, a**2 + b**2, 2 * a - 1]
+    check_minimal(random_rows(rng, [x, y], [1], sizes, 4), [x, y])
