@@ -8,14 +8,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat, fmpz_poly
 
-from ..roots.balls import precisions
+from ..roots.balls import as_fraction, precisions
 from ..roots.precision import at_precision
 from ..roots.real import RealNumber
 from .ring import CALL_WORK, Ring
 
 Over = list[fmpq_poly]  # without leading zeros
+
+# From this product of their degrees, one field is first looked for inside the other, as those of
+# cos(π/17) and sin(π/17) are, with coefficients about so many bits longer than the modulus has.
+GUESSED_DEGREE, GUESSED_BITS = 32, 24
 
 _THETA, _ONE = fmpq_poly([0, 1]), fmpq_poly([1])
 
@@ -50,6 +54,14 @@ def _dependence(vectors: list[list[fmpq]], sides: list[list[fmpq]]) -> list[list
         fmpq_mat(vectors).transpose().solve(fmpq_mat(sides).transpose()).transpose().tolist()
     )
     return found
+
+
+def _short_relation(numbers: list[int]) -> list[int]:
+    """Small integers that combine them to nearly 0."""
+    size = len(numbers)
+    rows = [[int(i == j) for j in range(size)] + [a] for i, a in enumerate(numbers)]
+    reduced = fmpz_mat(rows).lll()
+    return [int(reduced[0, j]) for j in range(size)]
 
 
 class Field:
@@ -121,8 +133,43 @@ class Field:
         self.ring.budget.spend(work)
         return found
 
+    def _composed(self, polynomial: fmpq_poly, element: fmpq_poly) -> fmpq_poly:
+        image = _ONE * 0
+        for c in reversed(polynomial.coeffs()):
+            image = (image * element + c) % self.modulus
+            self._spend([image])
+        return image
+
+    def _element(self, value: RealNumber) -> fmpq_poly | None:
+        """The number in θ, if lattice reduction finds it. What that proposes is proved."""
+        ring, size = self.ring, self.degree + 1
+        if self.degree % value.polynomial.degree():
+            return None
+        bits = size * (GUESSED_BITS + self.theta.polynomial.height_bits())
+        balls = [self.ball(_THETA**k, 2 * bits) for k in range(self.degree)]
+        balls.append(value.real(ring.job, 2 * bits))
+        column = [int((as_fraction(ball.mid()) * (1 << bits)).floor()) for ball in balls]
+        work = CALL_WORK + 1e-9 * size**3 * bits
+        *above, below = ring.stoppable(work, _short_relation, column)
+        ring.budget.spend(work)
+        if not below:
+            return None
+        element = fmpq_poly(above) / -below
+        if self._composed(fmpq_poly(value.polynomial), element):
+            return None
+        ball = self.ball(element, bits)
+        roots = ring.numbers.roots(value.polynomial)
+        near = [root for root in roots if ball.overlaps(as_ball(ring, root, bits))]
+        return element if len(near) == 1 and near[0] is value else None
+
     def extended(self, x: int, value: RealNumber, equation: Over | None) -> Field:
         """With the value of one more variable, which is a root of the equation."""
+        if not equation and self.degree * value.polynomial.degree() >= GUESSED_DEGREE:
+            if (element := self._element(value)) is not None:
+                return Field(self.ring, self.theta, self.elements | {x: element})
+            if (old := (larger := Field.of(self.ring, x, value))._element(self.theta)) is not None:
+                larger.elements |= {y: larger._composed(e, old) for y, e in self.elements.items()}
+                return larger
         own = [fmpq_poly([c]) for c in value.polynomial.coeffs()]
         monic = self.gcd(own, equation) if equation else self.monic(own)
         if len(monic) == 2:
@@ -167,12 +214,7 @@ class Field:
             raise ZeroDivisionError  # then it generates nothing
         found = Field(ring, theta, {})
         old = fmpq_poly(in_new) % found.modulus
-        for y, element in self.elements.items():
-            image = _ONE * 0
-            for c in reversed(element.coeffs()):
-                image = (image * old + c) % found.modulus
-                found._spend([image])
-            found.elements[y] = image
+        found.elements = {y: found._composed(e, old) for y, e in self.elements.items()}
         found.elements[x] = (_THETA - shift * old) % found.modulus
         return found
 

@@ -1,4 +1,4 @@
-"""Integer variables among real ones. They are decided where their range is finite."""
+"""Integer variables among real ones, decided where their range is finite, or there is one."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,6 +16,7 @@ from .formulas import (
     parts_of,
     quantified,
     relation,
+    truth,
 )
 from .numbers import Number
 from .regions import Cylinder, Layer
@@ -88,7 +89,10 @@ def finite_values(problem: Problem, formula: Formula, among: int) -> tuple[int, 
 def spelled_out(
     problem: Problem, formula: Formula, integers: int, known: Formula = TRUE
 ) -> Formula:
-    """With a conjunction or a disjunction for each quantifier over integers."""
+    """With a conjunction or a disjunction for each quantifier over integers.
+
+    One over a single integer needs no bounds if nothing is free in it: real intervals decide it.
+    """
     if not formula.inner & integers:
         return formula
     if isinstance(formula, Junction):
@@ -103,10 +107,14 @@ def spelled_out(
     bound, body = formula.bound, formula.body
     if not bound & integers:
         return quantified(True, bound, spelled_out(problem, body, integers, known))
+    if (own := bound & integers).bit_count() == 1 and not (
+        problem.free(formula) or body.inner & integers
+    ):
+        return truth(spans(problem, body, own.bit_length() - 1))
     if len(cases := parts_of(body, False)) == 1:
         plain = all_of(known, *(part for part in parts_of(body) if not part.inner & integers))
-        x, own = finite_values(problem, plain, bound & integers)
-        cases = tuple(with_value(problem.ring, body, x, value) for value in own)
+        x, tried = finite_values(problem, plain, bound & integers)
+        cases = tuple(with_value(problem.ring, body, x, value) for value in tried)
     found = (spelled_out(problem, quantified(True, bound, case), integers, known) for case in cases)
     return joined(False, found)
 

@@ -6,11 +6,12 @@ Balls decide every sign but 0, and every zero is shown exactly.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from flint import arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_mpoly, fmpq_poly
 
 from ..roots.balls import precisions
 from ..roots.precision import at_precision
@@ -20,11 +21,20 @@ from .numbers import Number
 from .ring import CALL_WORK, TERM_WORK, Factor, Ring, variables_in
 
 FIRST_BITS = 40
+# A sign that balls of this many bits leave open is found in a number field.
+BALL_BITS = 128
 
 
 def _sign(value: Any) -> int:
     """0 for a ball that holds 0."""
     return 1 if value > 0 else -1 if value < 0 else 0
+
+
+def _evaluated(polynomial: fmpq_mpoly, balls: dict[int, arb]) -> arb:
+    total = arb()
+    for monomial, c in polynomial.terms():
+        total += math.prod((balls[x] ** k for x, k in enumerate(monomial) if k), start=arb(c))
+    return total
 
 
 class RationalImage:
@@ -127,6 +137,7 @@ class Point:
         self._rationals = [self.value] * ring.context.nvars()
         self._signs: dict[Factor, int] = {}
         self._images: dict[tuple[Factor, int], Image] = {}
+        self._fields: dict[int, Field] = {}  # by their variables under this one
         self.verdicts: dict[Any, Any] = {}  # of quantified formulas
         self.lines: dict[Any, Any] = {}  # of searches above it, which go on after a break
 
@@ -160,20 +171,23 @@ class Point:
             point = point.parent
         return point
 
-    @cached_property
-    def _own_field(self) -> Field:
-        assert isinstance(self.value, RealNumber)
-        return Field.of(self.ring, self.variable, self.value)
-
-    @cached_property
-    def _field(self) -> Field:
-        """Of all the coordinates. The last is irrational."""
-        if not (lower := self.parent.irrational):
-            return self._own_field
-        assert isinstance(self.value, RealNumber)
-        field = self.parent.holder(lower)._field
-        equation = self.parent._over(field, self.origin, self.variable) if self.origin else None
-        return field.extended(self.variable, self.value, equation)
+    def _field(self, mask: int) -> Field:
+        """Of these irrational coordinates, and of those that their origins hold."""
+        point = self.holder(mask)
+        x, value, origin = point.variable, point.value, point.origin
+        assert isinstance(value, RealNumber)
+        if (lower := mask ^ point.bit) and origin:
+            lower |= origin.mask & point.parent.irrational
+        if lower not in point._fields:
+            if not lower:
+                return point._fields.setdefault(0, Field.of(self.ring, x, value))
+            for known, field in point._fields.items():
+                if not lower & ~known:
+                    return field
+            field = point.parent._field(lower)
+            equation = point.parent._over(field, origin, x) if origin else None
+            point._fields[lower] = field.extended(x, value, equation)
+        return point._fields[lower]
 
     def _over(self, field: Field, f: Factor, x: int) -> Over:
         variables = tuple(variables_in(f.mask & self.irrational & ~(1 << x)))
@@ -188,9 +202,7 @@ class Point:
             self.ring.budget.spend(CALL_WORK + TERM_WORK / 20 * len(f.polynomial))
             values = self._rationals
             return RationalImage(self.ring, fmpq_poly([c(*values) for c in f.coefficients(x)]))
-        last = self.holder(irrational)
-        field = last._own_field if irrational == last.bit else last._field
-        over = self._over(field, f, x)
+        over = self._over(field := self._field(irrational), f, x)
         if all(c.degree() < 1 for c in over):
             return RationalImage(self.ring, fmpq_poly([c[0] for c in over]))
         return AlgebraicImage(field, over)
@@ -202,12 +214,27 @@ class Point:
             found = point._images[f, x] = point._image(f, x)
         return found
 
+    @cached_property
+    def balls(self) -> dict[int, arb]:
+        """Around the coordinates."""
+        if not self.bit:
+            return {}
+        return self.parent.balls | {self.variable: as_ball(self.ring, self.value, BALL_BITS)}
+
+    def clear_sign(self, polynomial: fmpq_mpoly) -> int:
+        """0 if balls do not tell."""
+        self.ring.budget.spend(CALL_WORK + TERM_WORK * len(polynomial))
+        return _sign(at_precision(BALL_BITS, _evaluated, polynomial, self.balls))
+
     def sign(self, f: Factor) -> int:
         point = self.holder(f.mask)
         if (found := point._signs.get(f)) is None:
-            if f.mask & point.irrational:
-                found = point.parent.image(f, point.variable).sign(point.value)
-            else:
+            if not f.mask & point.irrational:
                 found = _sign(f.polynomial(*point._rationals))
+            else:
+                # The field of several numbers may be large.
+                is_compound = (f.mask & point.parent.irrational).bit_count() > 1
+                found = point.clear_sign(f.polynomial) if is_compound else 0
+                found = found or point.parent.image(f, point.variable).sign(point.value)
             point._signs[f] = found
         return found

@@ -1,5 +1,6 @@
 """Problems as people write them, with the answers that a textbook gives."""
 
+import itertools
 import pickle
 
 import pytest
@@ -137,3 +138,30 @@ def test_quantifiers_are_sympy_objects():
     assert b"reading" not in data
     assert str(formula) == "ForAll(x, Exists([y, z], x*y + z > a))"
     assert sympy.latex(formula).startswith(r"\forall x")
+
+
+@pytest.mark.parametrize("formula", [a * x**2 < b, a * b * x**2 < 1, (a * b - 1) * x**2 > a])
+def test_symbols_may_be_replaced_in_any_order(formula):
+    answer = solve_inequalities(formula, x)
+    assert not answer.has(a * b >= 0)
+    for point in sympy.cartes([-1, 0, 2], [-1, 0, 1], [1]):
+        pairs = list(zip((a, b, x), point, strict=True))
+        for order in itertools.permutations(pairs):
+            assert answer.subs(order) == formula.subs(pairs)
+
+
+def test_many_constants():
+    angles = [j * pi / 17 for j in range(1, 8)]
+    rule = sum(sympy.cos(t) * x + sympy.sin(t) * y for t in angles) < x * y
+    assert rule.subs(real_point(rule, time_limit=20))
+    rules = [x**2 + sqrt(j) * x < sqrt(j + 4) for j in (2, 3, 7, 13, 19)]
+    answer = solve_inequalities(rules, time_limit=20)
+    for value in -3, Rational(-12, 5), Rational(9, 10), 1:
+        assert answer.subs(x, value) == And(*rules).subs(x, value)
+
+
+def test_a_zero_among_constants_of_one_field():
+    cosine, sine = sympy.cos(pi / 17), sympy.sin(pi / 17)
+    rules = [Eq(x, cosine * sine), Eq(2 * x, sympy.sin(2 * pi / 17))]
+    assert real_point(rules) is not None
+    assert real_point([rules[0], 2 * x > rules[1].rhs]) is None

@@ -78,3 +78,20 @@ def test_the_largest_sum_that_two_coins_cannot_pay():
     k = sympy.Symbol("k", integer=True)
     payable = Exists([i, j], And(i >= 0, j >= 0, Eq(k, 3 * i + 5 * j)))
     assert solve_inequalities(ForAll(k, Implies(k > n, payable))) == (n >= 7)
+
+
+@pytest.mark.parametrize(
+    ("claim", "answer"),
+    [
+        (Exists(n, n**2 > 2), True),
+        (Exists(n, Eq(n**2, 2)), False),
+        (Exists(n, Eq(n**2, 10**40)), True),
+        (ForAll(n, n**2 >= n), True),
+        (ForAll(n, n**3 - n > -5), False),
+        (ForAll(n, Implies(n >= -1, n**3 - n > -5)), True),
+        (ForAll(n, Exists(x, Eq(x**2, n**2 - n))), True),
+        (Exists([i, j], And(i**2 > j**3, j > 0, j < 5)), True),
+    ],
+)
+def test_one_integer_without_bounds_in_a_closed_formula(claim, answer):
+    assert solve_inequalities(claim) == answer
