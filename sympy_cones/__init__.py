@@ -87,6 +87,7 @@ _INNER_ERRORS = {
     "Overdue": "parallel.alarm",
     "TooLarge": "equations.ring",
     "TooMany": "symbolic.roots.parametrisation",
+    "TranscendentalError": "store.errors",
     "Undecidable": "real.points",
     "UndecidedSign": "inequalities.signs",
     "Unsettled": "equations.ring",

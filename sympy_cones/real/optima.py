@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.real.engine import Problem
@@ -55,7 +55,7 @@ class RealSet:
         """Free symbols outside ``integers`` are real. ``objective`` is the one of ``least``."""
         first = [] if objective is None else [objective, *_SPARE]
         self._reading = reading = Reading(job, items, first)
-        self._job, self._ring, self._known = job, reading.ring, dict(known or {})
+        self._job, self._ring, self._known = job, reading.ring, dict[Any, Value](known or {})
         integers = set(integers)
         self._integers = reading.integers & ~sum(1 << k for k in reading.variables.values())
         self._integers |= sum(1 << k for x, k in reading.variables.items() if x in integers)
@@ -69,7 +69,7 @@ class RealSet:
                 constants[reading.variables[x]] = value
         self._problem, self._formula = Problem(self._ring, constants), formula
 
-    def _at(self, formula: Formula, values: Mapping[int, fmpq_mpoly | Number]) -> Formula:
+    def _at(self, formula: Formula, values: Mapping[int, Any]) -> Formula:
         one = self._ring.context.constant(1)
         for x, value in values.items():
             formula = substituted(self._ring, formula, x, Root(TRUE, one * value, one))

@@ -18,7 +18,7 @@ from ..reading.numbers import to_sympy
 from ..reading.symbols import sort_symbols, symbols_in
 from ..real.reader import free_symbols
 from . import kinds
-from .errors import Transcendental, UndecidedError
+from .errors import TranscendentalError, UndecidedError
 from .mixes import Point, parts, real_point
 from .rows import compared
 from .state import State
@@ -162,7 +162,7 @@ def ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
     def is_proved(claim: Callable[[], bool]) -> bool:
         try:
             return claim()
-        except Transcendental:
+        except TranscendentalError:
             raise
         except UndecidedError as error:
             doubts.append(error)

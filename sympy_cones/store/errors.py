@@ -11,11 +11,8 @@ class UndecidedError(ConesError):
     """
 
 
-class Transcendental(UndecidedError, InputError):
-    """No solver takes a term such as sin(x)."""
-
-
-Transcendental.__module__ = __name__  # the package does not export it
+class TranscendentalError(UndecidedError, InputError):
+    """None of the store's solvers takes a term such as sin(x) or pi."""
 
 
 class UndecidedWarning(UserWarning):

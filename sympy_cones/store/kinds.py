@@ -51,13 +51,9 @@ def _partial_parts(item: Any) -> Iterator[Any]:
         if (kind := type(node := pending.pop())) is sympy.Add or kind is sympy.Mul:
             pending += node.args
         elif isinstance(node, sympy.Basic) and not (node.is_Atom or isinstance(node, SYMBOL_TYPES)):
-            if node.is_Pow:
-                is_partial = not (node.exp.is_Integer and node.exp.p >= 0) and symbols_in(node.base)
-            else:
-                is_partial = isinstance(node, Quantifier) or (
-                    kind is sympy.Mod and symbols_in(node.args[1])
-                )
-            if is_partial:
+            is_inverse = node.is_Pow and not (node.exp.is_Integer and node.exp.p >= 0)
+            operand = node.base if is_inverse else node.args[1] if kind is sympy.Mod else ONE
+            if isinstance(node, Quantifier) or symbols_in(operand):
                 yield node
             pending += node.args if kind is not sympy.CRootOf else ()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -13,6 +14,7 @@ from flint import fmpq
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.polyhedra.elimination import project
+from sympy_cones.symbolic.roots.real import RealNumber
 
 from ..reading.constraints import Comparison, as_convex, difference
 from ..reading.formulas import Some
@@ -29,7 +31,7 @@ from . import kinds
 from .algebra import Algebra, Equation, as_polynomials, real_closure
 from .errors import UndecidedError
 from .linear import Linear, unknowns_of
-from .roots import real_points
+from .roots import box, real_points
 from .rows import compared, is_whole
 from .state import State
 
@@ -42,6 +44,8 @@ FEW_HIDDEN = 2
 MOST_REMEMBERED = 4000
 # So many values of nonlinear integers are offered to the linear solver.
 MOST_OFFERS = 300
+# A root that misses the linear rows by more is dropped before its minimal polynomials are found.
+NEAR = fmpq(1, 10**6)
 
 
 @contextmanager
@@ -116,17 +120,20 @@ class Mix:
         key = "ideal", frozenset(self.equations), self.complex
         return self._remembered(key, lambda: self.algebra(job).finite_part(job, self._solved))
 
-    def _points(self, job: Job, ideal: list[Any], sums: dict[Any, Any]) -> list[Point]:
-        """With values for the symbols that stand for the ``sums``."""
+    def _points(self, job: Job, ideal: list[Any], sums: dict[Any, Any]) -> Iterator[Point]:
+        """Those near the linear rows, with values for the symbols that stand for the ``sums``."""
 
-        def solve() -> list[list[Value]]:
+        def solve() -> list[list[RealNumber]]:
             equations = [*ideal, *(s - f for f, s in sums.items())]
             points = real_points(job, equations, symbols) if symbols else [{}]
-            return [[as_value(job, point[x]) for x in symbols] for point in points]
+            return [[point[x] for x in symbols] for point in points]
 
         symbols = [*self._solved, *sums.values()]
-        found = self._remembered(("points", tuple(ideal), *sums), solve)
-        return [dict(zip(symbols, values, strict=True)) for values in found]
+        # These numbers refine themselves, so each thread has its own.
+        for numbers in self._remembered((threading.get_ident(), tuple(ideal), *sums), solve):
+            root = dict(zip(symbols, numbers, strict=True))
+            if self._state.linear.solved.added(job, box(job, root, NEAR)):
+                yield {x: as_value(job, number) for x, number in root.items()}
 
     def is_finite_in(self, job: Job, symbols: Collection[Any]) -> bool:
         """Whether each of the ``sets`` has one value for each of them."""
@@ -183,10 +190,10 @@ class Mix:
 
     def _point(self, job: Job, work: float) -> Point | None:
         ideal = None if self._curved else self._ideal(job)
-        points = None if ideal is None else self._points(job, ideal, {})
+        points = None if ideal is None else list(self._points(job, ideal, {}))
         if points is not None and all(isinstance(v, fmpq) for p in points for v in p.values()):
             linear = next(filter(None, (pinned(job, self._state.linear, p) for p in points)), None)
-            return linear and {x: linear.at_point(x) for x in self._kept}
+            return None if linear is None else {x: linear.at_point(x) for x in self._kept}
         doubt = None
         for part in self.sets(job):
             try:

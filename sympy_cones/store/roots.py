@@ -9,8 +9,10 @@ from flint import fmpq
 from sympy_cones.parallel import Job
 
 from ..groebner.real import points_of
+from ..reading.constraints import Comparison
 from ..reading.numbers import to_sympy
-from . import kinds
+from ..reading.terms import ONE
+from .rows import compared, unknowns
 
 if TYPE_CHECKING:
     from sympy_cones.symbolic.roots.real import RealNumber
@@ -22,16 +24,22 @@ def real_points(job: Job, polynomials: Sequence[Any], symbols: Sequence[Any]) ->
     return points_of(job, polynomials, symbols, only_real=True)
 
 
-def _box(job: Job, point: Root, tolerance: fmpq) -> list[Any]:
+def box(job: Job, point: Root, tolerance: fmpq) -> list[Comparison]:
+    """Rows that it satisfies."""
     found = []
     for x, number in point.items():
         if number.rational is not None:
-            found.append(kinds.equation(x, to_sympy(number.rational)))
+            found.append(compared(x, "==", number.rational))
         else:
             near = number.approximation(job, tolerance)
-            found.append(sympy.Ge(x, to_sympy(near - tolerance), evaluate=False))
-            found.append(sympy.Le(x, to_sympy(near + tolerance), evaluate=False))
+            found += [compared(x, ">=", near - side * tolerance, side) for side in (1, -1)]
     return found
+
+
+def _stated(row: Comparison) -> Any:
+    (x,) = unknowns(row.terms)
+    relation = sympy.Eq if row.kind == "==" else sympy.Ge if row.terms[x] > 0 else sympy.Le
+    return relation(x, to_sympy(-row.terms.get(ONE, 0) / row.terms[x]), evaluate=False)
 
 
 def isolating_boxes(job: Job, points: Sequence[Root]) -> list[tuple[Root, list[Any]]]:
@@ -42,5 +50,5 @@ def isolating_boxes(job: Job, points: Sequence[Root]) -> list[tuple[Root, list[A
         pairs = (zip(a, b, strict=True) for k, a in enumerate(centres) for b in centres[:k])
         if all(any(abs(a - b) > 2 * tolerance for a, b in pair) for pair in pairs):
             order = sorted(range(len(points)), key=centres.__getitem__)
-            return [(points[k], _box(job, points[k], tolerance)) for k in order]
+            return [(points[k], [*map(_stated, box(job, points[k], tolerance))]) for k in order]
         tolerance *= tolerance

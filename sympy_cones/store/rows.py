@@ -23,6 +23,7 @@ from ..reading.terms import ONE, Terms, nonzero
 LONGEST_DEFINITION = 8
 # To define one of its symbols, the tableau gives back so few rows, or any if it is so narrow.
 FEW_ROWS, FEW_COLUMNS = 6, 3
+CHECK_EVERY = 16  # rows
 _ZERO, _UNIT = fmpq(0), fmpq(1)
 
 
@@ -135,10 +136,11 @@ class Rows:
         self, job: Job, rows: Sequence[Comparison], integers: Container[Any] | None = None
     ) -> Rows | None:
         """Equations become definitions only if the ``integers`` are given."""
-        draft, pending = copy.copy(self), list(reversed(rows))
+        draft, pending, steps = copy.copy(self), list(reversed(rows)), 0
         draft.moved, draft._checked = [], len(self.held)
         while pending:
-            job.check()
+            if (steps := steps + 1) % CHECK_EVERY == 0:
+                job.check()
             row = pending.pop()
             row = Comparison(draft.reduced(row.terms), row.kind, None)
             if not (names := unknowns(row.terms)):
@@ -207,7 +209,8 @@ class Rows:
         changed = {x: terms}
         for y, old in self.definitions.items() if x in self._used else ():
             if x in old:
-                job.check()
+                if len(changed) % CHECK_EVERY == 0:
+                    job.check()
                 changed[y] = _substituted(old, {x: terms})
         self.definitions = self.definitions | changed
         if not self._used.issuperset(names := unknowns(terms)):

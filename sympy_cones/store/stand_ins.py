@@ -11,7 +11,7 @@ from ..display.printing import excerpt
 from ..reading.symbols import SYMBOL_TYPES
 from ..real.constants import is_algebraic, read_algebraic
 from ..real.values import as_value, pinning
-from .errors import Transcendental
+from .errors import TranscendentalError
 
 
 def foreign_parts(expression: Any) -> Iterator[Any]:
@@ -28,8 +28,8 @@ def _between(low: Any, middle: Any, high: Any) -> list[Any]:
     return [sympy.Le(low, middle, evaluate=False), sympy.Lt(middle, high, evaluate=False)]
 
 
-def refusal(part: Any) -> Transcendental:
-    return Transcendental(f"none of the store's solvers takes {excerpt(part)}")
+def refusal(part: Any) -> TranscendentalError:
+    return TranscendentalError(f"none of the store's solvers takes {excerpt(part)}")
 
 
 def defined(job: Job, part: Any) -> tuple[Any, list[Any]]:

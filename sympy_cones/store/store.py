@@ -27,9 +27,10 @@ from ..results.constraining import Constraining
 from ..results.options import Options
 from ..stored import reduced
 from . import deciding, kinds, projection, questions
-from .errors import Transcendental, UndecidedError, UndecidedWarning
+from .errors import TranscendentalError, UndecidedError, UndecidedWarning
 from .protocol import Solver
-from .state import Own, State
+from .solvers import Own
+from .state import State
 
 # A guess at one block's work, which only decides whether threads are worth starting.
 BLOCK_SECONDS = 0.01
@@ -142,7 +143,7 @@ class Store(Constraining):
         with self._options.job() as job:
             try:
                 return deciding.ask(job, self._state, self._untold(self._read(constraint)))
-            except Transcendental:
+            except TranscendentalError:
                 raise
             except UndecidedError as error:
                 warn(str(error), UndecidedWarning)
@@ -302,7 +303,7 @@ class Store(Constraining):
 def _quiet_ask(job: Job, state: State, items: Sequence[Any]) -> bool | None:
     try:
         return deciding.ask(job, state, items)
-    except Transcendental:
+    except TranscendentalError:
         raise
     except UndecidedError:
         return None

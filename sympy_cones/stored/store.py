@@ -67,7 +67,7 @@ def _dump_linear(linear: Linear) -> Fields:
 
 
 def _load_linear(fields: Fields) -> Linear:
-    columns, (scale, _, *values) = list(fields["columns"]), [*fields["point"], 0]
+    columns, scale, values = list(fields["columns"]), fields["point"][0], fields["point"][2:]
     point = {x: fmpq(value, scale) for x, value in zip(columns, values, strict=False)}
     formulas = [*load_comparisons(fields["rows"]), *map(_load_formula, fields["choices"])]
     # The point satisfies the formulas, so telling them solves nothing.

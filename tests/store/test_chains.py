@@ -61,13 +61,15 @@ def test_an_unknown_rate():
 @settings(max_examples=25)
 @given(seeds)
 def test_short_equations_among_bounds_agree_with_z3(seed):
-    rng, store, told = random.Random(seed), Store(), []
+    rng, store = random.Random(seed), Store()
     symbols = [*sympy.symbols("u:4"), *sympy.symbols("i:2", integer=True)]
-    assert store.tell(told := [abs(i) <= 4 for i in symbols[4:]])
+    told = [abs(i) <= 4 for i in symbols[4:]]
+    assert store.tell(told)
     for _ in range(8):
         left = sum(rng.choice([1, 1, -1, 2]) * s for s in rng.sample(symbols, rng.randint(1, 3)))
         new = sympy.Rel(left, rng.randint(-3, 3), rng.choice([*MIXED, "==", "!="]), evaluate=False)
-        assert store.tell(new) == (accepted := satisfiable(*told, new))
+        accepted = satisfiable(*told, new)
+        assert store.tell(new) == accepted
         told += [new] * accepted
         point = store.solution()
         assert all(constraint.xreplace(point) for constraint in told)

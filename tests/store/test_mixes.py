@@ -49,7 +49,8 @@ def test_real_tells_and_asks_agree_with_z3(side, seed):
     rng, store, told = random.Random(seed), Store(), [sympy.true]
     for _ in range(3):
         new, asked = (real_samples.formula(rng, [a, b], rng.randint(1, 2), side=side) for _ in "ab")
-        assert store.tell(new) == (accepted := possible(*told, new))
+        accepted = possible(*told, new)
+        assert store.tell(new) == accepted
         told += [new] * accepted
         can_fail = possible(*told, Not(asked, evaluate=False))
         assert store.ask(asked) is (possible(*told, asked) and (None if can_fail else True))
@@ -99,6 +100,34 @@ def test_bounded_integers_agree_with_enumeration(seed):
     assert store.values() == {s: min(own) for s, own in columns.items() if len(own) == 1}
     shadow = store.project(k)
     assert {v for v in range(low - 1, high + 2) if shadow.subs(k, v)} == columns[k]
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_a_complex_symbol_among_real_ones_agrees_with_its_parts_in_z3(seed):
+    rng, store, told = random.Random(seed), Store(), [sympy.true]
+    u, v = sympy.symbols("u v", real=True)
+
+    def in_parts(relation):
+        parts = sympy.expand(relation.lhs.subs(y, u + sympy.I * v)).as_real_imag()
+        zero = And(*(Eq(part, 0) for part in parts))
+        return zero if isinstance(relation, Eq) else ~zero
+
+    for _ in range(4):
+        if rng.random() < 0.6:
+            left = real_samples.polynomial(rng, [a, b, y], 2) + y * rng.choice([a, y, a - b, 1])
+            meaning = in_parts(new := compared(left, rng.choice(["==", "==", "!="]), 0))
+        else:
+            meaning = new = real_samples.formula(rng, [a, b], 1)
+        accepted = possible(*told, meaning)
+        assert store.tell(new) == accepted
+        told += [meaning] * accepted
+    asked = real_samples.formula(rng, [a, b], 1)
+    can_fail = possible(*told, Not(asked, evaluate=False))
+    assert store.ask(asked) is (possible(*told, asked) and (None if can_fail else True))
+    point = {s: value.n(40) for s, value in store.solution().items()}
+    gaps = (c.lhs.xreplace(point) for c in store.constraints if isinstance(c, Eq))
+    assert all(abs(sympy.N(gap)) < 1e-20 for gap in gaps)
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,8 @@ def test_a_state_has_no_field_that_the_form_omits():
     state = told(x > y, Eq(z**2, 2))._state
     assert set(vars(state)) == {
         *("symbols", "reals", "linear", "algebra", "logic", "own", "choices", "stand_ins"),
-        *("_names", "_has_entries", "_loose", "_passed"),
+        *("equations", "curved", "links", "_names", "_has_entries", "_loose", "_passed"),
+        "memory",  # a cache
     }
 
 
