@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from .cells import Cell, Need, Reasons, cell_around, projection, require
-from .formulas import Atom, Formula, Junction, Quantified
+from .formulas import Atom, Formula, Junction, Quantified, is_solid, negation
 from .line import Line, Sample
 from .orders import variable_order
 from .points import Point
@@ -61,7 +61,7 @@ class Judge:
 
     def __init__(self, kind: int = 0) -> None:
         self.kind = kind
-        self._orders: dict[Quantified, tuple[int, ...]] = {}
+        self._searches: dict[Quantified, Search] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Judge, (self.kind,)
@@ -83,10 +83,12 @@ class Judge:
             return bool(formula.signs >> sign + 1 & 1)
         point = point.holder(formula.mask)
         if formula not in point.verdicts:
-            body, exists = formula.body, formula.exists
-            if formula not in self._orders:
-                self._orders[formula] = variable_order(body, formula.bound, self.kind, exists)
-            point.verdicts[formula] = Search(self, body, self._orders[formula], exists).above(point)
+            if formula not in self._searches:
+                body, bound, exists = formula.body, formula.bound, formula.exists
+                order = variable_order(body, bound, self.kind, exists)
+                is_generic = is_solid(body if exists else negation(body), bound)
+                self._searches[formula] = Search(self, body, order, exists, len(order) * is_generic)
+            point.verdicts[formula] = self._searches[formula].above(point)
         verdict: Verdict = point.verdicts[formula]
         grounds += verdict.grounds
         return bool(verdict.label)

@@ -10,6 +10,7 @@ from typing import TypeVar
 from flint import fmpq
 
 from ..roots.real import Algebraic
+from .consequences import with_consequences
 from .covering import Judge, Search
 from .defining import defining_formula
 from .formulas import (
@@ -55,6 +56,7 @@ class Problem:
         for x, number in (constants or {}).items():
             self.base = self.base.above(x, ring.numbers.named(number), None, True)
         self.reduced, self._judge = cache(self._reduced), cache(Judge)
+        self._enriched = cache(partial(with_consequences, ring))
 
     def _reduced(self, formula: Formula, reach: Reach) -> Formula:
         def settled(atom: Atom) -> Formula:
@@ -63,6 +65,8 @@ class Problem:
         if reach:
             formula = self.reduced(formula, Reach.SOLVED)
         formula = Reducer(self.ring, reach).reduced(formula)
+        if not reach and self.free(formula):
+            formula = self._enriched(formula)
         return simplified(self.ring, with_atoms(formula, settled, self.base.mask))
 
     def free(self, formula: Formula) -> int:

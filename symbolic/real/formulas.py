@@ -198,3 +198,20 @@ def equations_in(formula: Formula) -> list[Factor]:
 def interior(formula: Formula) -> Formula:
     """An open set that differs from that of a formula without quantifiers by no volume."""
     return with_atoms(formula, lambda atom: product_has(atom.factors, atom.signs & NONZERO))
+
+
+def is_solid(formula: Formula, among: int) -> bool:
+    """Evidently, in these variables: an open set within a box, so that solutions fill some ball."""
+    sides: set[Factor] = set()
+    for part in parts_of(formula):
+        if not part.mask & among:
+            continue
+        weak = [atom for atom in atoms_in(part) if atom.signs & ZERO and atom.mask & among]
+        if part.inner or weak not in ([], [part]):
+            return False
+        for atom in weak:
+            f, *others = atom.factors
+            if others or atom.signs == ZERO or f.degree > 1 or f.mask & f.mask - 1 or f in sides:
+                return False
+            sides.add(f)
+    return True

@@ -154,8 +154,9 @@ class Reading:
                 terms.value(sympy.S.Zero if is_infinite else side)
             sign = (sides[0] > sides[1]) - (sides[0] < sides[1])
             return terms.closed(truth(signs >> sign + 1 & 1))
-        found = terms.raised(item.lhs, signs, item.rhs) or terms.compared(item.lhs, signs, item.rhs)
-        return terms.closed(found)
+        given = item.lhs, signs, item.rhs
+        cases = terms.sign_cases(item)
+        return any_of(*(own.closed(own.raised(*given) or own.compared(*given)) for own in cases))
 
     def leaf(self, term: Any, scope: dict[Any, int]) -> fmpq_mpoly:
         """A symbol, a constant, or a function of free symbols."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import reduce
+from itertools import pairwise
 from typing import Any, Protocol
 
 import sympy
@@ -20,12 +21,13 @@ from sympy_cones.symbolic.real.formulas import (
     relation,
     truth,
 )
+from sympy_cones.symbolic.real.points import Point
 from sympy_cones.symbolic.real.ring import NEGATIVE, POSITIVE, ZERO, Ring
 
 from ..display.printing import excerpt
 from ..reading.numbers import as_rational, exact_floats
 from ..reading.polynomials import require_expandable
-from ..reading.symbols import INTERPRETED, SYMBOL_TYPES, symbols_in
+from ..reading.symbols import INTERPRETED, SYMBOL_TYPES, plain_symbols, sort_symbols, symbols_in
 from ..reading.terms import NOT_REAL
 from ..reading.translation import pieces_of
 from .constants import is_algebraic
@@ -34,6 +36,8 @@ from .constants import is_algebraic
 FEW_PRODUCTS = 1000
 # Up to this index a root is quickly eliminated as a variable.
 LOW_ROOT = 4
+# From so many Abs in one symbol, cases of their signs are quicker than a variable for each.
+MANY_ABS = 4
 
 Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
 
@@ -82,6 +86,33 @@ class Terms:
 
     def closed(self, formula: Formula) -> Formula:
         return quantified(True, self._bound, all_of(formula, *self._definitions))
+
+    def sign_cases(self, item: Any) -> list[Terms]:
+        """Many Abs of polynomials in one symbol have few patterns of signs, and need no variables.
+
+        Each case holds on closed intervals, and they cover the line.
+        """
+        groups: dict[Any, list[Any]] = {}
+        for term in sort_symbols(item.atoms(sympy.Abs)):
+            own = plain_symbols(term.args[0]) or ()
+            if len(own) == 1 and term not in self._reading.variables:
+                groups.setdefault(frozenset(own), []).append(term)
+        if len(chosen := max(groups.values(), key=len, default=[])) < MANY_ABS:
+            return [self]
+        ring = self._ring
+        insides = [self._reading.reduced(self.value(term.args[0])[0]) for term in chosen]
+        factors = (f for inside in insides for f in ring.factors(inside))
+        images = (Point(ring).image(f, f.mask.bit_length() - 1) for f in factors)
+        roots = sorted({root for image in images for root in image.roots}, key=ring.numbers.key)
+        samples = (ring.numbers.between(*gap) for gap in pairwise([None, *roots, None]))
+        count = ring.context.nvars()
+        cases = []
+        for pattern in dict.fromkeys(tuple(p(*[a] * count) > 0 for p in insides) for a in samples):
+            cases.append(case := Terms(self._reading, self._scope))
+            for term, inside, is_positive in zip(chosen, insides, pattern, strict=True):
+                case._known[term] = size = inside if is_positive else -inside, self._one
+                case._definitions.append(self._has(POSITIVE | ZERO, *size))
+        return cases
 
     def _has(self, signs: int, above: fmpq_mpoly, below: fmpq_mpoly) -> Formula:
         divisors = [below] * (signs not in (ZERO, NONZERO))

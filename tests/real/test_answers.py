@@ -165,3 +165,36 @@ def test_a_zero_among_constants_of_one_field():
     rules = [Eq(x, cosine * sine), Eq(2 * x, sympy.sin(2 * pi / 17))]
     assert real_point(rules) is not None
     assert real_point([rules[0], 2 * x > rules[1].rhs]) is None
+
+
+def test_many_equations_pin_a_free_variable():
+    """The dual of a basis of unit vectors with given angles has a known length."""
+    s, t, r, w = (sympy.Matrix(sympy.symbols(f"{name}:3")) for name in "strw")
+    products = {(0, 0): 1, (1, 1): 1, (2, 2): 1, (0, 1): -HALF, (1, 2): -HALF, (0, 2): 0}
+    products |= {(0, 3): 1, (1, 3): 0, (2, 3): 0}
+    vectors = [s, t, r, w]
+    rules = [Eq(vectors[i].dot(vectors[j]), value) for (i, j), value in products.items()]
+    bound = [*s, *t, *r, *w]
+    answer = solve_inequalities([*rules, Eq(x, w.dot(w))], eliminate=bound, time_limit=20)
+    assert answer == Eq(x, 3 * HALF)
+
+
+def test_a_long_sum_of_abs():
+    total = sum(abs(x**2 - j) for j in range(40))
+    answer = solve_inequalities(total <= 500, time_limit=10)
+    low, high = sqrt(38) / 2, sqrt(118) / 2
+    assert total.subs(x, low) == total.subs(x, high) == 500
+    assert answer == Or(And(x >= low, x <= high), And(x >= -high, x <= -low))
+
+
+@pytest.mark.parametrize(
+    ("rules", "answer"),
+    [
+        ([x >= 0, y >= 0, x**5 + y**5 + x**3 * y**3 < a], a > 0),
+        ([x >= 0, y >= 0, x**5 + y**5 + x**3 * y**3 <= a], a >= 0),
+        ([x >= 1, x <= 1, x**5 * y**4 + y**6 + x**3 * y**2 < a], a > 0),
+        ([x >= 1, y >= 1, x * y <= 1, x**5 + y**5 < a], a > 2),
+    ],
+)
+def test_single_points_are_skipped_only_in_solid_sets(rules, answer):
+    assert solve_inequalities(rules, eliminate=[x, y]) == answer
