@@ -5,16 +5,17 @@ The ends are integers or infinite. Those of a real variable are rounded outwards
 
 import bisect
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flint import fmpq, fmpz
 
 from sympy_cones.symbolic.real.engine import Problem
-from sympy_cones.symbolic.real.formulas import Atom, Formula, Junction, parts_of
+from sympy_cones.symbolic.real.formulas import NONZERO, Atom, Formula, Junction, parts_of
 from sympy_cones.symbolic.real.integers import with_value
 from sympy_cones.symbolic.real.numbers import Number
 from sympy_cones.symbolic.real.ring import NEGATIVE, POSITIVE, ZERO, variables_in
+from sympy_cones.symbolic.real.simplification import simplified
 
 from ..reading.numbers import clear_denominators
 
@@ -25,9 +26,9 @@ Term = tuple[int, list[tuple[int, int]]]  # a coefficient, and variables with th
 INFINITY = math.inf
 LINE: Ends = (-INFINITY, INFINITY)
 # Narrowing may creep on by one at a time, where halving is quicker.
-MOST_PASSES = 6
+MOST_PASSES = 8
 # In seconds, for one term of a polynomial.
-TERM_WORK = 5e-6
+TERM_WORK = 3e-6
 # Such a number is factored within milliseconds.
 MOST_FACTORED_BITS = 64
 
@@ -58,11 +59,18 @@ def _power(ends: Ends, k: int) -> Ends:
 
 
 def _term(box: Box, term: Term, skipped: int = -1) -> Ends:
-    ends = term[0], term[0]
+    low = high = term[0]
     for x, k in term[1]:
         if x != skipped:
-            ends = _product(ends, box[x] if k == 1 else _power(box[x], k))
-    return ends
+            a, b = box[x] if k == 1 else _power(box[x], k)
+            if type(a) is float or type(b) is float or type(low) is float or type(high) is float:
+                low, high = _product((low, high), (a, b))
+            elif a >= 0:
+                low, high = low * (a if low >= 0 else b), high * (b if high >= 0 else a)
+            else:
+                corners = low * a, low * b, high * a, high * b
+                low, high = min(corners), max(corners)
+    return low, high
 
 
 def _floor_quotient(a: Any, b: Any) -> Any:
@@ -97,21 +105,26 @@ class BoxSearch:
     """It keeps its place when its share of the work runs out."""
 
     def __init__(self, problem: Problem, formula: Formula, integers: int) -> None:
-        self._problem, self._formula, self._integers = problem, formula, integers
+        self._problem, self._integers = problem, integers
+        self._formula = formula = simplified(problem.ring, formula)
         self._budget, self._count = problem.ring.budget, 0
         self._terms: dict[Atom, list[Term]] = {}
         self._whole = list(variables_in(integers & formula.mask))
         self._allowed = dict(self._dividing())
         box = dict.fromkeys(variables_in(formula.mask), LINE)
-        self._pending = [box] if self._narrowed(box) is not False else []
+        parts = self._narrowed(box, parts_of(self._formula), -1)
+        # Each box has the parts that it leaves open, and the variables that have changed since.
+        self._pending = [] if parts is None else [(box, parts, -1)]
 
     @property
     def is_bounded(self) -> bool:
-        return all(type(end) is int for box in self._pending for x in self._whole for end in box[x])
+        return all(
+            type(end) is int for box, _, _ in self._pending for x in self._whole for end in box[x]
+        )
 
     def confine(self, radius: int) -> None:
         """Leave out all but the values nearest to 0 of the integers without bounds."""
-        for box in self._pending:
+        for box, _, _ in self._pending:
             for x in self._whole:
                 low, high = box[x]
                 if type(low) is float or type(high) is float:
@@ -163,6 +176,17 @@ class BoxSearch:
         box[x] = max(box[x][0], ends[0]), min(box[x][1], ends[1])
         return bool(box[x][0] <= box[x][1])
 
+    def _avoid_zeros(self, box: Box, atom: Atom, terms: list[Term]) -> None:
+        """If one integer is left, it loses the ends at which the polynomial is 0."""
+        wide = [x for x in variables_in(atom.mask) if box[x][0] < box[x][1]]
+        for x in wide if len(wide) == 1 and self._integers >> wide[0] & 1 else ():
+            low, high = (
+                type(end) is int and not sum(_term(box | {x: (end, end)}, t)[0] for t in terms)
+                for end in box[x]
+            )
+            first = _plus(box[x][0], int(low))
+            box[x] = first, max(first, _plus(box[x][1], -int(high)))
+
     def _atom(self, box: Box, atom: Atom, narrows: bool) -> bool | None:
         terms = self._polynomial(atom)
         self._budget.spend(TERM_WORK * len(terms))
@@ -173,7 +197,10 @@ class BoxSearch:
         possible = NEGATIVE * (low < 0) | ZERO * (low <= 0 <= high) | POSITIVE * (high > 0)
         if (signs := possible & atom.signs) in (0, possible):
             return bool(signs)
-        if not narrows or signs == NEGATIVE | POSITIVE:
+        if not narrows:
+            return None
+        if signs == NONZERO:
+            self._avoid_zeros(box, atom, terms)
             return None
         gap = int(not signs & ZERO and not atom.mask & ~self._integers)
         # The target, less the terms that come after the one at hand.
@@ -202,20 +229,28 @@ class BoxSearch:
             return self._value(box, open_parts[0], True)
         return None if open_parts else formula.is_and
 
-    def _narrowed(self, box: Box) -> bool | None:
+    def _narrowed(self, box: Box, parts: Sequence[Formula], changed: int) -> list[Formula] | None:
+        """The parts that are still open in it; None if it has no solution."""
         for _ in range(MOST_PASSES):
-            before = dict(box)
+            before, left = dict(box), []
+            for part in parts:
+                is_due = part.mask & changed or not part.mask
+                if (value := self._value(box, part, True) if is_due else None) is None:
+                    left.append(part)
+                elif not value:
+                    return None
             for x, allowed in self._allowed.items():
                 first, end = (
                     bisect.bisect_left(allowed, box[x][0]),
                     bisect.bisect(allowed, box[x][1]),
                 )
                 if first >= end:
-                    return False
+                    return None
                 box[x] = allowed[first], allowed[end - 1]
-            if (value := self._value(box, self._formula, True)) is not None or box == before:
+            parts = left
+            if not (changed := sum(1 << x for x in box if box[x] != before[x])):
                 break
-        return value
+        return left
 
     def _halves(self, box: Box, x: int) -> Iterator[Box]:
         """That nearer to 0 comes last, to be searched first."""
@@ -238,12 +273,12 @@ class BoxSearch:
         while self._pending:
             self._count += 1
             self._budget.job.report("boxes", self._count)
-            if self._narrowed(box := dict(self._pending[-1])) is False:
+            old, parts, changed = self._pending[-1]
+            if (left := self._narrowed(box := dict(old), parts, changed)) is None:
                 self._pending.pop()
             elif wide := [x for x in self._whole if box[x][0] < box[x][1]]:
-                self._pending[-1:] = self._halves(
-                    box, min(wide, key=lambda x: box[x][1] - box[x][0])
-                )
+                x = min(wide, key=lambda x: box[x][1] - box[x][0])
+                self._pending[-1:] = [(half, left, 1 << x) for half in self._halves(box, x)]
             else:
                 found = self._with_reals(box)
                 self._pending.pop()

@@ -90,7 +90,7 @@ class RealSet:
             return mixed_point(problem, formula, integers)
 
         if (boxes := BoxSearch(problem, formula, integers)).is_bounded:
-            return budget.first_to_end([(1.0, boxes.point), (0.2, by_relaxations)])
+            return budget.first_to_end([(1.0, boxes.point), (0.1, by_relaxations)])
         for radius in RADII:
             with budget.at_most(NEAR_WORK):
                 (boxes := BoxSearch(problem, formula, integers)).confine(radius)
@@ -115,8 +115,9 @@ class RealSet:
             boxes = BoxSearch(self._problem, body := self._body(), self._integers)
         whole = self._integers & body.mask
         own = {x: k for x, k in self._reading.variables.items() if whole >> k & 1}
-        points = iter(boxes.point, None)
-        return [{x: p[k] for x, k in own.items()} for p in points] if boxes.is_bounded else None
+        if not boxes.is_bounded:
+            return None
+        return [{x: p[k] for x, k in own.items() if k in p} for p in iter(boxes.point, None)]
 
     # The objective is variable 0, and the spare symbols follow it.
 

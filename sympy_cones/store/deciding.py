@@ -28,7 +28,7 @@ GUESSES = 400
 
 
 class Witness(NamedTuple):
-    """A case that has solutions, with values for its nonlinear real symbols."""
+    """A case that has solutions, with values for the real symbols that were wanted and others."""
 
     state: State
     point: Point

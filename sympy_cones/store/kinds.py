@@ -8,6 +8,7 @@ from sympy.logic import boolalg
 
 from ..reading.constraints import Comparison
 from ..reading.formulas import All, Formula, comparisons_in
+from ..reading.numbers import exact_floats
 from ..reading.quantifiers import Quantifier
 from ..reading.shapes import is_integrality
 from ..reading.symbols import NAME_TYPES, SYMBOL_TYPES, symbols_in
@@ -44,7 +45,7 @@ def is_proposition(atom: Any) -> bool:
     return isinstance(atom, (*NAME_TYPES, boolalg.BooleanAtom))
 
 
-def _partial_parts(item: Any) -> Iterator[Any]:
+def partial_parts(item: Any) -> Iterator[Any]:
     """Quantifiers, and terms that are not real for all real values of their symbols."""
     pending = [item]
     while pending:
@@ -60,20 +61,22 @@ def _partial_parts(item: Any) -> Iterator[Any]:
 
 def is_partial(item: Any) -> bool:
     """Whether the real engine must get it as it stands: 1/x < 0 is not the opposite of 1/x ≥ 0."""
-    return any(True for _ in _partial_parts(item))
+    return any(True for _ in partial_parts(item))
 
 
 def is_about_reals(item: Any) -> bool:
     if isinstance(item, _OF_REALS) or item.has(*_OF_REALS):
         return True
-    return any(not part.exp.is_Integer for part in _partial_parts(item))
+    return any(not part.exp.is_Integer for part in partial_parts(item))
 
 
 def without_division(atom: Any) -> Any:
     """An Eq or Ne of quotients as a formula in polynomials. It is false where a divisor is 0."""
-    if not (divisors := [part.base for part in _partial_parts(atom)]):
+    if not is_partial(atom):
         return atom
-    left, right = (side.as_numer_denom() for side in atom.args)
+    sides = list(map(exact_floats, atom.args))
+    divisors = [part.base for side in sides for part in partial_parts(side)]
+    left, right = (side.as_numer_denom() for side in sides)
     cleared = atom.func(left[0] * right[1], right[0] * left[1], evaluate=False)
     guards = (sympy.Ne(divisor.as_numer_denom()[0], 0, evaluate=False) for divisor in divisors)
     return all_of([cleared, *guards])

@@ -31,7 +31,7 @@ from . import kinds
 from .algebra import Algebra, Equation, as_polynomials, real_closure
 from .errors import UndecidedError
 from .linear import Linear, unknowns_of
-from .roots import box, real_points
+from .roots import Root, box, holds_near, real_points
 from .rows import compared, is_whole
 from .state import State
 
@@ -75,9 +75,8 @@ class Mix:
         self.integers = state.linear.integers & self.symbols
         self._in_equations = frozenset().union(*(e.symbols for e in self.equations))
         self._nonlinear = self._in_equations.union(*map(free_symbols, self._curved))
-        self._kept = self._nonlinear.union(
-            self.integers, unknowns_of(choices), self.symbols.intersection(wanted)
-        )
+        self._wanted = frozenset(x for x in self.symbols if x in wanted)
+        self._kept = self._nonlinear.union(self.integers, unknowns_of(choices), self._wanted)
         self._reals = state.reals & self._in_equations
         self.is_real = bool(self._curved or self._reals)
 
@@ -120,7 +119,7 @@ class Mix:
         key = "ideal", frozenset(self.equations), self.complex
         return self._remembered(key, lambda: self.algebra(job).finite_part(job, self._solved))
 
-    def _points(self, job: Job, ideal: list[Any], sums: dict[Any, Any]) -> Iterator[Point]:
+    def _roots(self, job: Job, ideal: list[Any], sums: dict[Any, Any]) -> Iterator[Root]:
         """Those near the linear rows, with values for the symbols that stand for the ``sums``."""
 
         def solve() -> list[list[RealNumber]]:
@@ -132,8 +131,9 @@ class Mix:
         # These numbers refine themselves, so each thread has its own.
         for numbers in self._remembered((threading.get_ident(), tuple(ideal), *sums), solve):
             root = dict(zip(symbols, numbers, strict=True))
-            if self._state.linear.solved.added(job, box(job, root, NEAR)):
-                yield {x: as_value(job, number) for x, number in root.items()}
+            whole = (root[x].rational for x in self.integers.intersection(root))
+            if all(value is not None and value.q == 1 for value in whole):
+                yield from [root] * bool(self._state.linear.solved.added(job, box(job, root, NEAR)))
 
     def is_finite_in(self, job: Job, symbols: Collection[Any]) -> bool:
         """Whether each of the ``sets`` has one value for each of them."""
@@ -167,6 +167,7 @@ class Mix:
             yield [kinds.replaced(item, self._constants) for item in items]
 
     def sets(self, job: Job, objective: Any = None) -> Iterator[RealSet]:
+        """Their points may lack irrational values that are neither wanted nor the objective's."""
         if (ideal := self._ideal(job)) is None:
             for items in self.descriptions(job):
                 yield RealSet(job, items, self.integers, None, objective)
@@ -174,8 +175,12 @@ class Mix:
         sums: dict[Any, Any] = {}
         gather = partial(_with_sums, known=frozenset(self._solved), sums=sums)
         rest = [kinds.with_atoms(item, gather) for item in (*self._linear_part(job), *self._curved)]
-        for point in self._points(job, ideal, sums):
-            yield RealSet(job, rest, self.integers, point, objective)
+        for root in self._roots(job, ideal, sums):
+            items = [item for item in rest if not holds_near(job, item, root, NEAR)]
+            needed = self._wanted.union([objective], *map(free_symbols, items))
+            known = (x for x, number in root.items() if x in needed or number.rational is not None)
+            values = {x: as_value(job, root[x]) for x in known}
+            yield RealSet(job, items, self.integers, values, objective)
 
     def _by_offers(self, job: Job, own: list[Any]) -> Point | None:
         """The linear solver needs no bounds on integers, once the nonlinear ones have values."""
@@ -190,10 +195,14 @@ class Mix:
 
     def _point(self, job: Job, work: float) -> Point | None:
         ideal = None if self._curved else self._ideal(job)
-        points = None if ideal is None else list(self._points(job, ideal, {}))
-        if points is not None and all(isinstance(v, fmpq) for p in points for v in p.values()):
-            linear = next(filter(None, (pinned(job, self._state.linear, p) for p in points)), None)
-            return None if linear is None else {x: linear.at_point(x) for x in self._kept}
+        roots = [] if ideal is None else list(self._roots(job, ideal, {}))
+        rational = [root for root in roots if all(n.rational is not None for n in root.values())]
+        for root in rational:
+            values = {x: as_value(job, number) for x, number in root.items()}
+            if linear := pinned(job, self._state.linear, values):
+                return {x: linear.at_point(x) for x in self._kept}
+        if ideal is not None and len(rational) == len(roots):
+            return None
         doubt = None
         for part in self.sets(job):
             try:
@@ -210,16 +219,17 @@ class Mix:
         raise doubt
 
     def point(self, job: Job, work: float = math.inf) -> Point | None:
-        """Values of the real symbols that are nonlinear or wanted."""
+        """Values of the real symbols that are wanted, and of some that are nonlinear."""
         facts = frozenset([*self.equations, *self._curved, *self._choices])
-        key = facts, self._row_key, self._kept, self._reals, self.integers
+        key = facts, self._row_key, self._kept, self._wanted, self._reals, self.integers
         with undecided():
             found = self._remembered(key, lambda: self._point(job, work))
         if found is None:
             return None
         lacking = (pair for pair in self._constants.items() if pair[0] not in found)
         found = found | {x: as_value(job, read_algebraic(job, part)) for x, part in lacking}
-        return {x: found.get(x, fmpq()) for x in self._kept - self.complex}
+        unasked = self._in_equations - self._wanted - found.keys()
+        return {x: found.get(x, fmpq()) for x in self._kept - self.complex - unasked}
 
 
 def _with_sums(atom: Any, known: frozenset[Any], sums: dict[Any, Any]) -> Any:

@@ -48,26 +48,18 @@ def _logic(job: Job, items: list[Any], gone: list[Any], kept: list[Any]) -> Any:
 def _eliminated(job: Job, items: list[Any], integers: frozenset[Any], kept: list[Any]) -> Any:
     used = set().union(*map(free_symbols, items))
     whole = [integrality(x) for x in sort_symbols(integers & used) if not x.is_integer]
-    own = [x for x in kept if x in used]
+    own, gone = [x for x in kept if x in used], sort_symbols(used.difference(kept))
     try:
-        return solve(job, [*items, *whole], own, sort_symbols(used.difference(own)))
+        return solve(job, [*items, *whole], own, gone)
     except Undecidable:
         # Real solutions may reach to infinity though the integers do not, as with m·n = 12.
-        choices = RealSet(job, items, integers).integer_choices()
-        if choices is None or not all(choices):
+        if (choices := RealSet(job, items, integers).integer_choices()) is None:
             raise
-    found = []
-    for choice in choices:
-        values = [kinds.equation(x, to_sympy(value)) for x, value in choice.items()]
-        stated = [value for value in values if value.lhs in own]
-        if reals := [x for x in own if x not in choice]:
-            stated.append(
-                solve(job, [*items, *values], reals, sort_symbols(used.difference(reals)))
-            )
-        found.append(all_of(stated))
-    return (
-        solve(job, any_of(found), own, []) if found and integers.isdisjoint(own) else any_of(found)
+    listed = any_of(
+        all_of(kinds.equation(x, to_sympy(value)) for x, value in choice.items())
+        for choice in choices
     )
+    return solve(job, [*items, *whole, listed], own, gone)
 
 
 def _mixed_shadow(job: Job, mix: Mix, kept: list[Any]) -> Any:

@@ -36,24 +36,25 @@ def _with_linear_symbols(job: Job, found: Witness) -> Witness:
     state, point = found
     if all(isinstance(value, fmpq) for value in point.values()):
         return found
-    wanted = set[Any]()
+    wanted = set(state.algebra.symbols)
     for mix in parts(state):
         for x in sort_symbols(mix.symbols - mix.complex - point.keys()) if mix.is_real else ():
             state, point = next(witnesses(job, state, wanted=wanted | {x}))
             if isinstance(value := point[x], fmpq):
                 state = state.assume(job, pinning(job, x, value)) or state
             wanted.add(x)
-    return next(witnesses(job, state, wanted=state.linear.columns))
+    return next(witnesses(job, state, wanted=wanted.union(state.linear.columns)))
 
 
 def solution(job: Job, state: State) -> dict[Any, Any]:
     """A real one if one is found."""
     found, state = None, state.unchained(job, state.links)
+    wanted = state.symbols if state.choices else state.algebra.symbols
     if unreal := (state.algebra.symbols & state.symbols) - state.reals:
         with suppress(UndecidedError):
             real = state.but(reals=state.reals | unreal)
-            found = next(witnesses(job, real, work=REAL_WORK), None)
-    state, point = _with_linear_symbols(job, found or next(witnesses(job, state)))
+            found = next(witnesses(job, real, wanted=wanted, work=REAL_WORK), None)
+    state, point = _with_linear_symbols(job, found or next(witnesses(job, state, wanted=wanted)))
     values = {x: exact(job, value) for x, value in point.items()}
     if not values.keys() >= state.algebra.symbols & state.symbols:
         values = complex_point(job, state.algebra, point) | values
@@ -82,11 +83,27 @@ def _only_value(job: Job, state: State, x: Any) -> Any:
     return exact(job, value)
 
 
+def _fixed_integers(job: Job, state: State, symbols: list[Any]) -> dict[Any, Any]:
+    """Each other solution rules out several, and one search shows that the rest are fixed."""
+    values = next(witnesses(job, state, wanted=symbols)).point
+    while symbols:
+        stated = (pinning(job, x, values[x])[0] for x in symbols)
+        elsewhere = state.assume(job, [any_of(map(kinds.negation, stated))])
+        if not (other := elsewhere and next(witnesses(job, elsewhere, wanted=symbols), None)):
+            break
+        symbols = [x for x in symbols if other.point[x] == values[x]]
+    return {x: exact(job, values[x]) for x in symbols}
+
+
 def _only_of_few(job: Job, mix: Mix, x: Any) -> Any:
     """Of a real symbol that the equations leave finitely many values."""
+    found = set()
     with undecided():
-        found = {point[x] for part in mix.sets(job) if (point := part.point()) is not None}
-    return exact(job, *found) if len(found) == 1 else None
+        for part in mix.sets(job, x):
+            found |= set() if (point := part.point()) is None else {point[x]}
+            if len(found) > 1:
+                return None
+    return exact(job, *found)
 
 
 def _only_truth(job: Job, state: State, p: Any) -> Any:
@@ -109,6 +126,11 @@ def fixed_values(
     has_cases = bool(state.choices or state.open_propositions() or state.is_owned)
     mixed = {x: mix for mix in parts(state) if mix.is_real for x in mix.symbols}
     near = {x for mix in parts(state, rest) if mix.is_real for x in mix.symbols}
+    for mix in () if has_cases else dict.fromkeys(mixed.values()):
+        with suppress(UndecidedError):
+            if len(own := [x for x in rest if x in mix.integers]) > 1:
+                values |= _fixed_integers(job, state, own)
+                rest = [x for x in rest if x not in mix.integers]
     for x in rest:
         try:
             if x in state.links:

@@ -9,9 +9,10 @@ from flint import fmpq
 from sympy_cones.parallel import Job
 
 from ..groebner.real import points_of
-from ..reading.constraints import Comparison
+from ..reading.constraints import Comparison, compare
 from ..reading.numbers import to_sympy
 from ..reading.terms import ONE
+from . import kinds
 from .rows import compared, unknowns
 
 if TYPE_CHECKING:
@@ -34,6 +35,20 @@ def box(job: Job, point: Root, tolerance: fmpq) -> list[Comparison]:
             near = number.approximation(job, tolerance)
             found += [compared(x, ">=", near - side * tolerance, side) for side in (1, -1)]
     return found
+
+
+def holds_near(job: Job, item: Any, point: Root, tolerance: fmpq) -> bool:
+    """Whether it is a linear inequality that holds in all of the point's box."""
+    if not isinstance(item, sympy.Lt | sympy.Le | sympy.Gt | sympy.Ge) or kinds.is_partial(item):
+        return False
+    terms = compare(item).terms
+    if not all(x in point for x in unknowns(terms)):
+        return False
+    least = (
+        terms[x] * point[x].approximation(job, tolerance) - abs(terms[x]) * tolerance
+        for x in unknowns(terms)
+    )
+    return sum(least, terms.get(ONE, fmpq())) > 0
 
 
 def _stated(row: Comparison) -> Any:

@@ -46,13 +46,18 @@ def _admits(kind: Kind, value: fmpq) -> bool:
 
 
 def _substituted(terms: Terms, definitions: dict[Any, Terms]) -> Terms:
-    if not any(term in definitions for term in terms):
+    fewer, more = sorted((terms, definitions), key=len)
+    if not (defined := [term for term in fewer if term in more]):
         return terms
-    found: Terms = {}
-    for term, a in terms.items():
-        for inner, b in definitions.get(term, {term: _UNIT}).items():
-            found[inner] = found[inner] + a * b if inner in found else a * b
-    return nonzero(found)
+    found = dict(terms)
+    for term in defined:
+        a = found.pop(term)
+        for inner, b in definitions[term].items():
+            if total := found[inner] + a * b if inner in found else a * b:
+                found[inner] = total
+            else:
+                found.pop(inner, None)
+    return found
 
 
 class Range(NamedTuple):
@@ -142,11 +147,11 @@ class Rows:
             if (steps := steps + 1) % CHECK_EVERY == 0:
                 job.check()
             row = pending.pop()
-            row = Comparison(draft.reduced(row.terms), row.kind, None)
+            size, row = len(row.terms), Comparison(draft.reduced(row.terms), row.kind, None)
             if not (names := unknowns(row.terms)):
                 if not draft.satisfies(row):
                     return None
-            elif integers is not None and (pivot := draft._pivot(row, integers)):
+            elif integers is not None and (pivot := draft._pivot(row, size, integers)):
                 pending += draft._define(job, *pivot)
             elif len(names) > 1 or names[0] in draft.places:
                 draft._place(names)
@@ -187,10 +192,20 @@ class Rows:
         self.held, rows = self.held[:height], self.held[height:]
         return list(rows)
 
-    def _pivot(self, row: Comparison, integers: Container[Any]) -> tuple[Any, Terms] | None:
-        """A symbol to define. One that few definitions use, so that few must be rewritten."""
-        if row.kind != "==" or len(names := unknowns(row.terms)) > LONGEST_DEFINITION:
+    def _pivot(
+        self, row: Comparison, size: int, integers: Container[Any]
+    ) -> tuple[Any, Terms] | None:
+        """A symbol to define. One that few definitions use, so that few must be rewritten.
+
+        ``size`` is the number of terms that the row had when it was told.
+        """
+        if row.kind != "==":
             return None
+        if len(names := unknowns(row.terms)) > LONGEST_DEFINITION:
+            if size > LONGEST_DEFINITION:
+                return None
+            # It has grown along a chain, and a new symbol can take it without any rewriting.
+            names = [x for x in names if x not in self._used and x not in self.places]
         options = {}
         free = [x for x in names if x not in self.places]
         for x in free or filter(

@@ -43,7 +43,8 @@ def defined(job: Job, part: Any) -> tuple[Any, list[Any]]:
     x = sympy.Dummy("r")
     if isinstance(part, sympy.Mod) and part.args[1].is_Rational:
         above, below = part.args
-        return x, [sympy.Eq(x, above - below * sympy.floor(above / below), evaluate=False)]
+        whole = sympy.floor(above / below, evaluate=False)  # SymPy would halve an even symbol
+        return x, [sympy.Eq(x, above - below * whole, evaluate=False)]
     if part.is_number and is_algebraic(part):
         return x, pinning(job, x, as_value(job, read_algebraic(job, part)))
     raise refusal(part)

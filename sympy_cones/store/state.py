@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import sympy
@@ -16,19 +17,20 @@ from ..reading.assumptions import ranges
 from ..reading.constraints import compare, difference
 from ..reading.formulas import Formula, comparisons_in, mapped, symbols_of
 from ..reading.implicit import declared_formulas
-from ..reading.numbers import to_sympy
+from ..reading.numbers import exact_floats, to_sympy
 from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import (
     FUNCTION_TYPES,
     NAME_TYPES,
     SYMBOL_TYPES,
     is_bare,
+    plain_symbols,
     replaced,
     require_distinct_names,
     sort_symbols,
     symbols_in,
 )
-from ..reading.terms import ONE, Terms, add_terms, nonzero
+from ..reading.terms import NOT_REAL, ONE, Terms, add_terms, nonzero
 from ..reading.translation import translated
 from ..real.reader import Reading, free_symbols
 from . import chains, kinds
@@ -183,7 +185,7 @@ class State(Solvers):
         if kinds.is_about_reals(item):
             if not symbols <= self.reals:
                 self.reals |= symbols
-            self._add_real(job, item)
+            self._add_real(job, self._folded(item, symbols))
         elif kinds.is_partial(item):
             self._add(job, kinds.with_atoms(item, kinds.without_division))
         elif isinstance(item, sympy.Eq | sympy.Ne):
@@ -216,6 +218,26 @@ class State(Solvers):
         else:
             self._add(job, normal)
 
+    def _values(self, symbols: Iterable[Any]) -> dict[Any, Any]:
+        """Those that linear equations have given. The others stay, and so do their subscripts."""
+        pairs = ((x, self.linear.solved.constant(x)) for x in symbols)
+        return {x: x if value is None else to_sympy(value) for x, value in pairs}
+
+    def _folded(self, item: Any, symbols: set[Any]) -> Any:
+        """A relation with those values inside its functions, if they leave no term unreal."""
+        if not isinstance(item, sympy.Rel) or None not in map(plain_symbols, item.args):
+            return item
+        values = self._values(symbols)
+        if all(x is value for x, value in values.items()) or item.has(*NOT_REAL):
+            return item
+        exact = item.func(*map(exact_floats, item.args), evaluate=False)
+        with suppress(ZeroDivisionError, TypeError, ValueError):  # SymPy's, on terms not real
+            if all(replaced(part, values).is_Rational for part in kinds.partial_parts(exact)):
+                sides = [replaced(side, values) for side in exact.args]
+                if not any(side.has(*NOT_REAL) for side in sides):
+                    return item.func(*sides, evaluate=False)
+        return item
+
     def _polynomials(self, job: Job, formula: Formula) -> Formula:
         return mapped(formula, lambda row: row._replace(terms=self._polynomial(job, row.terms)))
 
@@ -233,8 +255,7 @@ class State(Solvers):
         for term, coefficient in terms.items():
             if term is not ONE and not isinstance(term, SYMBOL_TYPES):
                 term = replaced(term, {p: self._stand_in(job, p) for p in foreign_parts(term)})
-                values = ((x, self.linear.solved.constant(x)) for x in symbols_in(term))
-                term = replaced(term, {x: to_sympy(v) for x, v in values if v is not None})
+                term = replaced(term, self._values(symbols_in(term)))
             add_terms(result, term, coefficient)
         return nonzero(result)
 

@@ -257,7 +257,7 @@ class Store(Constraining):
         return objective if kinds.is_partial(objective) else to_expression(terms)
 
     def minimize(self, expression: Expression) -> Any:
-        """The infimum: a number or −oo. Under strict inequalities it need not be reached."""
+        """The infimum: an exact algebraic number or −oo. It need not be reached."""
         with self._options.job() as job:
             return self._infimum(job, self._objective(expression))
 

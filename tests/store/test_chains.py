@@ -74,3 +74,27 @@ def test_short_equations_among_bounds_agree_with_z3(seed):
         point = store.solution()
         assert all(constraint.xreplace(point) for constraint in told)
     assert store.values() == {s: v for s, v in point.items() if implies(told, [Eq(s, v)])}
+
+
+def test_a_chain_that_rounds_to_cents_is_calculated():
+    owed, store, cents = sympy.symbols("owed:101"), Store(time_limit=20), 10**7
+    assert store.tell(Eq(owed[0], cents), Eq(rate, 0.005))
+    for k in range(100):
+        rest = sympy.floor(owed[k] * (1 + rate)) - 60_000
+        assert store.tell(Eq(owed[k + 1], rest, evaluate=False), owed[k] / (1 + rate) > 0)
+        cents = cents * 201 // 200 - 60_000
+    assert store.values()[owed[-1]] == cents
+
+
+def test_a_payment_for_each_month():
+    owed, paid, store = sympy.symbols("owed:61"), sympy.symbols("paid:60"), Store(time_limit=20)
+    steps = [Eq(owed[k + 1], owed[k] * (1 + RATE) - paid[k], evaluate=False) for k in range(60)]
+    assert all(map(store.tell, [*steps, Eq(owed[-1], 0), *(Eq(x, annuity(60)) for x in paid)]))
+    assert store.values()[owed[0]] == LOAN
+
+
+def test_a_value_does_not_enter_a_subscript():
+    n, entries = sympy.Symbol("n", integer=True), sympy.IndexedBase("X")
+    store = Store()
+    assert store.tell(Eq(n, 2)) and store.tell(Eq(n * entries[n], 6), abs(entries[n]) > n)
+    assert store.values() == {n: 2, entries[n]: 3}

@@ -20,6 +20,7 @@ Z3_SECONDS = 0.3
 x, y, z, p, q = sympy.symbols("x y z p q")
 a, b, c = sympy.symbols("a b c", real=True)
 k, m, n, j = sympy.symbols("k m n j", integer=True)
+even = sympy.Symbol("even", even=True)
 
 
 def holding(*constraints, **options):
@@ -137,6 +138,10 @@ def test_a_complex_symbol_among_real_ones_agrees_with_its_parts_in_z3(seed):
         ([x > 0, y > 0, z > 0], x / (y + z) + y / (x + z) + z / (x + y) >= 1.5, True),
         ([x >= 0], 1 / x > 0, None),
         ([x >= 0], Ne(1 / x, 0), None),
+        ([Eq(y, 0)], (y / x < 1) | (x / y < 1), None),
+        ([Eq(y, 0)], y / x < 1, None),
+        ([Eq(y, 0)], Mod(x, y) < 1, False),
+        ([Eq(x / (y + 0.1), 0.3), Eq(y, 0.2)], Eq(100 * x, 9), True),
         ([Eq(x / y, 2)], Ne(y, 0) & Eq(x, 2 * y), True),
         ([ForAll(x, x**2 + b * x + c > 0)], c > 0, True),
         ([], ForAll(x, Exists(y, y > x**2)), True),
@@ -172,6 +177,7 @@ def test_entailment(told, asked, answer):
         ([n * x <= 10, x >= n, n >= 1], -x - n**2, Rational(-37, 3)),
         ([n > 0], n**2 - 7 * n, -12),
         ([n**2 > 5], n, -oo),
+        ([even**2 < 30], even, -4),
         ([Eq(m**3 + n**3, k**3 + j**3), m > 0, k > m, j >= k, n > j, n <= 20], m**3 + n**3, 1729),
     ],
     ids=str,
@@ -211,6 +217,7 @@ def test_projections():
     assert holding(Eq(y, x**2), x > 1).project(y) == (y > 1)
     assert holding(Eq(x * y, 1), x >= 0).project(x) == (x > 0)
     assert holding(Eq(m * n, 9), n > 0).project(n) == Eq(n, 1) | Eq(n, 3) | Eq(n, 9)
+    assert holding(Eq(m * n, 4), x**2 < n).project(x) == (x > -2) & (x < 2)
     either = holding(p >> (x**2 < 1), p | q, q >> (x > 3))
     assert either.project([x, p]) == (~p & (x > 3)) | (p & (x > -1) & (x < 1))
 
