@@ -180,8 +180,8 @@ class RealSet:
 
     def least(self) -> Value | None:
         """The infimum, if the set is not empty; None for −∞."""
-        if (value := self._known.get(self._reading.terms[0])) is not None:
-            return value
+        if (objective := self._reading.terms[0]) in self._known:
+            return self._known[objective]
         with refusing_unbounded(self._reading):
             body = self._body()
             found = (self._integer_least if body.mask & self._integers else self._real_least)(body)

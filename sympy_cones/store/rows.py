@@ -46,8 +46,8 @@ def _admits(kind: Kind, value: fmpq) -> bool:
 
 
 def _substituted(terms: Terms, definitions: dict[Any, Terms]) -> Terms:
-    fewer, more = sorted((terms, definitions), key=len)
-    if not (defined := [term for term in fewer if term in more]):
+    fewer = terms if len(terms) < len(definitions) else definitions
+    if not (defined := [term for term in fewer if term in terms and term in definitions]):
         return terms
     found = dict(terms)
     for term in defined:
