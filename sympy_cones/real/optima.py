@@ -55,7 +55,8 @@ class RealSet:
         """Free symbols outside ``integers`` are real. ``objective`` is the one of ``least``."""
         first = [] if objective is None else [objective, *_SPARE]
         self._reading = reading = Reading(job, items, first)
-        self._job, self._ring, self._known = job, reading.ring, dict[Any, Value](known or {})
+        self._job, self._ring = job, reading.ring
+        self._known: dict[Any, Value] = dict(known or {})
         integers = set(integers)
         self._integers = reading.integers & ~sum(1 << k for k in reading.variables.values())
         self._integers |= sum(1 << k for x, k in reading.variables.items() if x in integers)
@@ -181,7 +182,8 @@ class RealSet:
     def least(self) -> Value | None:
         """The infimum, if the set is not empty; None for −∞."""
         if (objective := self._reading.terms[0]) in self._known:
-            return self._known[objective]
+            value: Value = self._known[objective]
+            return value
         with refusing_unbounded(self._reading):
             body = self._body()
             found = (self._integer_least if body.mask & self._integers else self._real_least)(body)
