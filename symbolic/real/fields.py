@@ -99,7 +99,7 @@ class Field:
     def monic(self, polynomial: Over) -> Over:
         if (lead := polynomial[-1]).degree() < 1:
             return [c / lead[0] for c in polynomial]
-        work = CALL_WORK + 1e-8 * self.degree**2 * (self.degree * _bits([lead]) / 64) ** 1.3
+        work = CALL_WORK + 3e-8 * self.degree**2 * (self.degree * _bits([lead]) / 64) ** 1.3
         inverse = self.ring.stoppable(work, _inverse, lead, self.modulus)
         self.ring.budget.spend(work)
         return [c * inverse % self.modulus for c in polynomial]
@@ -114,24 +114,44 @@ class Field:
             self._spend([lead] * len(monic))
         return quotient[::-1], trimmed(rest)
 
-    def gcd(self, a: Over, b: Over) -> Over:
-        """Monic. The second is not 0."""
+    def _subresultants(self, a: Over, b: Over) -> Iterator[Over]:
+        """The regular ones, with θ for an unknown, so that divisions are exact (Brown, Collins)."""
+        lead = principal = _ONE
         while len(b) > 1:
-            b = self.monic(b)
-            a, b = b, self.divided(a, b)[1]
-        return [_ONE] if b else a
+            gap, rest = len(a) - len(b), a
+            for k in reversed(range(gap + 1)):
+                self._spend(rest)
+                shifted = [_ONE * 0] * k + b[:-1]
+                rest = [c * b[-1] - rest[-1] * d for c, d in zip(rest[:-1], shifted, strict=True)]
+            divisor = lead * principal**gap
+            a, b, lead = b, trimmed([c // divisor for c in rest]), b[-1]
+            principal = lead**gap * principal // principal**gap
+            if b:
+                skipped = len(a) - len(b) - 1
+                yield [c * b[-1] ** skipped // principal**skipped for c in b]
+
+    def gcd(self, a: Over, b: Over) -> Over:
+        """Monic. The second is not 0. Euclid's steps would invert ever longer elements."""
+        if len(a) > len(b) + 1 and len(b) > 1:
+            a, b = b, self.divided(a, self.monic(b))[1]
+        a, b = sorted([a, b], key=len, reverse=True)
+        found = [b or a, *self._subresultants(a, b)]
+        last = next(own for own in reversed(found) if own[-1] % self.modulus)
+        return self.monic([c % self.modulus for c in last]) if len(last) > 1 else [_ONE]
 
     def squarefree(self, polynomial: Over) -> Over:
         slope = [k * c for k, c in enumerate(polynomial) if k]
         return self.divided(polynomial, self.gcd(polynomial, slope))[0]
 
     def norm(self, polynomial: Over) -> fmpz_poly:
-        """A multiple of the product of its conjugates."""
-        bits = self.degree * (_bits(polynomial) + self.theta.polynomial.height_bits())
-        work = 2 * CALL_WORK + 1e-8 * self.degree**3 * len(polynomial) ** 1.5 * (bits / 64) ** 1.3
-        found: fmpz_poly = self.ring.stoppable(work, _norm, polynomial, self.modulus)
-        self.ring.budget.spend(work)
-        return found
+        """A multiple of the product of its conjugates, which the fields of conjugate θ share."""
+        ring, key = self.ring, str([self.modulus, *polynomial])
+        if key not in ring.norms:
+            words = self.degree * (_bits(polynomial) + self.theta.polynomial.height_bits()) / 64
+            work = 2 * CALL_WORK + 1e-8 * self.degree**3 * len(polynomial) ** 1.5 * words**1.3
+            ring.norms[key] = ring.stoppable(work, _norm, polynomial, self.modulus)
+            ring.budget.spend(work)
+        return ring.norms[key]
 
     def _composed(self, polynomial: fmpq_poly, element: fmpq_poly) -> fmpq_poly:
         image = _ONE * 0

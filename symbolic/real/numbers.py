@@ -37,15 +37,16 @@ class Numbers:
     """Each irrational number is made once, so equal ones are identical."""
 
     def __init__(self, budget: Budget) -> None:
-        self._budget, self._job = budget, budget.job
+        self._budget = budget
         self._roots: dict[tuple[int, ...], list[RealNumber]] = {}
+        self._factors: dict[tuple[int, ...], list[fmpz_poly]] = {}
         self.key = cmp_to_key(self.compare)
 
     def _of_irreducible(self, polynomial: fmpz_poly) -> list[Number]:
         if (degree := polynomial.degree()) == 1:
             return [fmpq(-polynomial[0], polynomial[1])]
         if (key := tuple(map(int, polynomial.coeffs()))) not in self._roots:
-            self._roots[key] = RealNumber.roots_of(self._job, polynomial)
+            self._roots[key] = RealNumber.roots_of(self._budget.job, polynomial)
             self._budget.spend(ROOT_WORK * degree * (1 + degree * polynomial.height_bits() / 5000))
         return [*self._roots[key]]
 
@@ -59,15 +60,19 @@ class Numbers:
         if degree < PLAIN_DEGREE:
             factors = [factor for factor, _ in polynomial.factor()[1]]
         else:
-            self._budget.spend(1e-6 * degree**2 * (1 + polynomial.height_bits() / 500))
-            factors = irreducible_factors(self._job, squarefree_part(polynomial))
+            if (key := tuple(map(int, polynomial.coeffs()))) not in self._factors:
+                self._budget.spend(1e-6 * degree**2 * (1 + polynomial.height_bits() / 500))
+                self._factors[key] = irreducible_factors(
+                    self._budget.job, squarefree_part(polynomial)
+                )
+            factors = self._factors[key]
         found = [root for factor in factors for root in self._of_irreducible(factor)]
         return found if len(factors) == 1 else sorted(found, key=self.key)
 
     def _narrow(self, *numbers: Number) -> None:
         widest = max(numbers, key=lambda number: _ends(number)[1] - _ends(number)[0])
         assert isinstance(widest, RealNumber)
-        widest.narrow(self._job)
+        widest.narrow(self._budget.job)
         self._budget.spend(ROOT_WORK * widest.polynomial.degree())
 
     def compare(self, a: Number, b: Number) -> int:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
+from uuid import UUID, uuid4
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_poly
 
@@ -21,6 +22,8 @@ ANY = NEGATIVE | ZERO | POSITIVE
 
 CALL_WORK = 2e-5
 TERM_WORK = 4e-6
+# Dense resultants have taken so many times their estimate, and must not outlast a time limit.
+MISJUDGED = 4
 
 
 def variables_in(mask: int) -> Iterator[int]:
@@ -122,14 +125,20 @@ class Ring:
         self.job, self.count, self.budget = job, count, Budget(job)
         self.context = fmpq_mpoly_ctx.get(("x", max(count, 1)), "deglex")
         self.numbers = Numbers(self.budget)
+        self.norms: dict[str, fmpz_poly] = {}  # of polynomials over number fields
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, Factorisation] = {}
         self._resultants: dict[tuple[Factor, Factor, int], list[Factor]] = {}
 
+    @cached_property
+    def name(self) -> UUID:
+        """By which workers know it again."""
+        return uuid4()
+
     def stoppable(self, work: float, function: Callable[..., Any], *arguments: Any) -> Any:
         """A call into FLINT."""
         self.budget.require(work)
-        return stoppable(work, function, *arguments)
+        return stoppable(MISJUDGED * work, function, *arguments)
 
     def irreducible(self, polynomial: fmpq_mpoly) -> Factor:
         """For one that is normalised like a Factor."""
