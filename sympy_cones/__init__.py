@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from .linear import det_crt as det_crt
     from .linear import solve_exact_crt as solve_exact_crt
     from .loops import LoopNest as LoopNest
-    from .loops import integer_point as integer_point
+    from .loops import Statement as Statement
     from .loops import loop_nest as loop_nest
     from .milp import MilpResult as MilpResult
     from .milp import Model as Model
@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from .reading.quantifiers import Exists as Exists
     from .reading.quantifiers import ForAll as ForAll
     from .real.finding import real_point as real_point
+    from .sets.integer_set import IntegerSet as IntegerSet
+    from .sets.points import integer_point as integer_point
     from .store import Solver as Solver
     from .store import Store as Store
     from .store import UndecidedError as UndecidedError
@@ -62,13 +64,15 @@ _MODULES = {
     "groebner": ["PolynomialSystem", "groebner_parallel"],
     "inequalities": ["Bounds", "fourier_motzkin", "solve_inequalities"],
     "linear": ["det_crt", "solve_exact_crt"],
-    "loops": ["LoopNest", "integer_point", "loop_nest"],
+    "loops": ["LoopNest", "Statement", "loop_nest"],
     "milp": ["MilpResult", "Model", "milp_bnb"],
     "parallel": ["ConesError", "InputError", "LimitError", "TimeLimitError"],
     "parallel.mpi.futures": ["register_mpi_backend"],
     "polyhedra": ["Cone", "Polyhedron", "conehull"],
     "reading.quantifiers": ["Exists", "ForAll"],
     "real.finding": ["real_point"],
+    "sets.integer_set": ["IntegerSet"],
+    "sets.points": ["integer_point"],
     "store": ["Solver", "Store", "UndecidedError", "UndecidedWarning"],
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}

@@ -66,10 +66,14 @@ def _node_count(node: Any) -> int:
 
 def _sort_key(value: Any) -> Any:
     """SymPy's own key, which it finds for a linear sum by evaluating every coefficient."""
+    if value.is_Relational:
+        sides = tuple(map(_sort_key, value.args))
+        return value.class_key(), (2, sides), sympy.S.One.sort_key(), sympy.S.One
     terms = [term.as_coeff_Mul() for term in value.args] if value.is_Add else []
     keys = sorted((*x.sort_key()[:3], a) for a, x in terms if type(x) is sympy.Symbol)
-    keys += [a.sort_key() for a, x in terms if x is sympy.S.One]
-    if not 2 < len(keys) == len(terms):
+    numbers = [a.sort_key() for a, x in terms if x is sympy.S.One]
+    # Of two terms, a number may come first.
+    if not 1 + len(numbers) < len(keys := keys + numbers) == len(terms):
         return value.sort_key()
     return value.class_key(), (len(keys), tuple(keys)), sympy.S.One.sort_key(), sympy.S.One
 
@@ -103,6 +107,13 @@ def _terms(fractions: Iterable[tuple[int, int]], factors: Iterable[tuple[Any, ..
 def _extreme(function: Any, arguments: frozenset[Any]) -> Any:
     """Even unevaluated, the constructor would derive each argument's assumptions."""
     result = sympy.Expr.__new__(function, *sympy.ordered(arguments, (_node_count, _sort_key)))
+    result._argset = arguments
+    return result
+
+
+def _junction(connective: Any, arguments: frozenset[Any]) -> Any:
+    """Even unevaluated, the constructor would bring each relation into a canonical form."""
+    result = sympy.Basic.__new__(connective, *sympy.ordered(arguments, (_node_count, _sort_key)))
     result._argset = arguments
     return result
 
@@ -154,6 +165,11 @@ SHORTCUTS = {
         lambda function, arguments: function(*arguments, evaluate=False),
         lambda: (sympy.Max, frozenset([_X, _HALF, _X - _Y + 1])),
     ),
+    "junction_of": Shortcut(
+        _junction,
+        lambda connective, arguments: connective(*arguments),
+        lambda: (sympy.And, frozenset([_X - _Y >= 1, 2 * _X + _Y >= 0, _X + _Y <= 3, _X >= 0])),
+    ),
     "set_of_one": Shortcut(_singleton, sympy.FiniteSet, lambda: (sympy.Tuple(_HALF, _X),)),
     "matrix_of": Shortcut(
         lambda inner: sympy.Matrix._fromrep(inner),
@@ -189,6 +205,8 @@ terms_of = SHORTCUTS["terms_of"].chosen_later()
 coprime = SHORTCUTS["coprime"].chosen()
 # Max or Min of a frozenset, unevaluated.
 extreme_of = SHORTCUTS["extreme_of"].chosen_later()
+# And or Or of a frozenset, in which no part repeats or denies another.
+junction_of = SHORTCUTS["junction_of"].chosen_later()
 set_of_one = SHORTCUTS["set_of_one"].chosen_later()
 # A Matrix from a sparse DomainMatrix, and back.
 matrix_of = SHORTCUTS["matrix_of"].chosen_later()

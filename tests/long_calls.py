@@ -36,6 +36,13 @@ def positive_polynomial(degree):
     return cones.ForAll(x, sum(c * x**k for k, c in enumerate(v)) > 0)
 
 
+def knapsacks(size):
+    sums = (" + ".join(f"{a}x{k}" for k, a in enumerate(row)) for row in matrix(size, 30))
+    rules = " and ".join(f"p{k} <= {side} <= 2p{k}" for k, side in enumerate(sums))
+    names = [", ".join(f"{letter}{k}" for k in range(size)) for letter in "px"]
+    return f"[{names[0]}] -> {{ [{names[1]}] : {rules} }}"
+
+
 def optimise(rules):
     # An interrupted search returns what it has.
     if cones.milp_bnb(0, rules).reason == "interrupt":
@@ -68,6 +75,9 @@ CALLS = {
     ),
     "loops": lambda: partial(
         cones.loop_nest("{ [i, j, k] : 0 <= i <= j <= k < 999999 }").count, {}
+    ),
+    "sets": lambda: partial(
+        lambda text, **options: cones.IntegerSet(text, **options).lexmin(), knapsacks(6)
     ),
     "integer point": lambda: partial(cones.integer_point, market_split(6, 50)),
     "basis over Q": lambda: partial(cones.groebner_parallel, cyclic(9), order="grevlex"),

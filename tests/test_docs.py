@@ -1,9 +1,9 @@
 """Every >>> and $ example in README.md, docs/ and the docstrings runs, in an empty folder."""
 
 import doctest
-import itertools
 import importlib
 import inspect
+import itertools
 import re
 import shlex
 from pathlib import Path

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
+
+from ..presburger.affine import Affine, Quotient, Rule
 
 # The second argument of a division is positive. "exact" leaves no remainder, and "align" rounds
 # down to a multiple.
@@ -95,12 +97,15 @@ def remainder(form: Form, modulus: int) -> Form:
     return of_atom(Call("mod", (Form(form.constant % modulus, nearest), Form(modulus))))
 
 
-def of_row(row: Sequence[int], meanings: Sequence[Form | None]) -> Form:
-    """row[0] + Σ row[j] · column j, where a column with a meaning is written out."""
-    form = Form(row[0], tuple((j, a) for j, a in enumerate(row) if j and a and not meanings[j]))
-    for coefficient, meaning in zip(row, meanings, strict=False):
-        if coefficient and meaning:
-            form = _shortest(form, meaning, coefficient)
+def of_affine(affine: Affine) -> Form:
+    """The engine's variables are the columns."""
+    if not affine.inner:
+        return Form(affine.constant, tuple(sorted(affine.terms.items())))  # type: ignore[arg-type]
+    terms = affine.terms.items()
+    form = Form(affine.constant, tuple(sorted((x, c) for x, c in terms if isinstance(x, int))))
+    for q, c in terms:
+        if isinstance(q, Quotient):
+            form = _shortest(form, divided("floor", of_affine(q.numerator), q.divisor), c)
     return form
 
 
@@ -115,12 +120,19 @@ def _shortest(form: Form, quotient: Form, factor: int) -> Form:
     return other if len(other.terms) < len(plain.terms) else plain
 
 
-class Test(NamedTuple):
+class Check(NamedTuple):
     """form ≥ 0, or form = 0."""
 
     form: Form
     equation: bool = False
-    row: tuple[int, ...] = ()  # an inequality once more, over the first positions of a layout
+
+
+def check_of(rule: Rule) -> Check:
+    form = of_affine(rule)
+    if rule.modulus > 0:
+        rest = remainder(Form(0, form.terms), rule.modulus)
+        form = rest.plus(Form(-(-form.constant % rule.modulus)))
+    return Check(form, not rule.is_inequality)
 
 
 class Loop(NamedTuple):
@@ -140,18 +152,31 @@ class Let(NamedTuple):
 class Guard(NamedTuple):
     """All the tests of some alternative hold."""
 
-    alternatives: tuple[tuple[Test, ...], ...]
+    alternatives: tuple[tuple[Check, ...], ...]
+
+
+class Visit(NamedTuple):
+    """An instance of a program's statement."""
+
+    number: int
+    values: tuple[Form, ...]
 
 
 class Line(NamedTuple):
-    """A statement governs the deeper lines that follow it. None visits a point."""
+    """A statement governs the deeper lines that follow it. None visits the variables' values."""
 
     depth: int
-    statement: Loop | Let | Guard | None
+    statement: Loop | Let | Guard | Visit | None
+
+    @property
+    def is_visit(self) -> bool:
+        return self.statement is None or type(self.statement) is Visit
 
     def forms(self) -> Sequence[Form]:
         if isinstance(self.statement, Guard):
             return [test.form for tests in self.statement.alternatives for test in tests]
+        if isinstance(self.statement, Visit):
+            return self.statement.values
         return self.statement[1:] if self.statement else ()
 
 
@@ -164,3 +189,24 @@ def block_ends(lines: Sequence[Line]) -> list[int]:
             ends[opened.pop()] = position
         opened.append(position)
     return ends
+
+
+def with_variables(
+    lines: Sequence[Line], columns: Mapping[int, Sequence[int | None]], are_plain: bool = False
+) -> list[Line]:
+    """The visits of these statements assign their values to columns first, unless they have them.
+
+    With ``are_plain`` the visits become None.
+    """
+    found, declared = list[Line](), list[int | None]()
+    for line in lines:
+        depth, statement = line
+        declared[depth:] = [statement.column if isinstance(statement, Loop | Let) else None]
+        if isinstance(statement, Visit) and statement.number in columns:
+            for column, value in zip(columns[statement.number], statement.values, strict=True):
+                if column is not None and column not in declared:
+                    found.append(Line(depth, Let(column, value)))
+                    depth += 1
+            line = Line(depth, None if are_plain else statement)
+        found.append(line)
+    return found

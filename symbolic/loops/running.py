@@ -4,10 +4,11 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from sympy_cones.parallel import Job
 
-from .forms import Call, Form, Guard, Let, Line, Loop, block_ends
+from .forms import Call, Form, Guard, Let, Line, Loop, Visit, block_ends
 
 Values = list[int]  # by column
 Evaluator = Callable[[Values], int]
@@ -61,6 +62,11 @@ def _period(form: Form, periods: dict[int, int]) -> int:
         else:
             found = math.lcm(found, periods.get(atom, 1))
     return found
+
+
+def _has_extreme(form: Form) -> bool:
+    calls = [atom for atom, _ in form.terms if isinstance(atom, Call)]
+    return any(c.operation in ("min", "max") or _has_extreme(c.arguments[0]) for c in calls)
 
 
 def _is_affine(form: Form) -> bool:
@@ -131,21 +137,27 @@ class Program:
         return self._walk(job, values, position + 1, self._ends[position])
 
     def _is_plain(self, position: int) -> bool:
-        """Whether the loop's body is one visit, to a point that moves evenly."""
-        *lets, _ = self._bodies[position]
-        return all(isinstance(s, Let) and _is_affine(s.value) for _, s in lets)
+        """Whether the loop's body is one visit of the variables, to a point that moves evenly."""
+        *lets, last = self._bodies[position]
+        are_even = all(isinstance(s, Let) and _is_affine(s.value) for _, s in lets)
+        return are_even and last.statement is None
 
-    def points(self, job: Job, values: Values, columns: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    def points(self, job: Job, values: Values, columns: Sequence[int]) -> Iterator[Any]:
+        """The values of the columns, or for a Visit its number and its own values."""
         plain = [bool(body) and self._is_plain(i) for i, body in enumerate(self._bodies)]
 
-        def round_of(position: int, value: int) -> list[tuple[int, ...]]:
+        def point(position: int) -> Any:
+            if isinstance(visit := self._lines[position].statement, Visit):
+                return visit.number, tuple([form(values) for form in self._evaluators[position]])
+            return tuple([values[j] for j in columns])
+
+        def round_of(position: int, value: int) -> list[Any]:
             job.check()
-            visits = self._visits(job, values, position, value)
-            return [tuple(values[j] for j in columns) for _ in visits]
+            return list(map(point, self._visits(job, values, position, value)))
 
         for position in self._walk(job, values, 0, len(self._lines)):
-            if self._lines[position].statement is None:
-                yield tuple(values[j] for j in columns)
+            if self._lines[position].is_visit:
+                yield point(position)
             elif plain[position] and _length(span := self._span(position, values)) > 2:
                 (first,), (second,) = (round_of(position, value) for value in span[:2])
                 moves = map(itertools.count, first, map(operator.sub, second, first))
@@ -158,10 +170,10 @@ class Program:
 
     def count(self, job: Job, values: Values) -> int:
         guarded = [any(isinstance(line.statement, Guard) for line in body) for body in self._bodies]
-        visits = [sum(line.statement is None for line in body) for body in self._bodies]
+        visits = [sum(line.is_visit for line in body) for body in self._bodies]
         total = 0
         for position in self._walk(job, values, 0, len(self._lines)):
-            if self._lines[position].statement is None:
+            if self._lines[position].is_visit:
                 total += 1
             elif guarded[position]:
                 total += self._count_guarded(job, values, position)
@@ -172,12 +184,14 @@ class Program:
     def _count_guarded(self, job: Job, values: Values, position: int) -> int:
         """In each residue class every test is affine, so it changes at one place at most."""
         periods: dict[int, int] = {}
-        period = 1
+        span, total, period = self._span(position, values), 0, 1
         for line in self._bodies[position]:
+            if any(map(_has_extreme, line.forms())):
+                period = _length(span)
+                break
             period = math.lcm(period, *(_period(form, periods) for form in line.forms()))
             if isinstance(line.statement, Let):
                 periods[line.statement.column] = period
-        span, total = self._span(position, values), 0
         for residue in range(min(period, _length(span))):
             job.check()
             part = span[residue::period]

@@ -26,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="affine expressions, outermost first; write --schedule=-i to begin with a minus",
     )
     parser.add_argument("--tile", metavar="T1,T2,…", help="a size for each scheduled loop")
-    parser.add_argument("--assume", default=(), metavar="FACTS", help="about the parameters")
+    parser.add_argument(
+        "--assume", "--context", default=(), metavar="FACTS", help="about the parameters"
+    )
     parser.add_argument("--language", choices=("c", "python"), default="c")
     parser.add_argument("--name", default="loop_nest", help="of the generated function")
     parser.add_argument("--bare", action="store_true", help="the loops alone, without a function")
@@ -58,7 +60,9 @@ def _data(nest: LoopNest, code: str) -> dict[str, Any]:
 def _points(nest: LoopNest, arguments: argparse.Namespace) -> Report:
     values = _values(arguments.points)
     with nest._options.job() as job:
-        rows = [list(map(text, point)) for point in nest._points(job, values)]
+        points = nest._points(job, values)
+        flat = ((name, *own) for name, own in points) if nest.statements else points
+        rows = [list(map(text, point)) for point in flat]
     return Report(lambda: "\n".join(map(" ".join, rows)), lambda: {"points": rows})
 
 

@@ -64,10 +64,15 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
 
 
 def _digits(number: int) -> str:
-    digits = str(fmpz(abs(number)))
-    if len(digits) <= SHOWN_CHARACTERS:
-        return digits
-    return rf"{digits[:20]} \ldots {digits[-20:]}\ \text{{({len(digits)} digits)}}"
+    whole = digits(abs(number))
+    if len(whole) <= SHOWN_CHARACTERS:
+        return whole
+    return rf"{whole[:20]} \ldots {whole[-20:]}\ \text{{({len(whole)} digits)}}"
+
+
+def digits(number: int) -> str:
+    """``str`` stops at 4,300 of them."""
+    return str(number if number.bit_length() < 2000 else fmpz(number))
 
 
 def text(value: object, order: str | None = None) -> str:

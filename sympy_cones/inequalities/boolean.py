@@ -10,11 +10,11 @@ from sympy_cones.symbolic.polyhedra.elimination import project
 
 from ..reading.aliases import aliases, require_fixed_subscripts
 from ..reading.assumptions import require_linear_assumptions
-from ..reading.constraints import Comparison, Given, as_comparisons, as_convex, terms_of
+from ..reading.constraints import Comparison, as_comparisons, as_convex, terms_of
 from ..reading.formulas import All, Formula, Some, comparisons_in, mapped, negated
 from ..reading.implicit import declared_formulas, implicit_formulas
 from ..reading.linear import classify
-from ..reading.problems import Reading, read_problem
+from ..reading.problems import Reading
 from ..reading.shapes import integrality
 from ..reading.symbols import (
     SYMBOL_TYPES,
@@ -156,12 +156,6 @@ def _solve(job: Job, reading: Reading, kept: list[Any], gone: list[Any]) -> tupl
     with sympy.evaluate(False):
         answer = answer.xreplace({twin: x for x, twin in twins.items()})
     return answer, [x for x in undeclared if x not in gone]
-
-
-def without_quantifier(job: Job, formula: Any, bound: list[Any]) -> Any:
-    """Where some integers exist that make a formula about integers true."""
-    reading = read_problem(Given([formula], integers=tuple(symbols_in(formula))), [])
-    return _solve(job, reading, *choose_variables(reading, True, bound))[0]
 
 
 def solve_linear(job: Job, reading: Reading, kept: list[Any], gone: list[Any]) -> Any:

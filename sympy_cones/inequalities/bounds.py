@@ -19,7 +19,7 @@ from ..reading.symbols import is_auxiliary, listed, sort_symbols
 from ..results.base import Result
 from ..results.constraining import Constraining
 from ..results.options import Options
-from .boolean import without_quantifier
+from ..sets.reading import without_quantifier
 from .coefficients import as_relation
 from .conflict import Conflict, find_conflict
 from .elimination import eliminate

@@ -1,78 +1,88 @@
-"""Eliminating integer variables exactly. The real shadow alone would admit too much.
+"""Eliminating integer variables exactly, from rows that may have real terms too.
 
-The shadow is exact when all the bounds on one side are integers, so those are rounded first. Other
-integers that are to go are taken out of the rounding by splitting them into residue classes.
+An integer is at least −r just if it is at least −floor(r). So the real part of each row is rounded,
+and counts as one more integer parameter.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
 from flint import fmpq
 
-from sympy_cones.parallel import InputError, Job, LimitError
-from sympy_cones.symbolic.polyhedra.elimination import project, tight_and_minimal
+from sympy_cones.parallel import InputError, Job
+from sympy_cones.symbolic.presburger.affine import Affine, Rule, nonnegative, variable, zero
+from sympy_cones.symbolic.presburger.projection import projection
 
 from ..display.printing import excerpt
-from ..reading.constraints import Comparison, as_comparisons, as_convex, terms_of
-from ..reading.linear import classify
+from ..reading.constraints import Comparison, compare, terms_of
 from ..reading.numbers import clear_denominators
 from ..reading.symbols import symbols_in
-from ..reading.terms import Terms, read_terms, to_expression
-from .cases import MAX_CASES, Case
-from .problem import Problem, substituted
+from ..reading.terms import ONE, Terms, add_terms, nonzero, read_terms, to_expression
+from ..sets.writing import expression, relation
+from .cases import Case
 
 
-def _is_whole(row: Comparison, x: Any, problem: Problem) -> bool:
-    """Whether it is a weak bound on x whose value is an integer."""
-    whole = ((c / row.terms[x]).q == 1 and problem.is_integer(t) for t, c in row.terms.items())
-    return row.kind != ">" and all(whole)
+def _is_whole(term: Any) -> bool:
+    return isinstance(term, sympy.floor | sympy.ceiling) or bool(term.is_integer)
 
 
-def _to_round(case: Case, x: Any, problem: Problem) -> Case:
-    """The fewest rows that must be rounded before x can go."""
-    rows = [row for row in case if x in row.terms]
-    choices = [[row] for row in rows if row.kind == "=="] or [
-        [row for row in rows if side * row.terms[x] > 0] for side in (1, -1)
-    ]
-    return min(([row for row in its if not _is_whole(row, x, problem)] for its in choices), key=len)
+class _Integers:
+    """The engine's variables: those to eliminate come last."""
 
+    def __init__(self, count: int, gone: Sequence[Any]) -> None:
+        self.terms: list[Any] = [None] * count + list(gone)
+        self._used = 0
+        self._reals: dict[int, tuple[Terms, bool]] = {}  # what each rounds, and if it is strict
 
-def _rounded(row: Comparison, x: Any, gone: Sequence[Any]) -> Case:
-    """For a row in which the coefficient of x divides those of the others that are to go."""
-    scale = abs(row.terms[x])
-    outside: Terms = {t: c / scale for t, c in row.terms.items() if t in gone}
-    inside = {t: c / scale for t, c in row.terms.items() if t not in gone}
-    rest = to_expression(inside)
-    floor = sympy.ceiling(rest) - 1 if row.kind == ">" else sympy.floor(rest)
-    rows = [Comparison(outside | read_terms(floor), "==" if row.kind == "==" else ">=", None)]
-    if row.kind == "==":
-        modulus = clear_denominators(inside.values())[1]
-        rows.append(Comparison(read_terms(sympy.Mod(modulus * rest, modulus)), "==", None))
-    return rows
+    def _variable(self, term: Any) -> Affine:
+        if term not in self.terms:
+            self.terms[self._used], self._used = term, self._used + 1
+        return variable(self.terms.index(term))
 
+    def rules(self, row: Comparison) -> Iterator[Rule | Comparison]:
+        """An equation leaves a condition on its real part."""
+        has_reals = not all(map(_is_whole, row.terms))
+        whole = {
+            t: c for t, c in row.terms.items() if _is_whole(t) and not (has_reals and t is ONE)
+        }
+        numerators, scale = clear_denominators(whole.values())
+        parts = (Affine(1) if term is ONE else self._variable(term) for term in whole)
+        form = sum(map(Affine.__mul__, parts, numerators), Affine())
+        if not has_reals:
+            yield zero(form) if row.kind == "==" else nonnegative(form - (row.kind == ">"))
+            return
+        common = math.gcd(*numerators)
+        real = {t: c * scale / common for t, c in row.terms.items() if t not in whole}
+        rest, is_strict = to_expression(real), row.kind == ">"
+        rounded = self._variable(
+            (sympy.ceiling if is_strict else sympy.floor)(rest, evaluate=False)
+        )
+        self._reals[rounded.level] = real, is_strict
+        form = form // common + rounded - is_strict
+        yield zero(form) if row.kind == "==" else nonnegative(form)
+        if row.kind == "==":
+            modulus = clear_denominators(real.values())[1]
+            yield Comparison(read_terms(sympy.Mod(modulus * rest, modulus)), "==", None)
 
-def _step(job: Job, case: Case, gone: list[Any]) -> list[tuple[Case, list[Any]]]:
-    """Cases that are nearer to being free of ``gone``, each with what is left to eliminate."""
-    problem = Problem.of(classify(case, gone, assumptions=False))
-    convex = tight_and_minimal(job, problem.convex(), problem.reals)
-    if convex is None or problem.has_no_point(job):
-        return []
-    if not problem.system.parameters:
-        return [([], [])]
-    case = as_comparisons(convex, problem.columns)
-    x, rows = min(((x, _to_round(case, x, problem)) for x in gone), key=lambda pair: len(pair[1]))
-    others = [y for y in gone if y != x]
-    for y in others:
-        if (period := math.lcm(*(int((r.terms.get(y, fmpq(0)) / r.terms[x]).q) for r in rows))) > 1:
-            if period > MAX_CASES:
-                raise LimitError(f"eliminating {x} and {y} takes more than {MAX_CASES:,} cases")
-            return [(substituted(case, {y: period * y + r}), gone) for r in range(period)]
-    case = [new for row in case for new in (_rounded(row, x, gone) if row in rows else [row])]
-    kept = [term for term in terms_of(case) if term != x]
-    shadow = project(job, as_convex(case, [*kept, x]), range(1, 1 + len(kept)))
-    return [] if shadow is None else [(as_comparisons(shadow, kept), others)]
+    def comparison(self, rule: Rule) -> Comparison:
+        """One rounded term with the coefficient 1 is real again."""
+        unit = (x for x in self._reals if rule.is_inequality and rule[x] == 1)
+        x = next((x for x in unit if not rule.inner >> x & 1), None)
+        terms = [
+            term.func(*term.args) if k in self._reals else term for k, term in enumerate(self.terms)
+        ]
+        if rule.modulus > 0:
+            return compare(relation(rule, terms))._replace(source=None)
+        if x is None:
+            return Comparison(
+                read_terms(expression(rule, terms)), "==" if rule.is_equation else ">=", None
+            )
+        real, is_strict = self._reals[x]
+        found = dict(real)
+        add_terms(found, expression(rule.without(x) + is_strict, terms), fmpq(1))
+        return Comparison(nonzero(found), ">" if is_strict else ">=", None)
 
 
 def without_integers(job: Job, cases: list[Case], gone: list[Any]) -> list[Case]:
@@ -81,14 +91,17 @@ def without_integers(job: Job, cases: list[Case], gone: list[Any]) -> list[Case]
         if term not in gone and symbols_in(term).intersection(gone):
             raise InputError(f"cannot eliminate the integer in {excerpt(term)}")
     done: list[Case] = []
-    pending = [(case, gone) for case in reversed(cases)]
-    while pending:
+    for case in cases:
         job.report("integer elimination", len(done))
-        case, left = pending.pop()
-        if left:
-            pending += reversed(_step(job, case, left))
-        else:
-            done.append(case)
-        if len(done) + len(pending) > MAX_CASES:
-            raise LimitError(f"eliminating the integers takes more than {MAX_CASES:,} cases")
+        own = [
+            row
+            for row in case
+            if any(x in row.terms for x in gone) or all(map(_is_whole, row.terms))
+        ]
+        count = len(terms_of(own)) + len(own)
+        table = _Integers(count, gone)
+        found = [rule for row in own for rule in table.rules(row)]
+        kept = [row for row in (*case, *found) if isinstance(row, Comparison) and row not in own]
+        piece = tuple(rule for rule in found if isinstance(rule, Rule))
+        done += [[*kept, *map(table.comparison, p)] for p in projection(job, [piece], -1 << count)]
     return done

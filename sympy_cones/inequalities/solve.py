@@ -20,7 +20,8 @@ from ..reading.symbols import (
     symbols_in,
 )
 from ..reading.variables import read_symbols
-from .boolean import ROUNDINGS, choose_variables, is_linear, solve_linear, without_quantifier
+from ..sets.reading import without_quantifier
+from .boolean import ROUNDINGS, choose_variables, is_linear, solve_linear
 from .rounding import solve_rounded
 
 

@@ -1,6 +1,7 @@
-"""Loop nests and integer points."""
+"""Loop nests: code that visits the integer points of statements in the order of a schedule."""
 
-from .nest import Loop, LoopNest, loop_nest
-from .point import integer_point
+from .generating import loop_nest
+from .result import LoopNest
+from .statement import Statement
 
-__all__ = ["Loop", "LoopNest", "integer_point", "loop_nest"]
+__all__ = ["LoopNest", "Statement", "loop_nest"]

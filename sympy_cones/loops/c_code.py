@@ -1,13 +1,23 @@
 """A nest as C99."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from sympy_cones.parallel import LimitError
-from sympy_cones.symbolic.loops.forms import ONE, Call, Guard, Let, Line, Loop, Test, block_ends
+from sympy_cones.symbolic.loops.forms import (
+    ONE,
+    Call,
+    Check,
+    Guard,
+    Let,
+    Line,
+    Loop,
+    Visit,
+    block_ends,
+)
 
 from ..display.printing import excerpt
-from .notation import ATOM, PRODUCT, Notation, Text, enclosed
+from .notation import ATOM, PRODUCT, Body, Notation, Source, Text, enclosed
 
 # C's own / and % round towards zero. Every divisor here is positive.
 _HELPERS = {
@@ -22,7 +32,7 @@ _HELPERS = {
 class C(Notation):
     both, either = " && ", " || "
 
-    def __init__(self, columns: Sequence[str]) -> None:
+    def __init__(self, columns: Mapping[int, str]) -> None:
         super().__init__(columns)
         self.helpers: set[str] = set()
 
@@ -50,7 +60,7 @@ class C(Notation):
             return f"{texts[1]} * {self._helper('floor', *texts)}", PRODUCT
         return self._extreme(operation, texts), ATOM
 
-    def test(self, test: Test) -> str:
+    def test(self, test: Check) -> str:
         call = test.form.call
         if test.equation and call and call.operation == "mod":
             above, below = call.arguments
@@ -67,32 +77,37 @@ class C(Notation):
         advance = f"{i}++" if step == ONE else f"{i} += {self.form(step)}"
         return f"for (long {i} = {self.form(lower)}; {test}; {advance})"
 
-    def block(self, lines: Sequence[Line], body: Sequence[str]) -> list[str]:
+    def block(self, lines: Sequence[Line], body: Body, bare: Container[int]) -> list[str]:
+        """A lone loop, guard or call of the statements in ``bare`` gets no braces around it."""
         out: list[str] = []
         ends = block_ends(lines)
-        opened: list[tuple[int, bool]] = []  # where each enclosing line ends, and if it has braces
-        for position, (_, statement) in enumerate(lines):
-            margin = "    " * sum(braces for _, braces in opened)
-            braces = statement is not None
+        opened: list[tuple[int, str, bool]] = []  # where each ends, its margin, if it has braces
+        margin = ""
+        for position, (depth, statement) in enumerate(lines):
+            end = ends[position]
             if isinstance(statement, Let):
                 # A declaration needs a scope of its own only beside other statements.
-                braces = not opened or (opened[-1][0], lines[position - 1].depth) != (
-                    ends[position],
-                    len(opened) - 1,
+                is_whole = (
+                    position > 0 and lines[position - 1].depth < depth and ends[position - 1] == end
                 )
-                out += [margin + "{"] * braces
-                value = (
-                    f"const long {self.columns[statement.column]} = {self.form(statement.value)};"
-                )
-                out.append(margin + "    " * braces + value)
-            elif statement is None:
-                out += [margin + line for line in body]
+                opened.append((end, margin, not is_whole))
+                if not is_whole:
+                    out.append(margin + "{")
+                    margin += "    "
+                name, value = self.columns[statement.column], self.form(statement.value)
+                out.append(f"{margin}const long {name} = {value};")
+            elif isinstance(statement, Loop | Guard):
+                inner = lines[position + 1].statement
+                is_plain = inner.number in bare if isinstance(inner, Visit) else bool(bare)
+                braces = not is_plain or ends[position + 1] < end or isinstance(inner, Let)
+                out.append(f"{margin}{self.header(statement)}{' {' * braces}")
+                opened.append((end, margin, braces))
+                margin += "    "
             else:
-                out.append(f"{margin}{self.header(statement)} {{")
-            opened.append((ends[position], braces))
+                out += [margin + line for line in body(self, statement)]
             while opened and opened[-1][0] == position + 1:
-                if opened.pop()[1]:
-                    out.append("    " * sum(braces for _, braces in opened) + "}")
+                _, margin, braces = opened.pop()
+                out += [margin + "}"] * braces
         return out
 
 
@@ -102,19 +117,22 @@ def _unread_constants(block: Sequence[str]) -> set[str]:
     return set(re.findall(r"const long (\w+)", code)).difference(uses)
 
 
-def c_code(
-    lines: Sequence[Line],
-    columns: Sequence[str],
-    parameters: Sequence[str],
-    variables: Sequence[str],
-    name: str | None,
-    body: str | None,
-) -> str:
-    notation = C(columns)
-    statements = [f"visit({', '.join(variables)});"] if body is None else body.splitlines()
-    block = notation.block(lines, statements)
-    if idle := _unread_constants(block):
-        block = notation.block(lines, [f"(void){v};" for v in variables if v in idle] + statements)
+def c_code(source: Source, name: str | None) -> str:
+    lines, columns, parameters, statements = source
+    notation, idle = C(columns), set[str]()
+
+    def body(notation: Notation, visit: Visit | None) -> Sequence[str]:
+        own, values = source.visited(notation, visit)
+        text = (
+            [f"{own.function}({', '.join(values)});"] if own.body is None else own.body.splitlines()
+        )
+        return [f"(void){v};" for v in own.variables if v in idle and not visit] + text
+
+    is_program = any(type(line.statement) is Visit for line in lines)
+    bare = {k for k, own in enumerate(statements) if is_program and own.body is None}
+    block = notation.block(lines, body, bare)
+    if not is_program and statements and (idle := _unread_constants(block)):
+        block = notation.block(lines, body, bare)
     head = []
     # Macros can stand anywhere; functions evaluate arguments once. Guards let nests share a file.
     for operation, value in _HELPERS.items():
@@ -132,10 +150,13 @@ def c_code(
     if name is None:
         return "\n".join(head + block) + "\n"
     arguments = [f"long {parameter}" for parameter in parameters]
-    if body is None:
-        arguments.append(f"void (*visit)({', '.join(f'long {v}' for v in variables) or 'void'})")
+    callees = {own.function: own.variables for own in statements if own.body is None}
+    for function, variables in callees.items():
+        arguments.append(
+            f"void (*{function})({', '.join(f'long {v}' for v in variables) or 'void'})"
+        )
     words = set(re.findall(r"\w+", " ".join(block)))
-    unused = [f"(void){p};" for p in [*parameters, *["visit"] * (body is None)] if p not in words]
+    unused = [f"(void){p};" for p in [*parameters, *callees] if p not in words]
     signature = f"void {name}({', '.join(arguments) or 'void'})"
     inside = (f"    {line}" for line in unused + block)
     return "\n".join([*head, *[""] * bool(head), signature, "{", *inside, "}"]) + "\n"

@@ -1,9 +1,12 @@
 """Forms and tests as infix text. Each language spells the divisions in its own way."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from __future__ import annotations
 
-from sympy_cones.symbolic.loops.forms import Call, Form, Guard, Test
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from sympy_cones.symbolic.loops.forms import Call, Check, Form, Guard, Line, Visit
 
 # How tightly a piece of text binds.
 SUM, PRODUCT, ATOM = range(3)
@@ -14,12 +17,36 @@ def enclosed(text: Text, least: int) -> str:
     return text[0] if text[1] >= least else f"({text[0]})"
 
 
+class Callee(NamedTuple):
+    """A statement, as the code needs it."""
+
+    name: str
+    function: str
+    variables: Sequence[str]
+    body: str | None
+
+
+class Source(NamedTuple):
+    """Lines, with an identifier for all that they name."""
+
+    lines: Sequence[Line]
+    columns: Mapping[int, str]  # identifiers, or products of them
+    parameters: Sequence[str]
+    statements: Sequence[Callee]
+
+    def visited(self, notation: Notation, visit: Visit | None) -> tuple[Callee, Sequence[str]]:
+        own = self.statements[visit.number if visit else 0]
+        return own, list(map(notation.form, visit.values)) if visit else own.variables
+
+
+Body = Callable[["Notation", Visit | None], Sequence[str]]
+
+
 class Notation(ABC):
     both: str
     either: str
 
-    def __init__(self, columns: Sequence[str]) -> None:
-        """``columns`` are identifiers, or products of them."""
+    def __init__(self, columns: Mapping[int, str]) -> None:
         self.columns = columns
 
     @abstractmethod
@@ -53,9 +80,11 @@ class Notation(ABC):
         return text, SUM if rest else PRODUCT if form.terms or negative else ATOM
 
     def form(self, form: Form) -> str:
+        if not form.terms and form.constant >= 0:
+            return self.number(form.constant)
         return self.text(form)[0]
 
-    def test(self, test: Test) -> str:
+    def test(self, test: Check) -> str:
         """With positive terms on both sides."""
         constant, terms = test.form
         left = Form(0, tuple(term for term in terms if term[1] > 0))

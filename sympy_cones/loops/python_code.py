@@ -2,10 +2,20 @@
 
 from collections.abc import Sequence
 
-from sympy_cones.symbolic.loops.forms import ONE, Call, Form, Guard, Let, Line, Loop, block_ends
+from sympy_cones.symbolic.loops.forms import (
+    ONE,
+    Call,
+    Form,
+    Guard,
+    Let,
+    Line,
+    Loop,
+    Visit,
+    block_ends,
+)
 
-from ..display.printing import text
-from .notation import ATOM, PRODUCT, Notation, Text, enclosed
+from ..display.printing import digits
+from .notation import ATOM, PRODUCT, Body, Notation, Source, Text, enclosed
 
 # CPython allows 20 nested loops in a function, and decimal literals of 4,300 digits.
 MAX_NESTED_LOOPS = 18
@@ -16,7 +26,7 @@ class Python(Notation):
     both, either = " and ", " or "
 
     def number(self, value: int) -> str:
-        return text(value) if value.bit_length() < MAX_DECIMAL_BITS else hex(value)
+        return digits(value) if value.bit_length() < MAX_DECIMAL_BITS else hex(value)
 
     def call(self, call: Call) -> Text:
         operation, arguments = call
@@ -40,7 +50,7 @@ class Python(Notation):
         ends = ends if step != ONE else ends[1:2] if lower == Form(0) else ends[:2]
         return f"for {self.columns[column]} in range({', '.join(map(self.form, ends))}):"
 
-    def block(self, lines: Sequence[Line], body: Sequence[str], name: str | None) -> list[str]:
+    def block(self, lines: Sequence[Line], body: Body, name: str | None) -> list[str]:
         """With a ``name``, loops too deep for one function go into inner generators."""
         out, ends = [], block_ends(lines)
         indents, loops = [0], [0]
@@ -52,7 +62,8 @@ class Python(Notation):
                 closing = "    " * indent + f"yield from _deeper{position}()"
                 closings.setdefault(ends[position], []).append(closing)
                 indent, nested = indent + 1, 0
-            texts = body if statement is None else [self.statement(statement)]
+            is_head = isinstance(statement, Loop | Let | Guard)
+            texts = [self.statement(statement)] if is_head else body(self, statement)  # type: ignore[arg-type]
             out += ["    " * indent + line for line in texts]
             indents[depth + 1 :] = [indent + (not isinstance(statement, Let))]
             loops[depth + 1 :] = [nested + isinstance(statement, Loop)]
@@ -60,18 +71,29 @@ class Python(Notation):
         return out
 
 
-def python_code(
-    lines: Sequence[Line],
-    columns: Sequence[str],
-    parameters: Sequence[str],
-    variables: Sequence[str],
-    name: str | None,
-    body: str | None,
-) -> str:
-    point = f"({', '.join(variables)}{',' * (len(variables) == 1)})"
-    statements = [f"yield {point}"] if body is None else body.splitlines() or ["pass"]
-    block = Python(columns).block(lines, statements, name if body is None else None)
-    block = block or ["yield from ()" if body is None else "pass"]
+def _tuple(entries: Sequence[str]) -> str:
+    return f"({', '.join(entries)}{',' * (len(entries) == 1)})"
+
+
+def python_code(source: Source, name: str | None, calls: bool = False) -> str:
+    """A statement without a body yields its point, or with ``calls`` is a call."""
+
+    def body(notation: Notation, visit: Visit | None) -> Sequence[str]:
+        own, values = source.visited(notation, visit)
+        if own.body is not None:
+            return own.body.splitlines() or ["pass"]
+        if calls:
+            return [f"{own.function}({', '.join(values)})"]
+        return [
+            f"yield {_tuple(values)}" if visit is None else f"yield {own.name!r}, {_tuple(values)}"
+        ]
+
+    has_bodies = any(own.body is not None for own in source.statements)
+    block = Python(source.columns).block(source.lines, body, None if has_bodies else name)
+    if not any(own.body is None for own in source.statements) or calls:
+        block = block or ["pass"]
+    elif not block or (name and has_bodies and not any("yield" in line for line in block)):
+        block.append("yield from ()")
     if name is not None:
-        block = [f"def {name}({', '.join(parameters)}):", *(f"    {line}" for line in block)]
+        block = [f"def {name}({', '.join(source.parameters)}):", *(f"    {line}" for line in block)]
     return "\n".join(block) + "\n"

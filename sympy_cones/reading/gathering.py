@@ -1,6 +1,6 @@
 """The first step for all input: whatever was passed, as a flat list of SymPy constraints."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from .constraints import Given, entrywise
 from .iterables import drawn
 from .matrices import plain_matrix
 from .numbers import read_rational, to_sympy
+from .quantifiers import Eliminator
 from .refusals import modulus_error
 from .shapes import dimension, inside, integrality, is_integrality, is_shape, membership
 from .symbols import (
@@ -28,9 +29,6 @@ from .symbols import (
 )
 from .text.spelling import is_isl
 from .variables import read_symbols
-
-# Takes a formula and some integers of it, and says where those exist.
-Eliminator = Callable[[Any, list[Any]], Any]
 
 INEQUALITIES = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt)
 

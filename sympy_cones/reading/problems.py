@@ -12,7 +12,8 @@ from .aliases import subscript_symbols
 from .assumptions import ranges
 from .constraints import Bare, Comparison, Given, terms_of
 from .formulas import All, comparisons_in
-from .gathering import Eliminator, gather, require_characteristic_zero
+from .gathering import gather, require_characteristic_zero
+from .quantifiers import Eliminator
 from .refusals import integrality_error
 from .shapes import is_integrality, membership
 from .symbols import (

@@ -1,14 +1,18 @@
 """``ForAll`` and ``Exists``."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import sympy
-from sympy.logic.boolalg import Boolean
+from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from sympy_cones.parallel import InputError
 
 from ..display.printing import excerpt
-from .symbols import SYMBOL_TYPES, listed
+from .symbols import SYMBOL_TYPES, listed, symbols_in
+
+# Takes a formula and some integers of it, and says where those exist.
+Eliminator = Callable[[Any, list[Any]], Any]
 
 
 def _as_boolean(formula: Any) -> Any:
@@ -146,3 +150,12 @@ def with_declared_integers(item: Any) -> Any:
                 sympy.Dummy(x.name, **twin.assumptions0) if twin != x and body.has(twin) else twin
             )
     return item.xreplace(twins)
+
+
+def free_symbols(item: Any) -> set[Any]:
+    """In this package's sense, in which A[i] is one symbol."""
+    if isinstance(item, Quantifier):
+        return free_symbols(item.formula).difference(item.bound_symbols)
+    if isinstance(item, BooleanFunction | sympy.Tuple):
+        return set().union(*map(free_symbols, item.args))
+    return symbols_in(item)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy
+from flint import fmpq
 from sympy.logic import boolalg
 
 from sympy_cones.parallel import InputError
@@ -61,6 +62,10 @@ def _cases_in(term: Any) -> Iterator[Any]:
 
 def _with_value(comparison: Comparison, function: Any, value: Any) -> Comparison:
     """With the value for the function, wherever that occurs."""
+    if value in (sympy.oo, -sympy.oo) and function in comparison.terms:
+        # The optimum of an empty set is infinite, and settles a comparison.
+        holds = comparison.kind != "==" and (value is sympy.oo) == (comparison.terms[function] > 0)
+        return Comparison({} if holds else {sympy.S.One: fmpq(-1)}, ">=", comparison.source)
     result: Terms = {}
     for term, coefficient in comparison.terms.items():
         is_plain = term.is_Atom or isinstance(term, SYMBOL_TYPES)
@@ -106,7 +111,7 @@ class Translator:
         read, (every, some) = self.read, (All, Some) if holds else (Some, All)
         if isinstance(item, Quantifier):
             raise InputError(
-                f"{excerpt(item)} has a quantifier; solve_inequalities, real_point and Store take it"
+                f"{excerpt(item)} has a quantifier; solve_inequalities and real_point take it"
             )
         if isinstance(item, sympy.Not):
             return read(item.args[0], not holds)

@@ -11,10 +11,10 @@ from sympy_cones.parallel import InputError, Job, collective
 from ..inputs import Backend, Constraints, Variables
 from ..reading.constraints import Given
 from ..reading.gathering import flatten
+from ..reading.quantifiers import free_symbols
 from ..reading.symbols import given_symbols, listed, sort_symbols
 from ..reading.variables import read_symbols
 from .points import Undecidable, find_point
-from .reader import free_symbols
 from .solving import solve_real
 
 

@@ -22,9 +22,10 @@ from sympy_cones.symbolic.real.ring import NEGATIVE, POSITIVE, ZERO
 
 from ..display.printing import excerpt
 from ..reading.aliases import aliases
+from ..reading.quantifiers import free_symbols
 from ..reading.symbols import require_distinct_names, sort_symbols
 from .constants import enclosure, written
-from .reader import Reading, declared, free_symbols
+from .reader import Reading, declared
 
 # In bits. A question about a constant such as pi that these leave open is refused.
 PRECISIONS = (40, 160, 640)

@@ -32,7 +32,7 @@ from ..display.printing import excerpt
 from ..reading.aliases import aliases, linked_symbols
 from ..reading.assumptions import assumed_signs, ranges, require_linear_assumptions
 from ..reading.constraints import compare, entrywise
-from ..reading.quantifiers import Exists, Quantifier, with_declared_integers
+from ..reading.quantifiers import Exists, Quantifier, free_symbols, with_declared_integers
 from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import SYMBOL_TYPES, is_bare, sort_symbols, symbols_in
 from .constants import is_algebraic, read_algebraic
@@ -52,14 +52,6 @@ MAX_DEGREE = 20_000
 
 class _Full(Exception):
     """The ring has too few variables."""
-
-
-def free_symbols(item: Any) -> set[Any]:
-    if isinstance(item, Quantifier):
-        return free_symbols(item.formula).difference(item.bound_symbols)
-    if isinstance(item, boolalg.BooleanFunction | sympy.Tuple):
-        return set().union(*map(free_symbols, item.args))
-    return symbols_in(item)
 
 
 def declared(symbols: Iterable[Any]) -> list[Any]:

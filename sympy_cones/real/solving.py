@@ -14,12 +14,12 @@ from ..display.printing import excerpt
 from ..reading.constraints import Given
 from ..reading.gathering import with_integrality
 from ..reading.problems import default_variables, require_free_arguments
-from ..reading.quantifiers import Exists
+from ..reading.quantifiers import Exists, free_symbols
 from ..reading.symbols import FUNCTION_TYPES, NAME_TYPES, sort_symbols, symbols_in
 from ..reading.variables import read_symbols
 from ..results.relations import all_of, any_of
 from .points import refusing_unbounded, with_implicit
-from .reader import Reading, free_symbols
+from .reader import Reading
 from .writing import Writer, related
 
 

@@ -15,8 +15,8 @@ from flint import fmpq
 from sympy_cones.parallel import Job
 
 from ..reading.numbers import to_sympy
+from ..reading.quantifiers import free_symbols
 from ..reading.symbols import sort_symbols, symbols_in
-from ..real.reader import free_symbols
 from . import kinds
 from .errors import TranscendentalError, UndecidedError
 from .mixes import Point, parts, real_point

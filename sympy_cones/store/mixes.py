@@ -19,12 +19,12 @@ from sympy_cones.symbolic.roots.real import RealNumber
 from ..reading.constraints import Comparison, as_convex, difference
 from ..reading.formulas import Some
 from ..reading.numbers import to_sympy
+from ..reading.quantifiers import free_symbols
 from ..reading.symbols import sort_symbols, split_term, symbols_in
 from ..reading.terms import read_terms
 from ..real.constants import is_algebraic, read_algebraic
 from ..real.optima import RealSet
 from ..real.points import Undecidable
-from ..real.reader import free_symbols
 from ..real.values import Value, as_value, pinning
 from ..results.relations import any_of, relations
 from . import kinds

@@ -16,13 +16,12 @@ from ..reading.aliases import linked_symbols
 from ..reading.assumptions import ranges
 from ..reading.constraints import difference
 from ..reading.numbers import to_sympy
-from ..reading.quantifiers import Quantifier
+from ..reading.quantifiers import Quantifier, free_symbols
 from ..reading.shapes import integrality
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.terms import to_expression
 from ..real.optima import RealSet
 from ..real.points import Undecidable
-from ..real.reader import free_symbols
 from ..real.values import as_value, exact
 from ..results.options import Options
 from ..results.relations import all_of, any_of

@@ -17,12 +17,12 @@ from sympy_cones.parallel import Job
 from ..boolean.basis import BooleanBasis
 from ..reading.constraints import Comparison, difference
 from ..reading.formulas import Formula
+from ..reading.quantifiers import free_symbols
 from ..reading.symbols import (
     sort_symbols,
     symbols_in,
 )
 from ..reading.terms import Terms, read_terms, to_expression
-from ..real.reader import free_symbols
 from ..results.options import Options
 from . import chains, kinds
 from .algebra import Algebra, Equation, as_polynomials

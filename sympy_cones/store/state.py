@@ -18,6 +18,7 @@ from ..reading.constraints import compare, difference
 from ..reading.formulas import Formula, comparisons_in, mapped, symbols_of
 from ..reading.implicit import declared_formulas
 from ..reading.numbers import exact_floats, to_sympy
+from ..reading.quantifiers import free_symbols
 from ..reading.shapes import is_integrality, membership
 from ..reading.symbols import (
     FUNCTION_TYPES,
@@ -32,7 +33,7 @@ from ..reading.symbols import (
 )
 from ..reading.terms import NOT_REAL, ONE, Terms, add_terms, nonzero
 from ..reading.translation import translated
-from ..real.reader import Reading, free_symbols
+from ..real.reader import Reading
 from . import chains, kinds
 from .solvers import Contradiction, Solvers
 from .stand_ins import defined, foreign_parts, refusal

@@ -6,7 +6,7 @@ A pickle names only ``load``, so that name and its arguments must never change.
 import importlib
 from typing import Any
 
-VERSION = 2
+VERSION = 3
 
 Fields = dict[str, Any]
 
@@ -17,9 +17,10 @@ _MODULES = {
     "groebner": ["GroebnerBasis", "PolynomialSystem"],
     "inequalities": ["Bounds", "Conflict", "VariableBounds"],
     "items": ["Items"],
-    "loops": ["Loop", "LoopNest"],
+    "loops": ["Loop", "LoopNest", "Statement"],
     "milp": ["MilpResult", "Model"],
     "polyhedra": ["Cone", "Polyhedron"],
+    "sets": ["IntegerSet"],
     "store": ["Store"],
 }
 KINDS = {kind: module for module, kinds in _MODULES.items() for kind in kinds}

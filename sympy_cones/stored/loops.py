@@ -1,90 +1,18 @@
 """The stored form of loop nests."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from sympy_cones.symbolic.loops import forms
-from sympy_cones.symbolic.loops.domain import Domain, Quotient
-from sympy_cones.symbolic.loops.forms import Call, Form, Guard, Let, Line, Test
+from sympy_cones.symbolic.loops.forms import Call, Check, Form, Guard, Let, Line, Visit
 
-from ..loops.columns import Columns
-from ..loops.nest import Loop, LoopNest
-from ..loops.space import IterationSpace
+from ..loops.naming import Code
+from ..loops.plan import Part, Plan
+from ..loops.result import Loop, LoopNest
+from ..loops.statement import Statement
 from . import Fields
-from .plain import (
-    Codec,
-    computed,
-    dump_expressions,
-    dump_options,
-    dump_sparse,
-    load_expressions,
-    load_options,
-    load_sparse,
-)
-from .rows import dump_comparisons, dump_convex, load_comparisons, load_convex
-
-# The lists that a finished nest asks of its space, by stored name.
-_SPACE = {
-    "variables": "variables",
-    "parameters": "parameters",
-    "symbols": "_symbols",
-    "columns": "columns",
-    "schedule": "schedule",
-    "times": "_times",
-    "tiles": "_tiles",
-    "sizes": "_sizes",
-    "assumptions": "assumptions",
-}
-
-
-def _dump_space(space: IterationSpace) -> Fields:
-    lists = {name: dump_expressions(getattr(space, field)) for name, field in _SPACE.items()}
-    quotients = space._table.quotients.items()
-    return {
-        **lists,
-        "known": space._known,
-        "cases": list(map(dump_comparisons, space._cases)),
-        "quotients": {column: (dump_sparse(terms), int(d)) for column, (terms, d) in quotients},
-    }
-
-
-def _load_space(fields: Fields) -> IterationSpace:
-    """Without the fields that only serve to build the domain."""
-    space = IterationSpace.__new__(IterationSpace)
-    for name, field in _SPACE.items():
-        setattr(space, field, list(load_expressions(fields[name])))
-    space._known = fields["known"]
-    space._cases = list(map(load_comparisons, fields["cases"]))
-    space._table = Columns(space.variables)
-    for column, (terms, divisor) in fields["quotients"].items():
-        space._table.quotients[column] = load_sparse(terms), divisor
-    return space
-
-
-def _dump_domain(domain: Domain) -> Fields:
-    return {
-        "pieces": list(map(dump_convex, domain.pieces)),
-        "assumed": dump_convex(domain.assumed),
-        "links": dump_convex(domain.links),
-        "parameters": domain.parameters,
-        "variables": domain.variables,
-        "loops": domain.loops,
-        "quotients": [(j, tuple(map(int, row)), int(d)) for j, row, d in domain.quotients],
-        "steps": domain.steps,
-    }
-
-
-def _load_domain(domain: Fields) -> Domain:
-    return Domain(
-        list(map(load_convex, domain["pieces"])),
-        load_convex(domain["assumed"]),
-        load_convex(domain["links"]),
-        domain["parameters"],
-        domain["variables"],
-        domain["loops"],
-        [Quotient(*quotient) for quotient in domain["quotients"]],
-        domain["steps"],
-    )
+from .former_loops import from_form_2
+from .plain import Codec, dump_expressions, dump_options, load_expressions, load_options
+from .sets import dump_region, load_region
 
 
 def _dump_form(form: Form) -> tuple[Any, ...]:
@@ -107,9 +35,11 @@ def _dump_line(line: Line) -> tuple[Any, ...]:
     depth, statement = line
     if statement is None:
         return depth, "visit"
+    if isinstance(statement, Visit):
+        return depth, "visit", statement.number, *map(_dump_form, statement.values)
     if isinstance(statement, Guard):
         alternatives = (
-            [(_dump_form(test.form), test.equation, test.row) for test in tests]
+            [(_dump_form(test.form), test.equation) for test in tests]
             for tests in statement.alternatives
         )
         return depth, "if", *alternatives
@@ -120,36 +50,49 @@ def _dump_line(line: Line) -> tuple[Any, ...]:
 def _load_line(line: tuple[Any, ...]) -> Line:
     depth, word, *parts = line
     if word == "visit":
-        return Line(depth, None)
+        return Line(depth, Visit(parts[0], tuple(map(_load_form, parts[1:]))) if parts else None)
     if word == "if":
-        tests = (tuple(Test(_load_form(form), *rest) for form, *rest in part) for part in parts)
+        tests = (tuple(Check(_load_form(test[0]), test[1]) for test in part) for part in parts)
         return Line(depth, Guard(tuple(tests)))
     statement = Let if word == "let" else forms.Loop
     return Line(depth, statement(parts[0], *map(_load_form, parts[1:])))
 
 
-def _dump_lines(lines: Sequence[Line]) -> list[tuple[Any, ...]]:
-    return list(map(_dump_line, lines))
+def _dump_part(part: Part) -> Fields:
+    return part._asdict() | {"regions": list(map(dump_region, part.regions))}
+
+
+def _load_part(name: str, size: int, regions: list[Fields], body: str | None) -> Part:
+    return Part(name, size, tuple(map(load_region, regions)), body)
+
+
+def _load_statement(**fields: Any) -> Statement:
+    statement = Statement.__new__(Statement)
+    statement._fill(_part=_load_part(**fields))
+    return statement
 
 
 def _dump_nest(nest: LoopNest) -> Fields:
+    (parts, sizes, context, is_program), (lines, symbols, places) = nest._plan, nest._code
     return {
-        "space": _dump_space(nest._space),
-        "domain": _dump_domain(nest._domain),
-        "lines": _dump_lines(nest._lines),
-        "unscheduled": computed(nest, _unscheduled=_dump_lines).get("unscheduled"),
+        "parts": list(map(_dump_part, parts)),
+        "sizes": sizes,
+        "context": dump_region(context),
+        "is_program": is_program,
+        "lines": list(map(_dump_line, lines)),
+        "symbols": symbols,
+        "places": places,
         "options": dump_options(nest._options),
     }
 
 
-def _load_nest(
-    space: Fields, domain: Fields, lines: list[Any], unscheduled: list[Any] | None, options: Fields
-) -> LoopNest:
-    code = list(map(_load_line, lines))
-    nest = LoopNest(_load_space(space), _load_domain(domain), code, load_options(options))
-    if unscheduled is not None:
-        nest._fill(_unscheduled=list(map(_load_line, unscheduled)))
-    return nest
+def _load_nest(lines: list[Any], options: Fields, **fields: Any) -> LoopNest:
+    own = list(map(_load_line, lines))
+    if "space" in fields:
+        return LoopNest(*from_form_2(fields["space"], fields["domain"], own), load_options(options))
+    parts = tuple(_load_part(**part) for part in fields["parts"])
+    plan = Plan(parts, fields["sizes"], load_region(fields["context"]), fields["is_program"])
+    return LoopNest(plan, Code(own, fields["symbols"], fields["places"]), load_options(options))
 
 
 CODECS = {
@@ -159,4 +102,5 @@ CODECS = {
         lambda parts: Loop(*load_expressions(parts)),
     ),
     "LoopNest": Codec(LoopNest, _dump_nest, _load_nest),
+    "Statement": Codec(Statement, lambda own: _dump_part(own._part), _load_statement),
 }

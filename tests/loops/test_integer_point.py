@@ -119,8 +119,13 @@ def test_isl_notation_means_what_isl_says(text):
     [
         ("{ [i] : 0 <= i < N }", "N is neither"),
         ("{ [i] : 0 <= i < }", "line 1, column 18"),
-        ("{ [i] -> [i] }", "this is a map"),
-        ("{ [i] : i = 0; [i, j] : i = j }", "one number of coordinates"),
+        ("{ [i] -> [i] }", "loop over i has no lower bound"),
+        ("{ A[i] -> [o] : 0 <= i < 3 and o > 0 }", "endlessly many times"),
+        ("{ A[i] -> [i]; B[i] }", "no sets beside it"),
+        ("{ rat: [i] : 0 <= i < 3 }", "has real points"),
+        ("{ [i] : i / 0 > 1 }", "division by zero"),
+        ("{ [i] : (i > 0) + 1 > 0 }", "a condition stands where a number"),
+        ("{ [i] : 0 <= i", "ends too early"),
         ("{ [i] : i }", "lacks a relation"),
     ],
 )

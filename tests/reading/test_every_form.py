@@ -139,6 +139,9 @@ LINEAR = {
     "integer_point": lambda form: cones.integer_point([form, x + 3 * y >= 5, x >= 2], [x, y]),
     "real_point": lambda form: cones.real_point([form, x * y >= 2, x**2 <= 4], [x, y]),
     "nonlinear": lambda form: holds_on_grid(cones.solve_inequalities([form, x * y <= 2], [x, y])),
+    "IntegerSet": lambda form: list(cones.IntegerSet(form, [x, y]).points()),
+    "a set's operand": lambda form: list((cones.IntegerSet(x < 3, [x, y]) & form).points()),
+    "Statement": lambda form: list(cones.loop_nest([cones.Statement("S", form, [x, y])]).points()),
     "milp_bnb": optimum,
     "Store.tell": told,
     "Store.ask": lambda form: [store(Eq(x, 2), Eq(y, 1)).ask(form)],
@@ -181,6 +184,8 @@ def test_cones(form):
     "form",
     [
         lambda: cones.loop_nest(TRIANGLE),
+        lambda: cones.IntegerSet(TRIANGLE),
+        lambda: repr(cones.IntegerSet(TRIANGLE)),
         lambda: fourier_motzkin(TRIANGLE, integer=True),
         lambda: cones.Model(x, TRIANGLE, integers=[x, y]),
         lambda: "{ [x, y] : x >= 0 and y >= 0 and x + 2y < 5 }",

@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import sympy as sp
+from matplotlib.figure import Figure
 from sympy import Eq, Mod, Ne, Rational, sqrt
 
 import sympy_cones as sc
@@ -91,9 +92,27 @@ def ask_cone(C):
 
 def ask_nest(nest):
     values = {"N": 7, "T": 3}
-    tile = nest._space.tile_finder(values)([1] * len(nest.variables))
-    code = nest.to_c(), nest.to_python(), len(nest.loops), len(nest.guards), nest.assignments
-    return list(nest.points(values)), nest.count(values), tile, *code
+    # A stored nest keeps its code, which a later release may write in another way.
+    exec(nest.to_python(), scope := {})
+    run = list(scope["loop_nest"](*(values[str(p)] for p in nest.parameters)))
+    shape = nest.to_c().count("for (") - len(nest.loops), nest.variables, nest.statements
+    points = nest.statements or sc.IntegerSet(nest)
+    colours = len(nest.plot(values, Figure().add_subplot()).lines)
+    return list(nest.points(values)), nest.count(values), run, shape, points, colours
+
+
+def ask_statement(statement):
+    return statement, statement.body, ask_nest(sc.loop_nest([statement]))
+
+
+def ask_set(S):
+    return (
+        S,
+        S.variables,
+        S.parameters,
+        sp.Tuple(*S.lexmax()).subs(S.parameters[0], 7),
+        list(S.points({"N": 7})),
+    )
 
 
 def ask_basis(G):
@@ -228,6 +247,14 @@ GROUPS = {
         "long": nest([i >= 2**60, i <= 2**60 + N], [i]),
         "idx": nest([k >= 0, k < N], [k]),
         "isl": nest("[N] -> { [i, j] : 0 <= j <= i < N }", schedule="i + j, j"),
+        "program": nest("[N] -> { A[i = 0:N] -> [2i]; B[i = 0:N, 0:i] -> [i, 1] }", tile=[T]),
+    },
+    ask_statement: {
+        "scheduled": lambda: sc.Statement("S", TRIANGLE, [x, y], schedule=[x + y, -y]),
+    },
+    ask_set: {
+        "hidden": lambda: sc.IntegerSet("[N] -> { [i = 0:N] : exists k : 3k <= i <= 3k + 1 }"),
+        "difference": lambda: sc.IntegerSet(TRIANGLE, [x, y]) - Eq(Mod(x + y, 3), 1),
     },
     ask_basis: {
         "lex": basis(CURVES, x, y, z),

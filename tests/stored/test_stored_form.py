@@ -22,7 +22,7 @@ from sympy_cones.parallel import Job
 from sympy_cones.parallel.mpi.wire import pack
 
 HERE = Path(__file__).parent
-ARCHIVES = {form: read_archive(HERE / f"form{form}.tar.xz") for form in (1, 2)}
+ARCHIVES = {form: read_archive(HERE / f"form{form}.tar.xz") for form in (1, 2, 3)}
 ERRORS = [name for name in SHAPES if name.startswith("error")]
 RESULTS = [name for name in SHAPES if name not in ERRORS]
 ENTRY = ("sympy_cones.stored", "load")
@@ -87,7 +87,7 @@ def test_the_form_is_plain_data(name):
 def test_a_pickle_names_only_the_entry_point(name):
     make, ask = SHAPES[name]
     ask(result := make())
-    for data in (pickle.dumps(result), *ARCHIVES[2][name]):
+    for data in (pickle.dumps(result), *ARCHIVES[2].get(name, ()), *ARCHIVES[3][name]):
         assert ours(data) == {ENTRY}
         assert not {module.partition(".")[0] for module, _ in globals_in(data)} & {"flint", "gmpy2"}
 
@@ -130,12 +130,6 @@ def test_what_was_found_is_kept(monkeypatch):
     P, b, result = again((P, b, result))
     monkeypatch.setattr(Job, "__enter__", None)
     assert (list(P.vertices), dict(b.conflict), result._certificate) == expected
-
-
-def test_a_nest_keeps_its_domain_over_symbols():
-    nest = SHAPES["nest-holes"][0]()
-    space, twin = nest._space, again(nest)._space
-    assert twin._cases == space._cases and twin._table.quotients == space._table.quotients != {}
 
 
 def test_a_state_has_no_field_that_the_form_omits():

@@ -1,197 +1,117 @@
-"""Integer sets and maps in isl's notation."""
+"""Integer sets and maps in isl's notation, as SymPy's formulas."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-import lark
 import sympy
 
-from sympy_cones.parallel import InputError, LimitError
+from sympy_cones.parallel import InputError
 
-from ...display.printing import excerpt
+from ...results.building import product
 from ..constraints import Given
-from ..symbols import sort_symbols, symbols_in
-from .arithmetic import ToSymPy, condition, divisor, join, value
+from ..quantifiers import Eliminator, Exists
+from .arithmetic import divisor, is_condition
 from .functions import called
-from .running import parse_tokens
-from .tokens import MAX_NESTING
+from .isl_syntax import Member, Parser
 from .words import Names
 
-_TRUTHS = {"true": sympy.true, "false": sympy.false}
+
+class _SymPyMeaning:
+    def __init__(self, symbols: Iterable[Any], eliminate: Eliminator, is_lenient: bool) -> None:
+        self._is_lenient = is_lenient
+        self._own, self._eliminate = Names.of(symbols).symbols, eliminate
+
+    def start(self, count: int) -> None:
+        pass
+
+    def symbol(self, name: str | None, is_bound: bool = False) -> Any:
+        if name is None or is_bound:
+            return sympy.Dummy(name, integer=True)
+        return self._own[name] if name in self._own else sympy.Symbol(name)
+
+    def is_condition(self, item: Any) -> bool:
+        return is_condition(item)
+
+    def operation(self, sign: str, left: Any, right: Any) -> Any:
+        if sign in ("+", "-"):
+            return left + right if sign == "+" else left - right
+        left, right = sympy.S(left), sympy.S(right)
+        if sign == "mod":
+            return sympy.Mod(left, divisor(right))
+        found = product([left, right if sign == "*" else 1 / divisor(right)])
+        return sympy.floor(found) if sign == "//" else found
+
+    def call(self, name: str, arguments: list[Any]) -> Any:
+        if name in ("floord", "ceild") and len(arguments) == 2:
+            name, arguments = name[:-1], [self.operation("/", *arguments)]
+        return called(name, list(map(sympy.S, arguments)))
+
+    def related(self, left: Any, relation: str, right: Any) -> Any:
+        return sympy.Rel(left, right, "==" if relation == "=" else relation, evaluate=False)
+
+    def joined(self, is_and: bool, parts: list[Any]) -> Any:
+        if len(parts) < 2:
+            return parts[0] if parts else sympy.S(is_and)
+        return (sympy.And if is_and else sympy.Or)(*parts, evaluate=False)
+
+    def negated(self, condition: Any) -> Any:
+        return sympy.Not(condition)
+
+    def exists(self, bound: list[Any], condition: Any) -> Any:
+        return self._eliminate(condition, bound)
+
+    def unknown(self, name: str) -> Any:
+        if self._is_lenient:
+            return self.symbol(name)
+        raise InputError(f"{name} is neither a coordinate nor a parameter, as in [{name}] -> …")
 
 
-class Exists(sympy.logic.boolalg.BooleanFunction):  # type: ignore[misc]
-    """Exists(formula, *integers), until they are eliminated."""
+def keep_quantifier(formula: Any, bound: list[Any]) -> Any:
+    return Exists(bound, formula)
 
 
-class _Tuple(NamedTuple):
-    name: str
-    entries: list[Any]  # an expression, or a (symbol, expression) pair
-
-
-class _Member(NamedTuple):
-    source: _Tuple | None
-    target: _Tuple | None
-    formula: Any
-
-
-class _ToSet(ToSymPy):
-    def start(self, items: list[Any]) -> list[Any]:
-        return items
-
-    def listing(self, items: list[Any]) -> _Tuple:
-        return _Tuple(str(items[0] or ""), items[1:])
-
-    def member(self, items: list[Any]) -> _Member:
-        return _Member(items[0], items[1], sympy.true if items[2] is None else condition(items[2]))
-
-    def whole_member(self, items: list[Any]) -> _Member:
-        return self.member([*items, None])
-
-    def defined(self, items: list[Any]) -> Any:
-        if items[1] != "=" or not value(items[0]).is_Symbol:
-            raise InputError("a definition has the form name = expression")
-        return items[0], value(items[2])
-
-    def bound_to(self, items: list[Any]) -> Any:
-        return self.defined([self.symbol(items), *items[1:]])
-
-    def binding(self, items: list[Any]) -> list[Any]:
-        return items
-
-    def exists(self, items: list[Any]) -> Any:
-        *bound, formula = items[0]
-        formula, free = condition(formula), []
-        for entry in reversed(bound):
-            if not isinstance(entry, tuple):
-                free.append(entry)
-            else:
-                formula = formula.xreplace({entry[0]: entry[1]})
-        stand_ins = {symbol: sympy.Dummy(str(symbol), integer=True) for symbol in free}
-        return Exists(formula.xreplace(stand_ins), *stand_ins.values()) if free else formula
-
-    def implies(self, items: list[Any]) -> Any:
-        return sympy.Implies(*map(condition, items))
-
-    def group(self, items: list[Any]) -> list[Any]:
-        return items
-
-    def chains(self, items: list[Any]) -> Any:
-        """``0 <= i, j < N`` relates every member of a group to every member of the next."""
-        if len(items) == 1:
-            if len(items[0]) > 1:
-                raise InputError("constraints are joined by `and`, not by commas")
-            return items[0][0]
-        links = zip(items[::2], items[1::2], items[2::2], strict=False)
-        pairs = ([a, op, b] for left, op, right in links for a in left for b in right)
-        return join(sympy.And, list(map(self.chain, pairs)))
-
-    def multiply(self, items: list[Any]) -> Any:
-        while "//" in items[1::2]:
-            at = 1 + 2 * items[1::2].index("//")
-            quotient = super().multiply(items[:at]) / divisor(value(items[at + 1]))
-            items = [sympy.floor(quotient), *items[at + 2 :]]
-        return super().multiply(items)
-
-    def rounded(self, items: list[Any]) -> Any:
-        return sympy.floor(value(items[0]))
-
-    def symbol(self, items: list[Any]) -> Any:
-        return _TRUTHS[items[0]] if items[0] in _TRUTHS else super().symbol(items)
-
-    def call(self, items: list[Any]) -> Any:
-        if items[0] not in ("floord", "ceild") or len(items) != 3:
-            return called(str(items[0]), items[1:])
-        rounding = sympy.floor if items[0] == "floord" else sympy.ceiling
-        return rounding(value(items[1]) / divisor(value(items[2])))
-
-
-@cache
-def _parser() -> lark.Lark:
-    grammar = Path(__file__).with_suffix(".lark").read_text(encoding="utf-8")
-    return lark.Lark(grammar, parser="lalr", lexer="basic", transformer=_ToSet())
-
-
-def _limited(tokens: Iterable[lark.Token]) -> Iterator[lark.Token]:
-    depth = 0
-    for token in tokens:
-        depth += (token in ("(", "[", "exists", "implies")) - (token in (")", "]"))
-        depth *= token != ";"
-        if depth > MAX_NESTING:
-            raise LimitError(f"line {token.line}: nested more than {MAX_NESTING} deep")
-        yield token
-
-
-def _parse(source: str, symbols: Iterable[Any]) -> tuple[list[Any], list[_Member]]:
-    """The parameters and the members."""
-    items = parse_tokens(_parser(), _limited(_parser().lex(source)), source, Names.of(symbols))
-    parameters = items.pop(0).entries if items and isinstance(items[0], _Tuple) else []
-    for parameter in parameters:
-        if not isinstance(parameter, sympy.Symbol):
-            raise InputError(f"the parameter {excerpt(parameter)} is not a name")
-    return parameters, items
-
-
-def _coordinates(entries: list[Any], parameters: list[Any]) -> tuple[list[Any], list[Any]]:
-    """A symbol for each entry, and equations for the entries that are not new names."""
-    names: list[Any] = []
-    equations = []
-    for entry in entries:
-        name, expression = entry if isinstance(entry, tuple) else (value(entry), None)
-        if not name.is_Symbol or name in names + parameters:
-            name, expression = sympy.Dummy(), name
-        names.append(name)
-        if expression is not None:
-            equations.append(sympy.Eq(name, expression, evaluate=False))
-    return names, equations
-
-
-def read_set(
-    source: str, symbols: Iterable[Any], eliminate: Callable[[Any, list[Any]], Any]
-) -> Given:
-    """``eliminate(formula, integers)`` removes a quantifier. The first member gives the names."""
-    parameters, members = _parse(source, symbols)
-    if any(member.target for member in members):
-        raise InputError("expected a set, but this is a map: it has `->` inside the braces")
-    tuples = [member.source or _Tuple("", []) for member in members]
-    if len({(its.name, len(its.entries)) for its in tuples}) > 1:
-        raise InputError("the members of a set must have one name and one number of coordinates")
-    variables: list[Any] = []
-    formulas = []
-    for its, member in zip(tuples, members, strict=True):
-        names, equations = _coordinates(its.entries, parameters)
-        formula = join(sympy.And, [*equations, member.formula])
-        formula = formula.replace(Exists, lambda body, *bound: eliminate(body, list(bound)))
-        for stray in sort_symbols(symbols_in(formula).difference(names, parameters)):
-            raise InputError(
-                f"{stray} is neither a coordinate nor a parameter, as in [{stray}] -> …"
-            )
-        variables = variables or _named(names, parameters)
-        if names != variables:
-            formula = formula.xreplace(dict(zip(names, variables, strict=True)))
-        formulas.append(formula)
-    whole = join(sympy.Or, formulas or [sympy.false])
-    return Given([whole], tuple(variables), tuple(parameters), (*variables, *parameters))
-
-
-def _named(names: list[Any], parameters: list[Any]) -> list[Any]:
-    taken = set(map(str, names + parameters))
+def coordinate_names(names: Sequence[str | None], parameters: Iterable[str]) -> list[str]:
+    """An entry without a name is called after its place."""
+    if None not in names:
+        return list(map(str, names))
+    taken = {*names, *parameters}
     fresh = (name for k in itertools.count() if (name := f"i{k}") not in taken)
-    return [sympy.Symbol(next(fresh)) if isinstance(x, sympy.Dummy) else x for x in names]
+    return [name or next(fresh) for name in names]
 
 
-def read_map(source: str, variables: list[Any], symbols: Iterable[Any]) -> list[Any]:
-    """The expressions of ``{ [i, j] -> [i + j, j] }``, in the given variables."""
-    parameters, members = _parse(source, symbols)
-    if len(members) != 1 or not (members[0].source and members[0].target):
-        raise InputError("expected one map, such as { [i, j] -> [i + j, j] }")
-    names, equations = _coordinates(members[0].source.entries, parameters)
-    if equations or members[0].formula is not sympy.true:
-        raise InputError("a schedule has plain names on its left and no constraints")
-    if len(names) != len(variables):
-        raise InputError(f"the schedule maps {len(names)} coordinates, not {len(variables)}")
-    entries = (e[1] if isinstance(e, tuple) else value(e) for e in members[0].target.entries)
-    return [entry.xreplace(dict(zip(names, variables, strict=True))) for entry in entries]
+def read_members(
+    source: str, symbols: Iterable[Any], eliminate: Eliminator, is_lenient: bool = False
+) -> list[tuple[Member, Given]]:
+    """Each member's formula is in its own coordinates. Names refer to the symbols."""
+    meaning = _SymPyMeaning(symbols, eliminate, is_lenient)
+    names, members = Parser(source, meaning).whole()
+    parameters, found = tuple(map(meaning.symbol, names)), []
+    for member in members or [Member("", [], [], 0, False, "", sympy.false)]:
+        variables = tuple(map(meaning.symbol, coordinate_names(member.names, names)))
+        formula = _renamed(member.condition, member.entries, variables)
+        found.append((member, Given([formula], variables, parameters, variables + parameters)))
+    return found
+
+
+def _renamed(formula: Any, old: Sequence[Any], new: Sequence[Any]) -> Any:
+    names = {a: b for a, b in zip(old, new, strict=True) if a != b}
+    return formula.xreplace(names) if names else formula
+
+
+def require_one_space(members: Sequence[Member]) -> None:
+    if len({(member.name, member.size, len(member.names)) for member in members}) > 1:
+        raise InputError(
+            "the members of a set must have one name and one number of coordinates; "
+            "loop_nest takes several as the statements of a program"
+        )
+
+
+def read_set(source: str, symbols: Iterable[Any], eliminate: Eliminator) -> Given:
+    """The first member gives the names. A map is the set of its pairs."""
+    members, parts = zip(*read_members(source, symbols, eliminate), strict=True)
+    require_one_space(members)
+    cases = [_renamed(part.items[0], part.variables, parts[0].variables) for part in parts]
+    whole = cases[0] if len(cases) == 1 else sympy.Or(*cases, evaluate=False)
+    found: Given = parts[0]._replace(items=[whole])
+    return found

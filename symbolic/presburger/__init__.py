@@ -1,0 +1,1 @@
+"""Sets of integer points that linear relations, floors and quantifiers describe."""

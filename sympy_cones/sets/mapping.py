@@ -1,0 +1,79 @@
+"""Regions carried into other coordinates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from sympy_cones.parallel import InputError, Job
+
+from ..display.printing import excerpt
+from ..reading.symbols import symbols_in
+from ..reading.text.spelling import is_isl
+from .columns import Columns
+from .reading import read_region
+from .region import Region, key_of, places_of, united
+
+
+def aligned(job: Job, first: Region, other: Any, may_grow: bool) -> tuple[Region, Region]:
+    """In the same terms. Variables match by name if they can, and else by their places."""
+    is_set = is_isl(other) or hasattr(other, "_region")
+    second = read_region(job, other, *() if is_set else (first.variables, first.parameters))
+    if first.variables == second.variables and first.known == second.known:
+        return first, second
+    mine, theirs = united(first.variables), united(second.variables)
+    if theirs.keys() <= united(first.terms).keys():
+        variables = united(first.variables, (x for x in second.variables if key_of(x) in mine))
+    elif len(mine) == len(theirs):
+        variables, second = mine, second._replace(variables=first.variables)
+    elif may_grow and mine.keys() <= united(second.terms).keys():
+        variables = theirs
+    elif not may_grow:
+        variables = mine
+    else:
+        raise InputError(
+            f"a set in {excerpt(first.variables)} does not fit one in {excerpt(second.variables)}"
+        )
+    known = {k: t for k, t in united(first.terms, second.terms).items() if k not in variables}
+    terms = known | variables
+    for product in known.values():
+        if not variables.keys().isdisjoint(map(key_of, symbols_in(product))):
+            raise InputError(f"the product {excerpt(product)} has a variable of the other set")
+    space = tuple(known.values()), tuple(variables.values())
+    a, b = (
+        Region(*space, own.moved(places_of(own.terms, terms), len(terms)), first.is_ordered)
+        for own in (first, second)
+    )
+    return a._replace(shape=first.shape * (len(variables) == len(mine))), b
+
+
+def _stand_ins(symbols: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(sympy.Dummy(integer=True) for _ in symbols)
+
+
+def _require_new(variables: Sequence[Any], parameters: Sequence[Any]) -> None:
+    for x in variables:
+        if key_of(x) in united(parameters):
+            raise InputError(f"{x} is a parameter of the set, and cannot be a new variable too")
+
+
+def image(job: Job, region: Region, entries: Sequence[Any], variables: Sequence[Any]) -> Region:
+    """The new variables may have the names of old ones."""
+    _require_new(variables, region.parameters)
+    new = _stand_ins(variables)
+    table = Columns(job, (*region.variables, *new), region.known)
+    formula = table.included(region), *map(table.equation, new, entries)
+    found = table.region(formula, new, region.is_ordered)
+    _require_new(variables, found.parameters)
+    return found._replace(variables=tuple(variables))
+
+
+def preimage(job: Job, region: Region, entries: Sequence[Any], variables: Sequence[Any]) -> Region:
+    """Where the entries, one for each of the region's terms, are integers that satisfy it."""
+    count = len(region.known)
+    kept = [term for term, entry in zip(region.known, entries, strict=False) if term == entry]
+    _require_new(variables, kept)
+    old = _stand_ins(region.terms)
+    table = Columns(job, (*old, *variables), kept)
+    formula = table.included(Region(old[:count], old[count:], region.formula))
+    return table.region((formula, *map(table.equation, old, entries)), variables, region.is_ordered)
