@@ -183,6 +183,11 @@ class _Scanner:
             is_poor = not is_closed or has_gaps(job, tasks, owed, x, loop, size)
             if is_poor and (rule := self._dividing(tasks, owed, x, known)) is not None:
                 return self._split(tasks, rule, place)
+            # A bound that no task has to test can go if it matters only where all are empty.
+            stated = [r for r in bounds if any(r in t.at[x] and r not in t.implied for t in tasks)]
+            if common and len(stated) < len(bounds) > 2:
+                others = (rule for rule in bounds if rule not in stated)
+                bounds = stated + needed(job, others, [*known, *common, *stated])
         head = self._head(bounds, x, stride, known) if is_closed else None
         statement, facts, _ = head or self._loosest(tasks, x, stride, known)
         self.lines.append(Line(place.depth, statement))

@@ -71,7 +71,7 @@ def draw_program(
         ax.plot(*places.T, color="0.8", linewidth=0.6, zorder=1)
         for k in np.unique(numbers):
             ax.scatter(*places[numbers == k].T, color=f"C{k % 10}", label=names[k] or "S", zorder=2)
-        ax.legend()
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
     return _finished(ax, places, count)
 
 
