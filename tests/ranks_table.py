@@ -108,6 +108,7 @@ def table(**options):
         "proved": cones.groebner_parallel(CYCLIC, order="grevlex", certify=True, **options),
         "boolean": cones.boolean_groebner(*queens(4), **options).exprs,
         "milp": knapsack(**options),
+        "sets": cones.IntegerSet("[N] -> { [i] : 0 <= 3i < N }", **options).lexmax(),
         "loops": cones.loop_nest("{ [i] : 0 <= i < 9 }", tile=[4], **options).to_c(),
     }
     return {name: str(result) for name, result in results.items()}

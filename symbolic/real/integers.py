@@ -7,6 +7,7 @@ from flint import fmpq, fmpz
 from .engine import Problem
 from .formulas import (
     TRUE,
+    Atom,
     Formula,
     Junction,
     Quantified,
@@ -17,6 +18,7 @@ from .formulas import (
     quantified,
     relation,
     truth,
+    with_atoms,
 )
 from .numbers import Number
 from .regions import Cylinder, Layer
@@ -84,6 +86,18 @@ def finite_values(problem: Problem, formula: Formula, among: int) -> tuple[int, 
         except Unbounded:
             continue
     raise Unbounded(x)
+
+
+def tightened(ring: Ring, formula: Formula, integers: int) -> Formula:
+    """A polynomial in integers that is positive is at least 1, which may bound others."""
+
+    def weak(atom: Atom) -> Formula:
+        if atom.mask & ~integers or atom.signs not in (NEGATIVE, POSITIVE) or len(atom.factors) > 1:
+            return atom
+        step = 1 if atom.signs == POSITIVE else -1
+        return relation(ring, atom.signs | ZERO, atom.factors[0].polynomial - step)
+
+    return with_atoms(formula, weak, integers)
 
 
 def spelled_out(

@@ -18,7 +18,6 @@ from ..reading.numbers import as_rational
 from ..reading.quantifiers import free_symbols
 from ..reading.shapes import is_integrality
 from ..reading.symbols import SYMBOL_TYPES, is_bare, sort_symbols
-from ..reading.text.isl import keep_quantifier
 from ..reading.text.isl_syntax import Member
 from ..reading.text.spelling import is_isl
 from ..results.options import Options
@@ -111,7 +110,7 @@ def _context(job: Job, parts: Sequence[Part], sizes: Sequence[Any], assume: Any)
     if is_isl(assume) and not (region := read_region(job, assume)).variables:
         facts.append(table.included(region))
     elif assume is not None and not (isinstance(assume, tuple) and not assume):
-        given = gather(assume, None, [*known, *own.values()], eliminate=keep_quantifier)
+        given = gather(assume, None, [*known, *own.values()])
         stated += [fact for fact in given.items if not is_integrality(fact)]
     for fact in stated:
         for symbol in sort_symbols(free_symbols(fact)):

@@ -129,10 +129,6 @@ def _symbols_of(leaves: Iterable[Any]) -> list[Any]:
     return found
 
 
-def _needs_elimination(formula: Any, bound: list[Any]) -> Any:
-    raise InputError("`exists` must be eliminated first: pass solve_inequalities(text)")
-
-
 def _parsed(text: str, known: Sequence[Any], eliminate: Eliminator | None) -> list[Any]:
     if not is_isl(text):
         from .text.parsing import parse_problem
@@ -140,7 +136,7 @@ def _parsed(text: str, known: Sequence[Any], eliminate: Eliminator | None) -> li
         return parse_problem(text, known)
     from .text.isl import read_set
 
-    return [read_set(text, known, eliminate or _needs_elimination)]
+    return [read_set(text, known, eliminate)]
 
 
 def _coordinates(size: int, variables: Any, known: Sequence[Any]) -> tuple[Any, ...] | None:

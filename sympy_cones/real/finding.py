@@ -8,12 +8,15 @@ import sympy
 
 from sympy_cones.parallel import InputError, Job, collective
 
+from ..inequalities.solve import solve
 from ..inputs import Backend, Constraints, Variables
 from ..reading.constraints import Given
 from ..reading.gathering import flatten
-from ..reading.quantifiers import free_symbols
+from ..reading.quantifiers import Quantifier, free_symbols
 from ..reading.symbols import given_symbols, listed, sort_symbols
 from ..reading.variables import read_symbols
+from ..sets.points import whole_values
+from ..sets.reading import read_region
 from .points import Undecidable, find_point
 from .solving import solve_real
 
@@ -28,6 +31,21 @@ def _within_bounds(job: Job, case: Any, symbols: Sequence[Any]) -> dict[Any, Any
             return None
         point[x], case = found[x], case.subs(found)
     return point if case is sympy.true else None
+
+
+def _in_linear_integers(
+    job: Job, items: Sequence[Any], symbols: Sequence[Any]
+) -> dict[Any, Any] | None:
+    """They need no bounds. InputError if it is not linear, or its points need real values."""
+    # The engine of integer sets would take a bound real symbol for an integer.
+    bound = (x for item in items for own in item.atoms(Quantifier) for x in own.bound_symbols)
+    if not all(x.is_integer for x in bound):
+        raise InputError("a quantifier is over real numbers")
+    if (point := whole_values(job, read_region(job, items, symbols, closed=True))) is not None:
+        return point
+    if solve(job, items, None, symbols) is not sympy.false:
+        raise InputError("no point has only integers")
+    return None
 
 
 @collective
@@ -74,6 +92,8 @@ def real_point(
             return find_point(job, items, symbols)
         except Undecidable:
             symbols = [*symbols, *sort_symbols(known.difference(symbols))]
+            with suppress(InputError):
+                return _in_linear_integers(job, items, symbols)
             with suppress(InputError):
                 answer = solve_real(job, Given(items), symbols, (), True)
                 if answer is sympy.false:

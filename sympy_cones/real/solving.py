@@ -7,7 +7,13 @@ import sympy
 
 from sympy_cones.parallel import InputError, Job
 from sympy_cones.symbolic.real.formulas import Formula
-from sympy_cones.symbolic.real.integers import finite_values, spans, spelled_out, with_value
+from sympy_cones.symbolic.real.integers import (
+    finite_values,
+    spans,
+    spelled_out,
+    tightened,
+    with_value,
+)
 from sympy_cones.symbolic.real.nesting import nested_cases
 
 from ..display.printing import excerpt
@@ -109,7 +115,8 @@ def solve_real(job: Job, given: Given, variables: Any, eliminate: Any, is_nested
     parameters = [x for x in used if x not in variables]
     _require_algebraic(parameters, variables)
     with refusing_unbounded(reading):
-        formula = spelled_out(reading.problem, reading.formula, reading.integers)
+        formula = tightened(reading.ring, reading.formula, reading.integers)
+        formula = spelled_out(reading.problem, formula, reading.integers)
         answer = _Solver(reading, variables, is_nested).answer(formula)
     assumed = parameters if are_asked else used
     return _without_assumed(answer, set(assumed)) if assumed else answer

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from sympy_cones.parallel import InputError, Job
+from sympy_cones.parallel.mpi.adapter import is_mpi
 from sympy_cones.symbolic.presburger import algebra
 from sympy_cones.symbolic.presburger.algebra import Union, coalesced, negation, pieces_of
 from sympy_cones.symbolic.presburger.deciding import is_feasible
@@ -41,7 +42,7 @@ from ..results.base import Result
 from ..results.constraining import Constraining
 from ..results.options import Options
 from .columns import Columns
-from .mapping import aligned, image, preimage
+from .mapping import aligned, image, preimage, within_assumptions
 from .optima import extreme
 from .points import point_in
 from .reading import read_region
@@ -90,9 +91,11 @@ class IntegerSet(Result, Constraining):
         time_limit: float | None = None,
         progress: bool | None = None,
     ) -> None:
-        options = Options(n_jobs, backend, time_limit, progress).portable()
+        # The work is not shared, so under MPI each rank does its own.
+        options = Options(n_jobs, None if is_mpi(backend) else backend, time_limit, progress)
         with options.job() as job:
-            self._fill(_region=read_region(job, constraints, variables), _options=options)
+            region = within_assumptions(job, read_region(job, constraints, variables))
+        self._fill(_region=region, _options=options)
 
     @classmethod
     def _of(cls, region: Region, pieces: Union | None, options: Options) -> IntegerSet:

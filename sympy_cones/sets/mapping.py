@@ -8,6 +8,8 @@ import sympy
 from sympy_cones.parallel import InputError, Job
 
 from ..display.printing import excerpt
+from ..reading.formulas import All
+from ..reading.implicit import declared_formulas
 from ..reading.symbols import symbols_in
 from ..reading.text.spelling import is_isl
 from .columns import Columns
@@ -15,12 +17,20 @@ from .reading import read_region
 from .region import Region, key_of, places_of, united
 
 
+def within_assumptions(job: Job, region: Region) -> Region:
+    """Where its symbols are what they are declared to be, such as positive or even."""
+    if not (facts := declared_formulas((*region.parameters, *region.variables))):
+        return region
+    table = Columns(job, region.variables, region.known)
+    return region._replace(formula=(region.formula, table.formula(All(facts))))
+
+
 def aligned(job: Job, first: Region, other: Any, may_grow: bool) -> tuple[Region, Region]:
     """In the same terms. Variables match by name if they can, and else by their places."""
     is_set = is_isl(other) or hasattr(other, "_region")
     second = read_region(job, other, *() if is_set else (first.variables, first.parameters))
     if first.variables == second.variables and first.known == second.known:
-        return first, second
+        return first, second if is_set else within_assumptions(job, second)
     mine, theirs = united(first.variables), united(second.variables)
     if theirs.keys() <= united(first.terms).keys():
         variables = united(first.variables, (x for x in second.variables if key_of(x) in mine))
@@ -44,7 +54,8 @@ def aligned(job: Job, first: Region, other: Any, may_grow: bool) -> tuple[Region
         Region(*space, own.moved(places_of(own.terms, terms), len(terms)), first.is_ordered)
         for own in (first, second)
     )
-    return a._replace(shape=first.shape * (len(variables) == len(mine))), b
+    a = a._replace(shape=first.shape * (len(variables) == len(mine)))
+    return within_assumptions(job, a), within_assumptions(job, b)
 
 
 def _stand_ins(symbols: Sequence[Any]) -> tuple[Any, ...]:

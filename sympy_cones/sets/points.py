@@ -52,6 +52,15 @@ def point_in(job: Job, region: Region, wants_point: bool = True) -> Point | None
     )
 
 
+def whole_values(job: Job, region: Region) -> dict[Any, Any] | None:
+    if (point := point_in(job, region)) is None:
+        return None
+    symbols = (*region.variables, *region.parameters)
+    values = {x: to_sympy(point.get(region.terms.index(x), 0)) for x in symbols}
+    require_assumptions(values)
+    return values
+
+
 @collective
 def integer_point(
     constraints: Constraints,
@@ -83,10 +92,4 @@ def integer_point(
     {x: 38}
     """
     with Job(n_jobs, backend, time_limit, progress) as job:
-        region = read_region(job, constraints, variables, closed=True)
-        if (point := point_in(job, region)) is None:
-            return None
-        symbols = (*region.variables, *region.parameters)
-        values = {x: to_sympy(point.get(region.terms.index(x), 0)) for x in symbols}
-        require_assumptions(values)
-        return values
+        return whole_values(job, read_region(job, constraints, variables, closed=True))

@@ -17,7 +17,7 @@ from ..reading.implicit import declared_formulas, implicit_formulas
 from ..reading.problems import read_problem
 from ..reading.quantifiers import Exists, Quantifier, free_symbols
 from ..reading.symbols import listed, require_distinct_names, symbols_in
-from ..reading.text.isl import coordinate_names, keep_quantifier, read_members, require_one_space
+from ..reading.text.isl import coordinate_names, read_members, require_one_space
 from ..reading.text.isl_affine import affine_members
 from ..reading.text.isl_syntax import Member
 from ..reading.text.spelling import is_isl
@@ -33,7 +33,7 @@ def _has_quantifier(item: Any) -> bool:
 
 def _from_sympy(job: Job, constraints: Any, variables: Any, known: Any, closed: bool) -> Region:
     variables = listed(variables)
-    given = gather(constraints, variables, known, eliminate=keep_quantifier)
+    given = gather(constraints, variables, known)
     quantified = list(filter(_has_quantifier, given.items))
     plain = given._replace(items=[item for item in given.items if not _has_quantifier(item)])
     also = set().union(*map(free_symbols, quantified))
@@ -60,7 +60,7 @@ def isl_members(job: Job, text: str, is_lenient: bool = False) -> list[tuple[Mem
     If it ``is_lenient``, a name that nothing declares is a parameter.
     """
     if (plain := affine_members(text)) is None or not plain[1]:
-        general = read_members(text, (), keep_quantifier, is_lenient)
+        general = read_members(text, (), None, is_lenient)
         return [
             (own, _from_sympy(job, given, given.variables, (), False)) for own, given in general
         ]

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from sympy_cones.parallel import Job
 from sympy_cones.symbolic.lattice.points import mixed_point
+from sympy_cones.symbolic.presburger.search import find_point
 
 from ..reading.constraints import Comparison, as_convex, negative
 from ..reading.formulas import All, Formula, Some, comparisons_in, unfold
@@ -18,10 +19,14 @@ from ..reading.numbers import to_sympy
 from ..reading.symbols import symbols_in
 from ..reading.terms import ONE, Terms, to_expression
 from ..results.relations import relations
+from ..sets.columns import Columns
 from .rows import Rows, compared, unknowns
 
 # Plain branching mostly finds an integer point at once, but need not end; Lenstra's method does.
 QUICK_NODES = 200
+# Choices among so few integers, with no reals, go to the engine of integer sets. It starts afresh
+# each time, which a long chain cannot afford.
+FEW_INTEGERS = 40
 
 
 def unequal(terms: Terms) -> Formula:
@@ -92,8 +97,16 @@ class Linear:
         rest = replace(self, choices=tuple(c for c in self.choices if c is not choice))
         return [node for part in choice.parts if (node := rest._relaxed(job, [part]))]
 
+    def _whole_point(self, job: Job) -> dict[Any, fmpq] | None:
+        table = Columns(job, list(self.columns))
+        if (point := find_point(job, table.formula(All([*self.rows, *self.choices])))) is None:
+            return None
+        return {x: fmpq(point.get(table.number(x), 0)) for x in self.columns}
+
     def _search(self, job: Job) -> dict[Any, fmpq] | None:
         """Branch on a choice that the point breaks, and first on that with the fewest ways left."""
+        if self.choices and len(self.integers) == len(self.columns) <= FEW_INTEGERS:
+            return self._whole_point(job)
         pending = [self]
         while pending:
             job.check()

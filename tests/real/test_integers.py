@@ -65,6 +65,7 @@ def test_points(rng):
         (ForAll(n, Exists(i, Eq(n, 2 * i) | Eq(n, 2 * i + 1))), True),
         (ForAll(x, Exists(n, (n <= x) & (x < n + 1))), True),
         (ForAll(x, Exists(n, (n < x) & (x < n + 1))), False),
+        (Exists(i, Eq(i * n, 6) & (n > 1)), Or(Eq(n, 6), And(n >= 2, n <= 3))),
         (floor(x) > 2, x >= 3),
         (floor(x) > 10**30, x >= 10**30 + 1),
         (And(floor(x) + floor(2 * x) < 5, x > 0), And(x > 0, x < 2)),
@@ -95,3 +96,10 @@ def test_the_largest_sum_that_two_coins_cannot_pay():
 )
 def test_one_integer_without_bounds_in_a_closed_formula(claim, answer):
     assert solve_inequalities(claim) == answer
+
+
+def test_linear_points_need_no_bounds():
+    assert real_point([Eq(n, 2 * i), Eq(n, 2 * j + 1)]) is None
+    assert real_point([Eq(x, 2 * i), Eq(x, 2 * j + 1)]) is None
+    point = real_point([Eq(1000003 * i, 999983 * j + 500000), i > 0])
+    assert 1000003 * point[i] == 999983 * point[j] + 500000 and point[i] > 0

@@ -71,6 +71,12 @@ def test_text_and_declared_symbols_match_by_name():
     assert TRIANGLE.project(i) != TRIANGLE
 
 
+def test_assumptions_hold():
+    P = sympy.Symbol("P", positive=True)
+    assert IntegerSet([i >= 0, i + P <= 0], [i]).is_empty
+    assert IntegerSet([i >= 0, i <= P], [i]) == IntegerSet("[P] -> { [i] : 0 <= i <= P }")
+
+
 def test_gist():
     assert TRIANGLE.gist([i >= 0, i < N]).as_relational() == And(j >= 0, j <= i)
     assert TRIANGLE.project(j).gist("[N] -> { : N <= 1 }") & (N <= 1) == IntegerSet(

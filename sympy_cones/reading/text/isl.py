@@ -18,7 +18,9 @@ from .words import Names
 
 
 class _SymPyMeaning:
-    def __init__(self, symbols: Iterable[Any], eliminate: Eliminator, is_lenient: bool) -> None:
+    def __init__(
+        self, symbols: Iterable[Any], eliminate: Eliminator | None, is_lenient: bool
+    ) -> None:
         self._is_lenient = is_lenient
         self._own, self._eliminate = Names.of(symbols).symbols, eliminate
 
@@ -59,16 +61,12 @@ class _SymPyMeaning:
         return sympy.Not(condition)
 
     def exists(self, bound: list[Any], condition: Any) -> Any:
-        return self._eliminate(condition, bound)
+        return self._eliminate(condition, bound) if self._eliminate else Exists(bound, condition)
 
     def unknown(self, name: str) -> Any:
         if self._is_lenient:
             return self.symbol(name)
         raise InputError(f"{name} is neither a coordinate nor a parameter, as in [{name}] -> …")
-
-
-def keep_quantifier(formula: Any, bound: list[Any]) -> Any:
-    return Exists(bound, formula)
 
 
 def coordinate_names(names: Sequence[str | None], parameters: Iterable[str]) -> list[str]:
@@ -81,7 +79,7 @@ def coordinate_names(names: Sequence[str | None], parameters: Iterable[str]) -> 
 
 
 def read_members(
-    source: str, symbols: Iterable[Any], eliminate: Eliminator, is_lenient: bool = False
+    source: str, symbols: Iterable[Any], eliminate: Eliminator | None, is_lenient: bool = False
 ) -> list[tuple[Member, Given]]:
     """Each member's formula is in its own coordinates. Names refer to the symbols."""
     meaning = _SymPyMeaning(symbols, eliminate, is_lenient)
@@ -107,8 +105,11 @@ def require_one_space(members: Sequence[Member]) -> None:
         )
 
 
-def read_set(source: str, symbols: Iterable[Any], eliminate: Eliminator) -> Given:
-    """The first member gives the names. A map is the set of its pairs."""
+def read_set(source: str, symbols: Iterable[Any], eliminate: Eliminator | None) -> Given:
+    """The first member gives the names. A map is the set of its pairs.
+
+    Quantifiers stay unless there is a way to ``eliminate`` them.
+    """
     members, parts = zip(*read_members(source, symbols, eliminate), strict=True)
     require_one_space(members)
     cases = [_renamed(part.items[0], part.variables, parts[0].variables) for part in parts]

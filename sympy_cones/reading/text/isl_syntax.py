@@ -10,6 +10,7 @@ from ..numbers import parse_number
 from .tokens import MAX_NESTING, quoted_line
 
 _TOKEN = re.compile(r"[^\W\d]\w*'*|[0-9]+|#.*|->|[<>=!]=|&&|\|\||//|/\\|\\/|\S")
+_PRINTED = re.compile(r"""\s*IntegerSet\((['"])(.*)\1\)\s*""", re.DOTALL)
 _SYNONYMS = {
     **dict.fromkeys(["&&", "&", "/\\", "∧"], "and"),
     **dict.fromkeys(["||", "|", "\\/", "∨"], "or"),
@@ -66,6 +67,8 @@ def _is_name(token: str) -> bool:
 
 class Parser:
     def __init__(self, source: str, meaning: Meaning) -> None:
+        if "IntegerSet" in source and (printed := _PRINTED.fullmatch(source)):
+            source = printed[2]
         self._source, self._meaning = source, meaning
         tokens = _TOKEN.findall(source)
         tokens = [token for token in tokens if token[0] != "#"] if "#" in source else tokens

@@ -16,7 +16,8 @@ _PATH = re.compile(
 )
 # Parameters and an arrow; or braces that start with a tuple or a colon. {x[1] >= 0} is a list.
 _ISL = re.compile(
-    r"\s*(?:\[[^\]]*\]\s*->|\{\s*(?:[:\[]|\}\s*$|rat\s*:|\w+\s*\[[^\]]*\]+\s*(?:[:;}]|->|$)))"
+    r"\s*(?:IntegerSet\(.|\[[^\]]*\]\s*->|"
+    r"\{\s*(?:[:\[]|\}\s*$|rat\s*:|\w+\s*\[[^\]]*\]+\s*(?:[:;}]|->|$)))"
 )
 
 _SIGNS = str.maketrans(
