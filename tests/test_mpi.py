@@ -48,7 +48,7 @@ def test_every_rank_gets_the_serial_results_and_every_fault(serial, ranks, tmp_p
         assert report["faults"] == {
             "input": "2",
             "bad input": "InputError: the term x*y in x*y < 1 is not linear; "
-            "Store takes polynomial inequalities",
+            "solve_inequalities or Store takes polynomial inequalities",
             "bad option": "InputError: n_jobs must be a nonzero integer or None, not 0",
             "time": "TimeLimitError: the time limit of 0.3 s was reached",
             "error": "ZeroDivisionError: division by zero",

@@ -20,7 +20,7 @@ def _who_takes(term: Any, source: Any) -> str:
         first = excerpt(min(parts, key=sympy.default_sort_key))
         return f"list {first} among the variables to treat it as an unknown of its own"
     if term.has(*_ROUNDINGS):
-        return "loop_nest, integer_point and Store take floor, ceiling and Mod"
+        return "IntegerSet, loop_nest, solve_inequalities and Store take floor, ceiling and Mod"
     if term.has(*_CASES):
         return SPLITS_CASES
     if not term.is_polynomial(*symbols_in(term)):

@@ -204,7 +204,7 @@ def test_real_solutions_take_the_same_input():
         (lambda: solve_system(sin(N / 2)), "is an integer"),
         (lambda: solve_system(x - a, x, tolerance=1), "a tolerance needs"),
         (lambda: solve_system((x > 1) | (x < 0)), "solve_inequalities"),
-        (lambda: solve_system([x > 0, x < 1]), "fourier_motzkin takes"),
+        (lambda: solve_system([x > 0, x < 1]), "solve_inequalities and Store take"),
         (lambda: solve_system(x, real="yes"), "real must be"),
     ],
 )
