@@ -55,7 +55,8 @@ def shifted(own):
 
 def projected(pairs):
     own = IntegerSet(pairs)
-    return own.project(own.variables[-2:])
+    shadow = own.project(own.variables[-2:])
+    return shadow | "{ : false }"  # a projection waits until it is used
 
 
 def isl_projected(pairs):

@@ -11,8 +11,10 @@ from ..presburger.deciding import Rules, implies, sides
 from ..presburger.normalising import stride_of
 from .tasks import Task, floors_of
 
-# A loop may run this many trips past its tasks' own ends, which keeps shifted statements fused.
+# A bound is moved by up to so many trips to fit all the tasks.
 SLACK = 4
+# A loop may run this many trips past its tasks' own ends, which keeps shifted statements fused.
+SHORT_GAP = 32
 # A guard on a remainder gives way to a loop over blocks from this modulus on.
 LONG_PERIOD = 8
 
@@ -80,7 +82,7 @@ def has_gaps(
         own = [rule for rule in bounds_of(task, x) if rule not in loop]
         if not (own or conditions):
             return False
-        covers.append((*conditions, *(nonnegative(r + SLACK * size * abs(r[x])) for r in own)))
+        covers.append((*conditions, *(nonnegative(r + SHORT_GAP * size * abs(r[x])) for r in own)))
     return not is_covered(job, tuple(loop), covers)
 
 

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 
 from sympy_cones.parallel import Job
 
-from ..presburger.affine import Affine, Quotient, Rule, multiple, nonnegative, shadow, tidy, zero
+from ..presburger.affine import Affine, Quotient, Rule, multiple, nonnegative, shadow, tidy
 from ..presburger.deciding import Piece, Rules, is_feasible, needed
 from ..presburger.lattices import on_stride
 from ..presburger.normalising import echelon, stride_of
+from ..presburger.ranges import constant_floors
 
 # With more bounds than this on one variable, dropping the needless ones saves more than it costs.
 PRUNED_BOUNDS = 4
@@ -78,6 +79,15 @@ def _relaxed(rule: Rule, x: int) -> Rule:
     return rule
 
 
+def _sharpened(bounds: Rules, x: int, piece: Piece) -> list[Rule]:
+    """Bounds whose rounding is the same throughout, as that of 16x ≤ 16a + b for 0 ≤ b < 16."""
+    wide = [rule for rule in bounds if abs(rule[x]) > 1 and not rule.inner]
+    simple = [rule for rule in piece if len(rule.terms) == 1] if wide else []
+    forms = [rule // abs(rule[x]) for rule in wide] if len(simple) > 1 else []
+    values = constant_floors(simple, forms).items() if forms else ()
+    return [nonnegative(f.without(q) + f[q] * value) for q, value in values for f in forms if f[q]]
+
+
 def _with_divisibility(piece: Piece) -> Iterator[Rule]:
     for rule in piece:
         yield rule
@@ -122,16 +132,24 @@ def task_of(job: Job, number: int, rules: Iterable[Rule], first: int, known: Rul
             outer = [rule for y, its in at.items() if y < x for rule in its]
             own = lattice + needed(job, (r for r in own if r not in lattice), outer)
         bounds = plain = [rule for rule in own if rule.is_inequality and not rule.inner >> x]
+        stride = None
         if congruences := [rule for rule in own if rule.modulus > 0 and not rule.inner >> x]:
             stride, others = stride_of(congruences, x)
             own = [rule for rule in own if rule not in congruences] + ([stride] if stride else [])
             add(others)
-            if stride:
-                bounds = list(tidy(on_stride(plain, stride, x)) or plain)
-                # A stride that leaves one value between the bounds fixes x.
-                if found := [rule for rule in bounds if rule.is_equation]:
-                    fixed = zero(found[0].with_ratio(x, stride, stride.modulus))
-                    return task_of(job, number, [*piece, fixed], first, known)
+            bounds = on_stride(plain, stride, x) if stride else plain
+        sharper = _sharpened(bounds, x, piece)
+        if sharper or stride:
+            bounds = list(tidy([*bounds, *sharper]) or bounds)
+            # A stride that leaves one value between the bounds fixes x.
+            found = [rule for rule in bounds if rule.is_equation]
+            new = [
+                r.like(r.with_ratio(x, stride, stride.modulus)) if stride else r
+                for r in found or sharper
+            ]
+            if found:
+                return task_of(job, number, [*piece, *new], first, known)
+            own += new
         if not (made := shadow(bounds, x)):
             unbounded = Unbounded(x, "upper" if any(rule[x] > 0 for rule in plain) else "lower")
         at[x] = own

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from sympy_cones.parallel import Job
 
-from .affine import Affine, Rule, multiple, substituted, tidy
-from .deciding import Piece, Rules, implies, is_feasible, needed, sides
+from .affine import Affine, Rule, multiple, shadow, substituted, tidy
+from .deciding import Piece, Rules, implies, is_feasible, mask_of, needed, sides, variables_in
 from .normalising import normal, with_floors_opened
 
 Union = list[Piece]
@@ -141,6 +141,12 @@ def _slanted(first: Rules, second: Rules) -> Iterator[Rule]:
                 yield a.like(a * abs(height) + rise * (b.constant - a.constant))
 
 
+def _consequences(piece: Piece) -> Iterator[Rule]:
+    """That each variable has room, which shifted copies of a piece share without saying so."""
+    for x in variables_in(mask_of(piece)):
+        yield from shadow([r for r in piece if r.is_inequality and r[x] and not r.inner], x)
+
+
 def _fused(job: Job, first: Piece, second: Piece) -> Piece | None:
     """The rules of each that the other obeys, if they let in nothing else."""
     hull, broken = [], []
@@ -152,6 +158,10 @@ def _fused(job: Job, first: Piece, second: Piece) -> Piece | None:
         hull += valid
         broken.append([r for rule in rules if rule not in valid for r in rule.opposites()])
     hull += [*common_strides(first, second), *_slanted(first, second)]
+    if len(first) == len(second) and {r - r.constant for r in first} == {
+        r - r.constant for r in second
+    }:
+        hull += [rule for rule in _consequences(first) if implies(job, second, rule)]
     if any(is_feasible(job, hull, (a, b)) for a in broken[0] for b in broken[1]):
         return None
     return normal(job, hull)

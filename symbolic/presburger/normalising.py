@@ -121,7 +121,7 @@ def normal(job: Job, rules: Iterable[Rule]) -> Piece | None:
     piece = echelon(rules)
     if piece is None or not is_feasible(job, piece):
         return None
-    for q, value in constant_floors(piece).items() if any(r.inner for r in piece) else ():
+    for q, value in constant_floors(piece, piece).items() if any(r.inner for r in piece) else ():
         if any(rule[q] for rule in piece):
             return normal(job, [r.like(r.without(q) + r[q] * value) for r in piece])
     if any(rule.modulus > 0 for rule in piece):

@@ -73,6 +73,22 @@ def _negative_row(job: Job, rows: list[_Row], context: Piece) -> tuple[int, Rule
     return min(doubtful)[1:] if doubtful else None
 
 
+def _by_tightest(
+    job: Job, rows: list[_Row], k: int, count: int, context: Piece
+) -> list[tuple[list[_Row], Piece]]:
+    """A case for each row parallel to row k, in which it stands for all of them.
+
+    Comparing them two at a time would give exponentially many cases.
+    """
+    own = [j for j in range(count, len(rows)) if rows[j][:3] == rows[k][:3]]
+    found = []
+    for j in own if len(own) > 1 and k >= count and max(rows[k].slopes) > 0 else ():
+        gaps = (nonnegative(rows[i].rest - rows[j].rest - (i < j)) for i in own if i != j)
+        if is_feasible(job, narrower := (*context, *gaps)):
+            found.append(([row for i, row in enumerate(rows) if i == j or i not in own], narrower))
+    return found
+
+
 def _cut(job: Job, rows: Sequence[_Row], context: Piece) -> _Row | None:
     """Gomory's, for the first unknown that need not be an integer."""
     for scale, slopes, _, rest, _ in rows:
@@ -103,6 +119,9 @@ def least_points(
         rows, context = pending.pop()
         if negative := _negative_row(job, rows, context):
             k, doubt = negative
+            if cases := _by_tightest(job, rows, k, count, context):
+                pending += cases
+                continue
             if doubt is not None:
                 pending.append((list(rows), (*context, doubt)))
                 context = (*context, *doubt.opposites())

@@ -1,8 +1,8 @@
 """Ranges of variables that are quick to find, and may be wider than the true ones."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from .affine import Quotient, Rule
+from .affine import Affine, Quotient, Rule
 from .deciding import Rules, quotients_in, sides
 
 MOST_ROUNDS = 20
@@ -35,19 +35,17 @@ def _limits(rules: Iterable[Rule]) -> tuple[dict[object, int], dict[object, int]
     return lows, highs
 
 
-def constant_floors(rules: Rules) -> dict[Quotient, int]:
-    """Those that the limits of their variables leave one value."""
+def constant_floors(rules: Rules, forms: Sequence[Affine]) -> dict[Quotient, int]:
+    """Those of the forms that have one value within the limits that the rules give."""
     lows, highs = _limits(rules) or ({}, {})
     found = {}
-    for q in quotients_in(rules) if lows and highs else ():
+    for q in quotients_in(forms) if lows and highs else ():
         terms = q.numerator.terms.items()
         if all(x in lows and x in highs for x, _ in terms):
             ends = [sorted((c * lows[x], c * highs[x])) for x, c in terms]
-            low, high = (
-                sum(side, q.numerator.constant) // q.divisor for side in zip(*ends, strict=True)
-            )
-            if low == high:
-                found[q] = low
+            low, high = (sum(end[k] for end in ends) + q.numerator.constant for k in (0, 1))
+            if low // q.divisor == high // q.divisor:
+                found[q] = low // q.divisor
     return found
 
 

@@ -27,6 +27,8 @@ _HELPERS = {
     "min": "{a} < {b} ? {a} : {b}",
     "max": "{a} > {b} ? {a} : {b}",
 }
+# A body with one needs a scope of its own, beside other statements.
+_DECLARATION = re.compile(r"(?:^|;)\s*\w+[ \t*]+\w", re.MULTILINE)
 
 
 class C(Notation):
@@ -126,6 +128,8 @@ def c_code(source: Source, name: str | None) -> str:
         text = (
             [f"{own.function}({', '.join(values)});"] if own.body is None else own.body.splitlines()
         )
+        if visit and _DECLARATION.search(own.body or ""):
+            text = ["{", *(f"    {line}" for line in text), "}"]
         return [f"(void){v};" for v in own.variables if v in idle and not visit] + text
 
     is_program = any(type(line.statement) is Visit for line in lines)

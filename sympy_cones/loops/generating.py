@@ -19,7 +19,7 @@ from ..reading.quantifiers import free_symbols
 from ..reading.shapes import is_integrality
 from ..reading.symbols import SYMBOL_TYPES, is_bare, sort_symbols
 from ..reading.text.isl_syntax import Member
-from ..reading.text.spelling import is_isl
+from ..reading.text.spelling import from_islpy, is_isl
 from ..results.options import Options
 from ..sets.columns import Columns
 from ..sets.reading import as_one, isl_members, read_region
@@ -32,9 +32,9 @@ from .statement import Statement
 
 
 def _spaces(members: Sequence[tuple[Member, Region]]) -> list[list[tuple[Member, Region]]]:
-    spaces: dict[tuple[str, int], list[tuple[Member, Region]]] = {}
+    spaces: dict[str, list[tuple[Member, Region]]] = {}
     for pair in members:
-        spaces.setdefault((pair[0].name, pair[0].size), []).append(pair)
+        spaces.setdefault(pair[0].source, []).append(pair)
     return list(spaces.values())
 
 
@@ -44,7 +44,10 @@ def _isl_parts(job: Job, members: Sequence[tuple[Member, Region]], schedule: Any
         if not (schedule is None or is_isl(schedule)):
             raise InputError("the schedule of several statements is a map in isl's notation")
         domains = ((own[0][0], as_one(job, own)) for own in _spaces(members))
-        return [Part(m.name, m.size, (with_times(job, d, schedule, m.name),)) for m, d in domains]
+        return [
+            Part(m.name, m.size, (with_times(job, d, schedule, m.name, m.source),))
+            for m, d in domains
+        ]
     if schedule is not None or not all(member.is_map for member, _ in members):
         raise InputError("a map is a schedule already: it takes no other, and no sets beside it")
     return [
@@ -82,7 +85,7 @@ def _sizes(tile: Any, parts: Sequence[Part], is_program: bool) -> tuple[Any, ...
         return ()
     regions = [(part.size, region) for part in parts for region in part.regions]
     count = max(len(region.variables) - size for size, region in regions)
-    if as_rational(tile) is not None or isinstance(tile, SYMBOL_TYPES):
+    if as_rational(tile) is not None or (isinstance(tile, sympy.Expr) and not tile.is_Matrix):
         tile = [tile] * count
     known = [x for _, region in regions for x in region.parameters]
     own, found = united(*(part.variables for part in parts)), []
@@ -130,6 +133,7 @@ def _context(job: Job, parts: Sequence[Part], sizes: Sequence[Any], assume: Any)
 def read_plan(
     job: Job, constraints: Any, variables: Any, schedule: Any, tile: Any, assume: Any
 ) -> Plan:
+    constraints, schedule, assume = map(from_islpy, (constraints, schedule, assume))
     found = _parts(job, constraints, variables, schedule)
     if is_program := isinstance(found, list):
         parts = tuple(found)

@@ -44,6 +44,8 @@ def _by_visits(plan: Plan, lines: Sequence[Line], spare: int) -> list[list[int]]
     for depth, statement in lines:
         declared[depth:] = [statement.column if isinstance(statement, Loop | Let) else -1]
         if isinstance(statement, Visit):
+            for word in plan.parts[statement.number].words.difference(names[statement.number]):
+                fits.update(((column, word), False) for column in declared)
             for name, value in zip(names[statement.number], statement.values, strict=True):
                 plain = value.terms[0][0] if value.terms else None
                 for column in declared:
@@ -71,7 +73,7 @@ def code_of(job: Job, plan: Plan) -> Code:
         symbols.update(zip(own, part.variables, strict=True))
     used = {line.statement.column for line in lines if isinstance(line.statement, Loop | Let)}
     if unnamed := sorted(used.difference(symbols)):
-        taken = set(map(name_of, symbols.values()))
+        taken = set(map(name_of, symbols.values())).union(*(part.words for part in plan.parts))
         for column in unnamed:
             # The column before a loop's own numbers its blocks.
             place, is_block = divmod(layout.tiles.start - column, 2)

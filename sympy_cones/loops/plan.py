@@ -1,5 +1,6 @@
 """What a nest is made from, and the engine's columns for it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -27,6 +28,11 @@ class Part(NamedTuple):
     @property
     def variables(self) -> tuple[Any, ...]:
         return self.regions[0].variables[: self.size]
+
+    @property
+    def words(self) -> set[str]:
+        """Those of its body, which no new loop may be called."""
+        return set(re.findall(r"\w+", self.body)) if self.body else set()
 
 
 class Layout(NamedTuple):

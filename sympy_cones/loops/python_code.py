@@ -81,7 +81,8 @@ def python_code(source: Source, name: str | None, calls: bool = False) -> str:
     def body(notation: Notation, visit: Visit | None) -> Sequence[str]:
         own, values = source.visited(notation, visit)
         if own.body is not None:
-            return own.body.splitlines() or ["pass"]
+            lines = own.body.splitlines()
+            return lines + ["pass"] * all(line.strip()[:1] in "#" for line in lines)
         if calls:
             return [f"{own.function}({', '.join(values)})"]
         return [

@@ -18,7 +18,7 @@ from ..reading.iterables import drawn, is_sequence
 from ..reading.matrices import plain_matrix
 from ..reading.symbols import sort_symbols, symbols_in
 from ..reading.text.parsing import parse_list
-from ..reading.text.spelling import is_isl
+from ..reading.text.spelling import from_islpy, is_isl
 from ..sets.columns import Columns
 from ..sets.reading import isl_members
 from ..sets.region import Region
@@ -92,9 +92,15 @@ def require_injective(job: Job, timed: Region, size: int, context: Region, sched
         )
 
 
-def _by_map(job: Job, domain: Region, schedule: str, name: str | None) -> Region:
+def _by_map(
+    job: Job, domain: Region, schedule: str, name: str | None, source: str | None
+) -> Region:
     members = isl_members(job, schedule, is_lenient=True)
-    if len({member.name for member, _ in members}) > 1:
+    if source is not None:
+        members = [
+            pair for pair in members if pair[0].source in (source, source.removeprefix(name or ""))
+        ]
+    elif len({member.name for member, _ in members}) > 1:
         members = [pair for pair in members if pair[0].name == name]
     if not members or not all(member.is_map for member, _ in members):
         wanted = f" for {name}" if name else ", such as { [i, j] -> [i + j, j] }"
@@ -114,19 +120,28 @@ def _by_map(job: Job, domain: Region, schedule: str, name: str | None) -> Region
     pieces, times = timed.pieces(job), timed.unknowns[size:]
     if found := _twins(job, timed, pieces, times):
         point = _point(found[0], timed.unknowns[:size])
-        raise InputError(f"the schedule gives {point} several times{_when(timed, found[0])}")
+        raise InputError(
+            f"the schedule gives {name or ''}{point} several times{_when(timed, found[0])}"
+        )
     points = table.region(inside, own, domain.is_ordered).pieces(job)
     for piece in difference(job, points, projection(job, pieces, sum(1 << x for x in times))):
         if (missed := point_of(job, piece)) is not None:
             point = _point(missed, timed.unknowns[:size])
-            raise InputError(f"the schedule gives {point} no time{_when(timed, missed)}")
+            raise InputError(
+                f"the schedule gives {name or ''}{point} no time{_when(timed, missed)}"
+            )
     return timed
 
 
-def with_times(job: Job, domain: Region, schedule: Any, name: str | None = None) -> Region:
-    """The times follow the variables. Without a schedule they equal them."""
-    if is_isl(schedule):
-        return _by_map(job, domain, schedule, name)
+def with_times(
+    job: Job, domain: Region, schedule: Any, name: str | None = None, source: str | None = None
+) -> Region:
+    """The times follow the variables. Without a schedule they equal them.
+
+    Of a union of maps, those count that start from the statement's ``name``, or its whole tuple.
+    """
+    if is_isl(schedule := from_islpy(schedule)):
+        return _by_map(job, domain, schedule, name, source)
     entries = list(domain.variables) if schedule is None else _entries(schedule, domain)
     times = _times(len(entries))
     table = Columns(job, (*domain.variables, *times), domain.known)

@@ -27,7 +27,7 @@ from .symbols import (
     sort_symbols,
     symbols_in,
 )
-from .text.spelling import is_isl
+from .text.spelling import from_islpy, is_isl
 from .variables import read_symbols
 
 INEQUALITIES = (sympy.Le, sympy.Lt, sympy.Ge, sympy.Gt)
@@ -93,7 +93,7 @@ def _leaves(item: Any, conjunctions: bool = False) -> Iterator[Any]:
             for member in members:
                 yield from _leaves(member, conjunctions)
     else:
-        yield item
+        yield from_islpy(item)
 
 
 def _sort_key(item: Any) -> Any:

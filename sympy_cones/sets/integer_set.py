@@ -37,12 +37,13 @@ from ..reading.gathering import read_expression
 from ..reading.numbers import as_rational
 from ..reading.substitutions import read_substitution, remaining
 from ..reading.symbols import replaced
+from ..reading.text.spelling import from_islpy, is_isl
 from ..reading.variables import read_symbols
 from ..results.base import Result
 from ..results.constraining import Constraining
 from ..results.options import Options
 from .columns import Columns
-from .mapping import aligned, image, preimage, within_assumptions
+from .mapping import aligned, are_apart, image, preimage, through_map, within_assumptions
 from .optima import extreme
 from .points import point_in
 from .reading import read_region
@@ -107,7 +108,15 @@ class IntegerSet(Result, Constraining):
         return made
 
     def _made(self, job: Job, region: Region) -> IntegerSet:
-        return self._of(region, coalesced(job, region.pieces(job)), self._options)
+        """Variables that only have to exist stay, until a question needs them gone."""
+        return self._of(within_assumptions(job, region), None, self._options)
+
+    def _aligned(self, job: Job, other: Any, may_grow: bool = True) -> tuple[Region, Region]:
+        def plain(own: IntegerSet) -> IntegerSet:
+            return self._of(own._region, own._pieces, own._options) if own._region.hidden else own
+
+        other = plain(other) if isinstance(other, IntegerSet) else other
+        return aligned(job, plain(self)._region, other, may_grow)
 
     @cached_property
     def _pieces(self) -> Union:
@@ -135,7 +144,7 @@ class IntegerSet(Result, Constraining):
 
     def _combined(self, other: Any, join: Callable[[Job, Region, Region], Union]) -> IntegerSet:
         with self._options.job() as job:
-            first, second = aligned(job, self._region, other, True)
+            first, second = self._aligned(job, other)
             return self._of(first, coalesced(job, join(job, first, second)), self._options)
 
     def __and__(self, other: Constraints) -> IntegerSet:
@@ -157,7 +166,7 @@ class IntegerSet(Result, Constraining):
 
     def _is_within(self, other: Any, is_reversed: bool = False) -> bool:
         with self._options.job() as job:
-            inner, outer = aligned(job, self._region, other, True)[:: -1 if is_reversed else 1]
+            inner, outer = self._aligned(job, other)[:: -1 if is_reversed else 1]
             cover = outer.pieces(job)
             if all(algebra.is_covered(job, piece, cover) for piece in _solid(job, inner)):
                 return True
@@ -180,7 +189,9 @@ class IntegerSet(Result, Constraining):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, IntegerSet):
             return NotImplemented
-        return len(self.variables) == len(other.variables) and self <= other and self >= other
+        if len(self.variables) != len(other.variables) or are_apart(self._region, other._region):
+            return False
+        return self <= other and self >= other
 
     def __hash__(self) -> int:
         return hash(len(self.variables))
@@ -213,6 +224,9 @@ class IntegerSet(Result, Constraining):
         own = {key_of(x): x for x in (*region.parameters, *region.variables)}
         given = read_substitution(substitution, own.values()).items()
         values = {own[key]: value for x, value in given if (key := key_of(x)) in own}
+        for x in region.parameters:
+            if x in values and values[x].is_number and not values[x].is_integer:
+                raise InputError(f"{x} must be an integer, not {excerpt(values[x])}")
         kept = [x for x in remaining(region.variables, values) if x not in region.parameters]
         with self._options.job() as job:
             found = preimage(job, region, [replaced(t, values) for t in region.terms], kept)
@@ -230,7 +244,9 @@ class IntegerSet(Result, Constraining):
                 raise InputError(f"{x} is not among the variables {excerpt(region.variables)}")
         with self._options.job() as job:
             table = Columns(job, region.variables, region.known)
-            return self._made(job, table.region(table.included(region), kept, region.is_ordered))
+            found = table.region(table.included(region), kept, region.is_ordered)
+            shape = f"[{', '.join(['{}'] * len(kept))}]" if region.shape and kept else ""
+            return self._made(job, found._replace(shape=shape))
 
     def _listed(self, given: Any, symbols: Sequence[Any]) -> list[Any]:
         items = (
@@ -240,9 +256,21 @@ class IntegerSet(Result, Constraining):
         )
         return read_expressions(items, symbols, "expressions")
 
-    def image(self, expressions: Vector | Expression, variables: Variables) -> IntegerSet:
-        """The values of affine expressions on the set. ``variables`` names them."""
-        entries, new = self._listed(expressions, self._region.terms), read_symbols(variables)
+    def image(
+        self, expressions: Vector | Expression, variables: Variables | None = None
+    ) -> IntegerSet:
+        """The values of affine expressions on the set, or of a map in isl's notation.
+
+        ``variables`` names them, which a map can do itself.
+        """
+        if is_isl(text := from_islpy(expressions)):
+            names = None if variables is None else read_symbols(variables)
+            with self._options.job() as job:
+                return self._made(job, through_map(job, self._region, text, names))
+        entries, new = (
+            self._listed(expressions, self._region.terms),
+            read_symbols(() if variables is None else variables),
+        )
         if len(entries) != len(new):
             raise InputError(f"there are {len(entries)} expressions for {len(new)} variables")
         with self._options.job() as job:
@@ -262,7 +290,7 @@ class IntegerSet(Result, Constraining):
     def gist(self, context: Constraints) -> IntegerSet:
         """A set with fewer constraints that has the same points inside the context."""
         with self._options.job() as job:
-            own, known = aligned(job, self._region, context, False)
+            own, known = self._aligned(job, context, False)
             pieces = algebra.gist(job, coalesced(job, own.pieces(job)), _solid(job, known))
             return self._of(own, pieces, self._options)
 

@@ -9,11 +9,12 @@ from sympy_cones.parallel import InputError, Job
 
 from ..display.printing import excerpt
 from ..reading.formulas import All
+from ..reading.gathering import with_symbols
 from ..reading.implicit import declared_formulas
 from ..reading.symbols import symbols_in
-from ..reading.text.spelling import is_isl
+from ..reading.text.spelling import from_islpy, is_isl
 from .columns import Columns
-from .reading import read_region
+from .reading import as_one, isl_members, read_region
 from .region import Region, key_of, places_of, united
 
 
@@ -25,17 +26,41 @@ def within_assumptions(job: Job, region: Region) -> Region:
     return region._replace(formula=(region.formula, table.formula(All(facts))))
 
 
+def _operand(job: Job, first: Region, other: Any) -> Region:
+    if is_isl(other := from_islpy(other)) or hasattr(other, "_region"):
+        return read_region(job, other)
+    leaves, symbols = with_symbols(other)
+    twins = united(first.terms, symbols)
+    variables, known = (
+        [twins[key_of(x)] for x in own] for own in (first.variables, first.parameters)
+    )
+    return within_assumptions(job, read_region(job, leaves, variables, known)._replace(shape=""))
+
+
+def are_apart(first: Region, second: Region) -> bool:
+    """Whether both have isl's names for their tuples, and those differ."""
+    are_named = all(any(map(str.isalpha, own.shape)) for own in (first, second))
+    return are_named and first.shape != second.shape
+
+
 def aligned(job: Job, first: Region, other: Any, may_grow: bool) -> tuple[Region, Region]:
-    """In the same terms. Variables match by name if they can, and else by their places."""
-    is_set = is_isl(other) or hasattr(other, "_region")
-    second = read_region(job, other, *() if is_set else (first.variables, first.parameters))
+    """In the same terms. Variables match by name if they can, and else by their places.
+
+    Between two sets from isl's notation the places come first, as they do in isl.
+    """
+    second = _operand(job, first, other)
+    if are_apart(first, second):
+        shapes = (own.shape.format(*own.variables) for own in (first, second))
+        raise InputError("{} and {} are different spaces".format(*shapes))
     if first.variables == second.variables and first.known == second.known:
-        return first, second if is_set else within_assumptions(job, second)
+        return first, second
     mine, theirs = united(first.variables), united(second.variables)
-    if theirs.keys() <= united(first.terms).keys():
-        variables = united(first.variables, (x for x in second.variables if key_of(x) in mine))
-    elif len(mine) == len(theirs):
+    are_named = theirs.keys() <= united(first.terms).keys()
+    if len(mine) == len(theirs) and (not are_named or (first.shape and second.shape)):
+        _require_new(first.variables, second.parameters)
         variables, second = mine, second._replace(variables=first.variables)
+    elif are_named:
+        variables = united(first.variables, (x for x in second.variables if key_of(x) in mine))
     elif may_grow and mine.keys() <= united(second.terms).keys():
         variables = theirs
     elif not may_grow:
@@ -65,7 +90,7 @@ def _stand_ins(symbols: Sequence[Any]) -> tuple[Any, ...]:
 def _require_new(variables: Sequence[Any], parameters: Sequence[Any]) -> None:
     for x in variables:
         if key_of(x) in united(parameters):
-            raise InputError(f"{x} is a parameter of the set, and cannot be a new variable too")
+            raise InputError(f"{x} is a parameter, and cannot be a variable too")
 
 
 def image(job: Job, region: Region, entries: Sequence[Any], variables: Sequence[Any]) -> Region:
@@ -77,6 +102,23 @@ def image(job: Job, region: Region, entries: Sequence[Any], variables: Sequence[
     found = table.region(formula, new, region.is_ordered)
     _require_new(variables, found.parameters)
     return found._replace(variables=tuple(variables))
+
+
+def through_map(job: Job, region: Region, text: str, variables: Sequence[Any] | None) -> Region:
+    """The image under a map in isl's notation, whose own names serve if there are no others."""
+    members = isl_members(job, text, is_lenient=True)
+    (member, _), pairs, size = members[0], as_one(job, members), len(region.variables)
+    if not member.is_map or member.size != size:
+        raise InputError(f"expected a map from {size} coordinates, not {excerpt(text)}")
+    new = _stand_ins(named := pairs.variables[size:])
+    if variables is not None and len(named := tuple(variables)) != len(new):
+        raise InputError(f"the map gives {len(new)} coordinates for {len(named)} variables")
+    old = _stand_ins(region.variables)
+    table = Columns(job, (*old, *new), region.known)
+    parts = region._replace(variables=old), pairs._replace(variables=(*old, *new))
+    found = table.region(tuple(map(table.included, parts)), new, region.is_ordered)
+    _require_new(named, found.parameters)
+    return found._replace(variables=named, shape=member.shape.removeprefix(f"{member.source} -> "))
 
 
 def preimage(job: Job, region: Region, entries: Sequence[Any], variables: Sequence[Any]) -> Region:

@@ -20,7 +20,7 @@ from ..reading.symbols import listed, require_distinct_names, symbols_in
 from ..reading.text.isl import coordinate_names, read_members, require_one_space
 from ..reading.text.isl_affine import affine_members
 from ..reading.text.isl_syntax import Member
-from ..reading.text.spelling import is_isl
+from ..reading.text.spelling import from_islpy, is_isl
 from .columns import Columns
 from .region import Region
 from .writing import as_relational
@@ -103,7 +103,7 @@ def read_region(
     if variables is None and not known:
         if isinstance(region := getattr(constraints, "_region", None), Region):
             return region
-        if is_isl(constraints):
+        if is_isl(constraints := from_islpy(constraints)):
             return as_one(job, isl_members(job, constraints))
     return _from_sympy(job, constraints, variables, known, closed)
 

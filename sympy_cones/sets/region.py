@@ -60,8 +60,8 @@ class Region(NamedTuple):
 
 def key_of(term: Any) -> Any:
     """Text has no assumptions, so its symbols match others by name."""
-    if type(term) is sympy.Symbol:
-        return term.name
+    if type(term) is sympy.Symbol or isinstance(term, str):
+        return name_of(term)
     if term.is_Mul or term.is_Pow:
         return frozenset((key_of(base), n) for base, n in term.as_powers_dict().items())
     return term if isinstance(term, sympy.Dummy) else name_of(term)

@@ -165,6 +165,7 @@ def test_a_single_trip_is_no_loop(schedule):
         ("{ A[i] -> [-i] : -2 <= i < 0; A[i] -> [i] : 0 <= i < 2 }", None, "A(0) A(-1) A(1) A(-2)"),
         ("{ A[i = -1:1] -> [(i : i > 0; -3i : i <= 0)] }", None, "A(0) A(1) A(-1)"),
         ("{ S[A[i = 0:1] -> B[2i]] -> [T[-i] -> [0]] }", None, "S(1,2) S(0,0)"),
+        ("{ [A[0] -> B[]] -> [1]; [A[0] -> C[]] -> [0] }", None, "A_C(0) A_B(0)"),
         ("{ A[i] -> [o] : i = 7 and 0 <= o <= 1 }", None, "A(7) A(7)"),
     ],
 )
@@ -185,6 +186,8 @@ def test_notation(domain, schedule, expected):
         (lambda S: Statement([i > 0], [i]), "name comes first"),
         (lambda S: loop_nest("{ [0:5] }", schedule="{ [i] -> [i] : i < 5 }"), r"\(5,\) no time"),
         (lambda S: loop_nest("{ [0:5] }", schedule="{ [i] -> [o] : 0 <= o - 2i < 2 }"), "several"),
+        (lambda S: loop_nest("{ A[0:1]; B[0:1] }", schedule="{ A[i] -> [-i] }"), "one map for B"),
+        (lambda S: loop_nest([S], tile=2 * T), "a tile size is"),
         (lambda S: IntegerSet(loop_nest([S, S])), "not one set"),
     ],
 )
@@ -210,3 +213,24 @@ def test_the_command(capsys):
     assert capsys.readouterr().out == "A 0\nB\nA 1\n"
     assert main(["loops", text, "--context", "[N] -> { : N > 5 }", "--bare"]) == 0
     assert "N >" not in capsys.readouterr().out
+
+
+def test_bodies_keep_their_own_names(tmp_path):
+    bodies = ["long v = c0 + t0 + i; total += v;", "long v = 2; total += v * j;"]
+    first = [Statement("A", "0 <= i < 3", schedule="-i, 0", body=body) for body in bodies]
+    nest = loop_nest([*first, Statement("B", "-2 <= j <= 0", body="(void)j;")], tile=[2])
+    code = f"long total, c0 = 100, t0 = 10, j = 1000;\nint main(void) {{\n{nest.to_c(None)}"
+    (tmp_path / "n.c").write_text(code + "return total != 6333; }\n")
+    subprocess.run(["cc", "n.c"], cwd=tmp_path, check=True)
+    assert subprocess.run([tmp_path / "a.out"]).returncode == 0
+
+
+def test_strip_mining_leaves_no_guard():
+    times = "floor(i/8), floor(j/8), i mod 8, j mod 8"
+    nest = loop_nest(f"[N] -> {{ S[i, j] -> [{times}] : 0 <= j <= i < N }}")
+    assert (len(nest.loops), nest.guards, nest.assignments) == (4, (), ())
+
+
+def test_shifted_statements_stay_fused():
+    members = (f"S{k}[i, j] -> [i + {k}, j + {k}] : 0 <= i, j < N" for k in range(12))
+    assert len(loop_nest(f"[N] -> {{ {'; '.join(members)} }}").loops) == 2

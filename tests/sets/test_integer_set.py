@@ -184,6 +184,10 @@ def test_pickle_typeset_and_plot():
     [
         (lambda: IntegerSet(i * j > 0), "not linear"),
         (lambda: IntegerSet("{ A[i]; B[i] }"), "one name and one number"),
+        (lambda: IntegerSet("{ S[i] -> A[i]; S[i] -> B[i] }"), "one name and one number"),
+        (lambda: IntegerSet("{ A[i] }") & "{ B[i] }", "different spaces"),
+        (lambda: TRIANGLE & "[i] -> { [k, l] : k > i }", "i is a parameter"),
+        (lambda: IntegerSet("[N] -> { [0:N] }").subs({"N": 2.5, "Q": 1}), "N must be an integer"),
         (lambda: TRIANGLE.project(k), "k is not among the variables"),
         (lambda: TRIANGLE.image([i, j], k), "2 expressions for 1"),
         (lambda: TRIANGLE.image(i, N), "N is a parameter"),
@@ -197,3 +201,34 @@ def test_pickle_typeset_and_plot():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_text_matches_text_by_position():
+    step = IntegerSet("{ [i] -> [j] : j = i + 1 }")
+    assert step == IntegerSet(islpy.Map("{ [j] -> [i] : i = j + 1 }"))
+    assert IntegerSet("{ A[i] }") != IntegerSet("{ B[i] }")
+    assert IntegerSet("[N] -> { [i] : 0 <= i < N }") & (i > 2) == IntegerSet([i > 2, i < N], [i])
+    assert TRIANGLE.image("{ [a, b] -> A[a + b] }") == TRIANGLE.image(i + j, k)
+
+
+def test_many_bounds_give_as_many_cases():
+    sizes = sympy.symbols("p:16")
+    last = IntegerSet([i >= 0, *(i < p for p in sizes)], [i], time_limit=5).maximum(i)
+    assert len(last.args) == 17
+    assert last.subs({p: 9 + abs(n - 5) for n, p in enumerate(sizes)}) == 8
+
+
+def test_optima_need_no_projection():
+    text = "[N] -> { [a, i, j, k] : 0 <= i, j, k < N and a = 10007i + 1009j + 101k }"
+    assert at(IntegerSet(text, time_limit=5).project("a").maximum("a"), N=3) == 2 * 11117
+
+
+def test_the_footprint_of_a_stencil_is_one_piece():
+    inner = IntegerSet([i > 0, i < N], [i])
+    left, right = (inner.image(i + step, i) for step in (-1, 1))
+    assert (left | inner | right).as_relational() == And(N >= 2, i >= 0, i <= N)
+
+
+def test_a_new_variable_keeps_its_assumptions():
+    P = sympy.Symbol("P", positive=True)
+    assert list(IntegerSet([i >= -3, i < 3]).image(i, P).points()) == [(1,), (2,)]

@@ -85,7 +85,7 @@ def read_members(
     meaning = _SymPyMeaning(symbols, eliminate, is_lenient)
     names, members = Parser(source, meaning).whole()
     parameters, found = tuple(map(meaning.symbol, names)), []
-    for member in members or [Member("", [], [], 0, False, "", sympy.false)]:
+    for member in members or [Member("", [], [], 0, "", "", sympy.false)]:
         variables = tuple(map(meaning.symbol, coordinate_names(member.names, names)))
         formula = _renamed(member.condition, member.entries, variables)
         found.append((member, Given([formula], variables, parameters, variables + parameters)))
@@ -98,7 +98,7 @@ def _renamed(formula: Any, old: Sequence[Any], new: Sequence[Any]) -> Any:
 
 
 def require_one_space(members: Sequence[Member]) -> None:
-    if len({(member.name, member.size, len(member.names)) for member in members}) > 1:
+    if len({member.shape for member in members}) > 1:
         raise InputError(
             "the members of a set must have one name and one number of coordinates; "
             "loop_nest takes several as the statements of a program"

@@ -11,6 +11,7 @@ from .tokens import MAX_NESTING, quoted_line
 
 _TOKEN = re.compile(r"[^\W\d]\w*'*|[0-9]+|#.*|->|[<>=!]=|&&|\|\||//|/\\|\\/|\S")
 _PRINTED = re.compile(r"""\s*IntegerSet\((['"])(.*)\1\)\s*""", re.DOTALL)
+_INNER_NAME = re.compile(r"([\w']+)\[")
 _SYNONYMS = {
     **dict.fromkeys(["&&", "&", "/\\", "∧"], "and"),
     **dict.fromkeys(["||", "|", "\\/", "∨"], "or"),
@@ -56,9 +57,13 @@ class Member(NamedTuple):
     names: list[str | None]
     entries: list[Any]  # the values of those of the source, and then of the target
     size: int  # of the source
-    is_map: bool
-    shape: str  # its tuples, with {} for each entry
+    source: str  # its first tuple, with {} for each entry
+    shape: str  # the same, with the target's
     condition: Any
+
+    @property
+    def is_map(self) -> bool:
+        return self.source != self.shape
 
 
 def _is_name(token: str) -> bool:
@@ -145,14 +150,15 @@ class Parser:
         if self._tokens[self._at : self._at + 2] == ["rat", ":"]:
             raise InputError("a `rat:` set has real points: give its constraints to Polyhedron")
         shape = self._tuple(entries, conditions) if self._tokens[self._at] != ":" else ""
-        name, size = shape.partition("[")[0], len(entries)
-        if is_map := self._takes("->"):
+        name = shape.partition("[")[0] or "_".join(_INNER_NAME.findall(shape))
+        size, source = len(entries), shape
+        if self._takes("->"):
             shape += " -> " + self._tuple(entries, conditions)
         if self._takes(":") and self._tokens[self._at] not in ("}", ";"):
             conditions.append(self._condition(self._formula()))
         names, values = [entry[0] for entry in entries], [entry[1] for entry in entries]
         condition = self._meaning.joined(True, conditions)
-        return Member(name, names, values, size, is_map, shape, condition)
+        return Member(name, names, values, size, source, shape, condition)
 
     def _starts_tuple(self) -> bool:
         """Brackets may also stand for a floor, which has no name and no arrow after it."""

@@ -5,6 +5,7 @@ They are rewritten in plain notation before the grammar sees them. Lines keep th
 
 import re
 import unicodedata
+from typing import Any
 
 from sympy_cones.parallel import InputError
 
@@ -154,6 +155,11 @@ _PRINTED = [
         (r"^[ \t]*(\S+) is free[ \t]*$", r"\1 = \1"),
     ]
 ]
+
+
+def from_islpy(given: Any) -> Any:
+    """A set or a map of that library as its text. Anything else stays."""
+    return str(given) if type(given).__module__.startswith("islpy") else given
 
 
 def is_isl(given: object) -> bool:
