@@ -55,13 +55,12 @@ def shifted(own):
 
 def projected(pairs):
     own = IntegerSet(pairs)
-    shadow = own.project(own.variables[-2:])
-    return shadow | "{ : false }"  # a projection waits until it is used
+    return own.project(own.variables[-2:]).to_isl()  # which makes it work the projection out
 
 
 def isl_projected(pairs):
     own = islpy.Set(pairs)
-    return own.project_out(SET, 0, max(0, own.dim(SET) - 2)).compute_divs().coalesce()
+    return str(own.project_out(SET, 0, max(0, own.dim(SET) - 2)).compute_divs().coalesce())
 
 
 def least(times):
@@ -105,7 +104,7 @@ OPERATIONS = {
     "projection": (
         lambda pairs, *_: projected(pairs),
         lambda pairs, *_: isl_projected(pairs),
-        are_equal,
+        lambda ours, theirs, _: islpy.Set(ours).is_equal(islpy.Set(theirs)),
     ),
     "difference": (
         lambda _, a, b: IntegerSet(a) - IntegerSet(b),
