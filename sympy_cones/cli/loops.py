@@ -1,6 +1,7 @@
 """``sympy-cones loops``: code that visits the integer points of a domain."""
 
 import argparse
+import re
 from typing import Any
 
 import sympy
@@ -10,6 +11,7 @@ from sympy_cones.parallel import InputError
 from ..display.printing import excerpt, text
 from ..loops import LoopNest, loop_nest
 from ..reading.text.parsing import parse_list
+from ..reading.text.spelling import is_isl
 from .common import Report, job_options, load, naming
 from .polyhedra import constraints_of
 
@@ -66,10 +68,21 @@ def _points(nest: LoopNest, arguments: argparse.Namespace) -> Report:
     return Report(lambda: "\n".join(map(" ".join, rows)), lambda: {"points": rows})
 
 
+def _with_context(text: str) -> tuple[str, list[str]]:
+    """isl's own files have a context after the map, and then options that only shape its code."""
+    parts = re.findall(r"[^}]*}", re.sub(r"#.*", "", text))
+    return (
+        (parts[0], parts[1:2]) if len(parts) in (2, 3) and text.rstrip()[-1] == "}" else (text, [])
+    )
+
+
 def run(arguments: argparse.Namespace) -> Report:
     source = load(arguments.input)
     domain, variables = constraints_of(source, arguments)
     options = {name: getattr(arguments, name) for name in ("schedule", "tile", "assume")}
+    if is_isl(domain):
+        domain, context = _with_context(domain)
+        options["assume"] = [*context, options["assume"]] if context else options["assume"]
     with naming(source):
         nest = loop_nest(domain, variables, **options, **job_options(arguments))
     if arguments.count is not None:

@@ -234,3 +234,10 @@ def test_strip_mining_leaves_no_guard():
 def test_shifted_statements_stay_fused():
     members = (f"S{k}[i, j] -> [i + {k}, j + {k}] : 0 <= i, j < N" for k in range(12))
     assert len(loop_nest(f"[N] -> {{ {'; '.join(members)} }}").loops) == 2
+
+
+def test_the_command_reads_a_file_of_isl(tmp_path, capsys):
+    text = "# a map\n[N] -> { A[] -> [0] : N > 0 }\n[N] -> { : N > 5 }\n{ [i] -> separate[o] }\n"
+    (tmp_path / "a.in").write_text(text)
+    assert main(["loops", str(tmp_path / "a.in"), "--bare"]) == 0
+    assert capsys.readouterr().out == "A();\n"
