@@ -17,8 +17,10 @@ Union = list[Piece]
 Formula: TypeAlias = "Rule | tuple[Formula, ...] | Choice"
 Choice: TypeAlias = "list[Formula] | list[Rule] | Union"
 
-# Outside of so many pieces lies much more, so that partial results are coalesced on the way.
+# Steps that compare all pieces with each other are weighed against this many.
 MANY_PIECES = 8
+# So few choices are multiplied out as they stand.
+FEW_CHOICES = 3
 
 
 def unfolded(formula: Formula) -> tuple[list[Rule], list[Choice]]:
@@ -65,17 +67,34 @@ def holds(formula: Formula, point: Mapping[int, int] | list[int]) -> bool:
     return (all if isinstance(formula, tuple) else any)(holds(part, point) for part in formula)
 
 
+def _alternatives(formula: Formula) -> tuple[list[Rule], bool]:
+    """The inequalities among them, and whether there are others."""
+    if isinstance(formula, Rule):
+        return ([formula], False) if formula.is_inequality else ([], True)
+    if isinstance(formula, tuple) and len(formula) != 1:
+        return [], True
+    parts = [_alternatives(part) for part in formula]
+    return [rule for rules, _ in parts for rule in rules], any(others for _, others in parts)
+
+
 def pieces_of(job: Job, formula: Formula, known: Piece = ()) -> Union:
-    """Multiplied out. A piece may be empty only if the formula has no choice."""
+    """Multiplied out. Pieces may be empty."""
     rules, choices = unfolded(formula)
     if (piece := tidy([*known, *rules])) is None:
         return []
-    found = [piece]
+    found, pruned = [piece], MANY_PIECES
     for k, choice in enumerate(sorted(choices, key=len), 1):
-        cases = (c for own in found for part in choice for c in pieces_of(job, part, own))
-        found = [case for case in dict.fromkeys(cases) if is_feasible(job, case)]
-        if len(found) > MANY_PIECES and k < len(choices):
-            found = _without_contained(job, found)
+        rules, others = _alternatives(choice)
+        if len(choices) > FEW_CHOICES and not others:
+            # Disjoint pieces are less plain, but do not multiply.
+            hole = tuple([rule.opposites()[0] for rule in rules])
+            cases = (tidy(case) for own in found for case in outside(job, own, hole))
+            found = [case for case in cases if case is not None]
+            continue
+        made = (c for own in found for part in choice for c in pieces_of(job, part, own))
+        found = [case for case in dict.fromkeys(made) if is_feasible(job, case)]
+        if len(found) > 2 * pruned and k < len(choices):
+            pruned = len(found := _without_contained(job, found))
     return found
 
 

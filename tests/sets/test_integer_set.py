@@ -20,6 +20,7 @@ from sympy_cones import (
     loop_nest,
     solve_inequalities,
 )
+from sympy_cones.symbolic.presburger import search
 
 i, j, k, M, N = sympy.symbols("i j k M N", integer=True)
 TRIANGLE = IntegerSet([j >= 0, j <= i, i < N], [i, j])
@@ -232,3 +233,18 @@ def test_the_footprint_of_a_stencil_is_one_piece():
 def test_a_new_variable_keeps_its_assumptions():
     P = sympy.Symbol("P", positive=True)
     assert list(IntegerSet([i >= -3, i < 3]).image(i, P).points()) == [(1,), (2,)]
+
+
+def test_many_holes():
+    holes = {(a, 7 * a % 10) for a in range(10)}
+    rules = [i >= 0, i < 10, j >= 0, j < 10, *(Ne(i, a) | Ne(j, b) for a, b in holes)]
+    grid = set(itertools.product(range(10), repeat=2))
+    assert list(IntegerSet(rules, time_limit=10).points()) == sorted(grid - holes)
+
+
+def test_trials_and_splits_take_turns(monkeypatch):
+    monkeypatch.setattr(search, "FIRST_TRIALS", 2)
+    xs = sympy.symbols("x:5")
+    rules = [*(x >= 0 for x in xs), *itertools.starmap(Ne, itertools.combinations(xs, 2))]
+    assert integer_point([*rules, *(x < 4 for x in xs)]) is None
+    assert sorted(integer_point([*rules, *(x < 5 for x in xs)]).values()) == [0, 1, 2, 3, 4]
