@@ -69,14 +69,17 @@ class Statement(Result):
 
     @property
     def name(self) -> str:
+        """As ``points`` reports it."""
         return self._part.name
 
     @property
     def variables(self) -> tuple[Any, ...]:
+        """The coordinates of its domain, in order."""
         return self._part.variables
 
     @property
     def body(self) -> str | None:
+        """Its code, or None if it is a call."""
         return self._part.body
 
     def __eq__(self, other: object) -> bool:
