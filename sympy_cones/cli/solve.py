@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from sympy_cones.parallel import InputError, Job, warn
+from sympy_cones.parallel import InputError, Job, LimitError, warn
 from sympy_cones.symbolic.linear import METHODS
 
 from .. import formats
@@ -16,6 +16,9 @@ from ..linear.decimals import EXACT_DECIMALS, has_decimals
 from ..linear.equation_form import Values, solve_equations
 from ..reading.symbols import default_symbols
 from .common import Report, job_options, load, naming, parse_text
+
+# A general solution has a symbol for each unknown, which takes SymPy 15 µs and 1 KB to make.
+MOST_NAMED = 200_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +72,11 @@ def _solve_matrices(a: Any, arguments: argparse.Namespace) -> Report:
     except NoUniqueSolutionError:
         if b.cols > 1 or arguments.output:
             raise
+        if a.cols > MOST_NAMED:
+            raise LimitError(
+                f"there is no unique solution, and {a.cols:,} unknowns are too many to name: "
+                f"the limit is {MOST_NAMED:,}"
+            ) from None
         unknowns = default_symbols(a.cols)
         found = solve_exact_crt((a, b), unknowns, **options)
         values = next((dict(zip(unknowns, point, strict=True)) for point in found), None)

@@ -71,7 +71,7 @@ REFUSED = [
     ("solve", "mtx", f"{MTX}coordinate real general\n{HUGE} 2 0", "rows"),
     ("solve", "mtx", f"{MTX}coordinate real general\n2 2 {HUGE}", "announces"),
     ("solve", "mtx", f"{MTX}array real general\n{10**6} {10**6}\n1", "announces"),
-    ("solve", "mtx", f"{MTX}coordinate real general\n{10**6} {10**6} 1\n1 1 1", "memory"),
+    ("solve", "mtx", f"{MTX}coordinate real general\n{10**6} {10**6} 1\n1 1 1", "too many"),
     ("solve", "csv", "1,1e999999999", "exponent"),
     ("milp", "mps", MPS.format("1e999999999"), "exponent"),
     ("milp", "lp", "min\n 1e999999999 x\nst\nend", "exponent"),

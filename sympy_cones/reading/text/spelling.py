@@ -159,7 +159,7 @@ _PRINTED = [
 
 def from_islpy(given: Any) -> Any:
     """A set or a map of that library as its text. Anything else stays."""
-    return str(given) if type(given).__module__.startswith("islpy") else given
+    return str(given) if str(type(given).__module__).startswith("islpy") else given
 
 
 def is_isl(given: object) -> bool:
