@@ -83,7 +83,10 @@ CALLS = {
     "basis over Q": lambda: partial(cones.groebner_parallel, cyclic(9), order="grevlex"),
     "basis mod p": lambda: partial(cones.groebner_parallel, cyclic(10), modulus=32003),
     "proof of a basis": lambda: partial(
-        cones.groebner_parallel, cyclic(7), order="grevlex", certify=True
+        cones.groebner_parallel,
+        [f.subs("v0", 7**30 * sympy.Symbol("v0") / 11**25) for f in cyclic(7)],
+        order="grevlex",
+        certify=True,
     ),
     "real solutions": lambda: partial(cones.real_solutions, cyclic(7)),
     "system": lambda: partial(cones.solve_system, cyclic(7)),

@@ -10,6 +10,9 @@ from sympy_cones.symbolic.linear.parametric.fractions import over_one_denominato
 
 from .ring import Level, Ring
 
+# Listing the terms of a polynomial cannot be stopped. In 90 variables, these take 50 ms.
+TERMS_AT_ONCE = 3000
+
 
 def is_linear(ring: Ring, polynomial: fmpq_mpoly) -> bool:
     return all(sum(monomial[: ring.count]) <= 1 for monomial in polynomial.monoms())
@@ -30,13 +33,21 @@ def linear_levels(ring: Ring, equations: Sequence[fmpq_mpoly]) -> list[Level] | 
 
     def widened(entry: fmpq_mpoly, x: int) -> fmpq_mpoly:
         own = tuple(int(k == x) for k in range(count))
-        return ring.context.from_dict({(*own, *m)[:size]: c for m, c in entry.terms()})
+        found = ring.context.constant(0)
+        for start in range(0, len(entry), TERMS_AT_ONCE):
+            ring.job.check()
+            places = range(start, min(start + TERMS_AT_ONCE, len(entry)))
+            terms = {(*own, *entry.monomial(k))[:size]: entry.coefficient(k) for k in places}
+            found += ring.context.from_dict(terms)
+        return found
 
     class Checked(parametric.Zeros):
         is_complete = all(ring.is_plain(p) for p in equations)
 
         def is_nonzero(self, p: fmpq_mpoly) -> bool:
-            return bool(p) and not ring.is_zero(ring.reduced(widened(p, count)))
+            if self.is_complete or not p:
+                return bool(p)
+            return not ring.is_zero(ring.reduced(widened(p, count)))
 
     table, consistent = parametric.solve(ring.job, Checked(small), rows, count)
     if not consistent:
