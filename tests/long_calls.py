@@ -84,7 +84,7 @@ CALLS = {
     "basis mod p": lambda: partial(cones.groebner_parallel, cyclic(10), modulus=32003),
     "proof of a basis": lambda: partial(
         cones.groebner_parallel,
-        [f.subs("v0", 7**30 * sympy.Symbol("v0") / 11**25) for f in cyclic(7)],
+        [f - 3 * (k == 5) for k, f in enumerate(cyclic(7))],
         order="grevlex",
         certify=True,
     ),

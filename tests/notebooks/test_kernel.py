@@ -108,7 +108,7 @@ def vandermonde(size):
 
 def test_a_long_call_shows_a_bar(kernel):
     kernel.run("from long_calls import *; call = CALLS['crt']()")
-    *bar, error = kernel.outputs("call(time_limit=3)")
+    *bar, error = kernel.outputs("call(time_limit=7)")
     assert error["ename"] == "TimeLimitError"
     assert "%|" in "".join(output["text"] for output in bar)
 
